@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Tests run one a core, so each keeps to one BLAS thread.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+
+.PHONY: setup demo lint test test-slow test-cluster benchmark
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml envs/requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --compile --constraint envs/requirements.txt --editable ".[test]"
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+demo: setup
+	$(BIN)/noiselens demo results/demo
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint
+	$(PYTEST) -n auto --dist loadscope
+
+test-slow: setup
+	$(PYTEST) -n auto --dist loadscope -m slow
+
+test-cluster: setup
+	bash tests/cluster/with-slurm.sh $(BIN)/pytest -m cluster
+
+benchmark: setup
+	$(BIN)/python -m benchmarks $(ONLY)

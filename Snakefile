@@ -1,0 +1,38 @@
+"""noiselens. Run it with `noiselens run CONFIG`; docs/architecture.md describes the parts."""
+
+import sys
+
+from noiselens.planning.jobs import STEP, call, depth_name, depth_of, files, growing
+from noiselens.planning.session import open_run, plain_errors, repeat_errors
+
+PYTHON = sys.executable
+SETTINGS = open_run(config, workflow)
+
+# What the rule files ask for: the files that the report shows, and other results.
+REPORTED = {}
+TARGETS = []
+
+
+# Snakemake's records stay with the results, so a rerun from any folder knows what has changed.
+workdir: SETTINGS.output
+
+
+include: "workflow/rules/correlations.smk"
+include: "workflow/rules/velocity_model.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        "report.html",
+        TARGETS,
+
+
+onsuccess:
+    print(f"Results: {SETTINGS.output}", file=sys.stderr)
+
+
+onerror:
+    repeat_errors()

@@ -1,0 +1,7 @@
+"""`python -m noiselens`."""
+
+import sys
+
+from noiselens.cli import main
+
+sys.exit(main())

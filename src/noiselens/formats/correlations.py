@@ -1,0 +1,124 @@
+"""correlations.nc, read and written whole or a run of pairs at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from noiselens.correlation.stacks import Correlations
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import variable
+from noiselens.geometry import Stations
+
+CHUNK_BYTES = 64 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Everything in a file but its traces."""
+
+    stations: Stations
+    components: tuple[str, ...]
+    source: np.ndarray
+    receiver: np.ndarray
+    lag_s: np.ndarray
+    has_halves: bool = False
+    band_hz: tuple[float, float] | None = None
+
+    def chunks(self, copies: int = 1) -> list[slice]:
+        """Runs of pairs, of which `copies` traces each fit in a modest amount of memory."""
+        size = max(1, CHUNK_BYTES // (4 * len(self.lag_s) * copies))
+        return [slice(n, min(n + size, len(self.source))) for n in range(0, len(self.source), size)]
+
+
+def read_layout(file: netCDF4.Dataset) -> Layout:
+    band = getattr(file, "band_hz", None)
+    return Layout(
+        netcdf.read_stations(file),
+        tuple(file["component"][:]),
+        file["source"][:],
+        file["receiver"][:],
+        file["lag"][:],
+        "half_stack" in file.variables,
+        None if band is None else (float(band[0]), float(band[1])),
+    )
+
+
+def read_correlations(
+    path: Path, components: Sequence[str] | None = None, halves: bool = True
+) -> Correlations:
+    """A file that the workflow wrote, or those of its `components` that it has."""
+    with netcdf.reading(path) as file:
+        layout = read_layout(file)
+        names = tuple(name for name in components or layout.components if name in layout.components)
+        index = [layout.components.index(name) for name in names]
+        halves = halves and layout.has_halves
+        return Correlations(
+            layout.stations,
+            names,
+            layout.source,
+            layout.receiver,
+            layout.lag_s,
+            np.stack([file["correlation"][n] for n in index]),
+            np.stack([file["half_stack"][:, n] for n in index], axis=1) if halves else None,
+            file["windows"][:][:, index] if layout.has_halves else None,
+            layout.band_hz,
+        )
+
+
+@contextmanager
+def creating_correlations(
+    path: Path, layout: Layout, notes: Sequence[str] = (), chosen: Mapping[str, Any] | None = None
+) -> Iterator[netCDF4.Dataset]:
+    """A file whose `correlation`, and with halves `half_stack` and `windows`, the caller fills.
+
+    `notes` is read when the block ends, so the caller may add to it.
+    """
+    with netcdf.creating(path, "Stacked correlations") as file:
+        netcdf.add_variables(
+            file,
+            {
+                "component": variable(
+                    "component", layout.components, "1", "source's and receiver's direction"
+                ),
+                "lag": variable("lag", np.asarray(layout.lag_s, float), "s", "receiver's time less source's"),
+                "source": variable("pair", layout.source.astype("i4"), "1", "index of the first station"),
+                "receiver": variable(
+                    "pair", layout.receiver.astype("i4"), "1", "index of the second station"
+                ),
+                **netcdf.station_variables(layout.stations),
+            },
+        )
+        traces = {"correlation": ("f4", "component pair lag", "stacked correlation")}
+        if layout.has_halves:
+            file.createDimension("half", 2)
+            traces["half_stack"] = ("f4", "half component pair lag", "stack of every other window")
+            traces["windows"] = ("i4", "half component pair", "windows in the half stack")
+        for name, (kind, dims, long_name) in traces.items():
+            file.createVariable(name, kind, dims.split()).setncatts({"units": "1", "long_name": long_name})
+        yield file
+        attrs = {"band_hz": layout.band_hz, "projection": layout.stations.projection}
+        netcdf.add_attributes(file, attrs, notes, chosen, ("source", "receiver", "x", "y", "elevation"))
+
+
+def write_correlations(
+    path: Path, stacks: Correlations, notes: Sequence[str] = (), chosen: Mapping[str, Any] | None = None
+) -> None:
+    has_halves = stacks.halves is not None
+    layout = Layout(
+        stacks.stations,
+        stacks.components,
+        stacks.source,
+        stacks.receiver,
+        stacks.lag_s,
+        has_halves,
+        stacks.band_hz,
+    )
+    with creating_correlations(path, layout, notes, chosen) as file:
+        file["correlation"][:] = stacks.values
+        if has_halves:
+            file["half_stack"][:], file["windows"][:] = stacks.halves, stacks.windows

@@ -1,0 +1,216 @@
+"""NetCDF-4 files by the CF conventions, written atomically and stamped with what made them.
+
+This module uses netCDF4 directly, because importing xarray costs every job half a second.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import netCDF4
+import numpy as np
+
+from noiselens import __version__
+from noiselens.errors import UserError
+from noiselens.formats.atomic import atomic
+from noiselens.geometry import Grid, Stations, unproject
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+PACKAGES = ("numpy", "scipy", "obspy", "pymseed", "netCDF4", "xarray", "snakemake")
+
+# The step runner fills this in, so that no step can forget to record its settings and inputs.
+provenance: dict[str, Any] = {"step": "noiselens", "settings": {}, "inputs": {}}
+
+
+class Variable(NamedTuple):
+    """An array with named axes. An xarray variable has the same three fields, and serves as well."""
+
+    dims: tuple[str, ...]
+    values: Any
+    attrs: dict[str, Any]
+
+
+def variable(dims: str, values: Any, units: str, long_name: str, **attrs: Any) -> Variable:
+    """`dims` is space-separated, as in "depth y x"."""
+    return Variable(tuple(dims.split()), values, {"units": units, "long_name": long_name, **attrs})
+
+
+def depth_axis(depth_m: Any) -> Variable:
+    depth_m = np.asarray(depth_m, float)
+    dims = "depth" if depth_m.ndim else ""
+    return variable(
+        dims, depth_m, "m", "depth below datum_m", standard_name="depth", positive="down", axis="Z"
+    )
+
+
+def grid_axes(grid: Grid, projection: str | None = None) -> dict[str, Variable]:
+    """The variables x and y, with latitude and longitude where there is a projection."""
+    axes = {
+        "x": variable("x", grid.x_m, "m", "east", standard_name="projection_x_coordinate", axis="X"),
+        "y": variable("y", grid.y_m, "m", "north", standard_name="projection_y_coordinate", axis="Y"),
+    }
+    return axes | _degrees("y x", projection, *np.meshgrid(grid.x_m, grid.y_m))
+
+
+def station_variables(stations: Stations, prefix: str = "") -> dict[str, Variable]:
+    """The station axis. Files that have a grid's x and y too use the prefix `station_`."""
+    positions = {
+        "x": variable("station", stations.x_m, "m", "station east"),
+        "y": variable("station", stations.y_m, "m", "station north"),
+        "elevation": variable("station", stations.elevation_m, "m", "station elevation"),
+    } | _degrees("station", stations.projection, stations.x_m, stations.y_m)
+    named = {prefix + name: value for name, value in positions.items()}
+    return {"station": variable("station", stations.names, "1", "station name"), **named}
+
+
+def _degrees(dims: str, projection: str | None, x_m: np.ndarray, y_m: np.ndarray) -> dict[str, Variable]:
+    if not projection:
+        return {}
+    latitude, longitude = unproject(projection, x_m, y_m)
+    return {
+        "latitude": variable(dims, latitude, "degrees_north", "latitude", standard_name="latitude"),
+        "longitude": variable(dims, longitude, "degrees_east", "longitude", standard_name="longitude"),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"noiselens": __version__} | {name: metadata.version(name) for name in PACKAGES}
+
+
+@contextmanager
+def creating(path: Path, title: str) -> Iterator[netCDF4.Dataset]:
+    """An open file to fill piece by piece. It takes its name only when the block succeeds."""
+    with atomic(path) as scratch:
+        try:
+            with netCDF4.Dataset(scratch, "w") as file:
+                file.set_fill_off()
+                file.setncatts(
+                    {
+                        "Conventions": "CF-1.11",
+                        "title": title,
+                        "history": f"noiselens {__version__}: {provenance['step']}",
+                        "format_version": np.int32(FORMAT_VERSION),
+                        "settings": json.dumps(provenance["settings"]),
+                        "inputs": json.dumps(provenance["inputs"]),
+                        "versions": json.dumps(_versions()),
+                    }
+                )
+                yield file
+        except RuntimeError as error:
+            if "NetCDF" not in str(error):
+                raise
+            raise UserError(f"{path.absolute()}: cannot be written ({error}). Is the disk full?") from None
+
+
+def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
+    """Booleans become bytes that xarray reads back as booleans; complex values gain a last axis of two."""
+    for name, item in variables.items():
+        dims, values, attrs = tuple(item.dims), np.asarray(item.values), dict(item.attrs)
+        if "units" not in attrs:
+            raise ValueError(f"variable {name} has no units")
+        if values.dtype.kind in "fc" and not np.isfinite(values).all():
+            raise ValueError(f"variable {name} is not finite everywhere")
+        if values.dtype.kind == "c":
+            dims, values = (*dims, "real_imag"), as_real(values)
+        elif values.dtype.kind == "b":
+            values = values.astype("i1")
+            attrs |= {"dtype": "bool", "flag_values": np.array([0, 1], "i1"), "flag_meanings": "no yes"}
+        for dim, size in zip(dims, values.shape):
+            if dim not in file.dimensions:
+                file.createDimension(dim, size)
+        is_text = values.dtype.kind in "UO"
+        stored = file.createVariable(name, str if is_text else values.dtype, dims)
+        stored.setncatts(attrs)
+        if values.size:
+            stored[...] = values.astype(object) if is_text else values
+
+
+def add_attributes(
+    file: netCDF4.Dataset,
+    attrs: Mapping[Any, Any] | None = None,
+    notes: Sequence[str] = (),
+    chosen: Mapping[str, Any] | None = None,
+    coordinates: Sequence[Any] = (),
+) -> None:
+    """Finish a file. `notes` says what was skipped and why, `chosen` which defaults were derived.
+
+    The report lists both. `coordinates` names the variables that label others without being axes.
+    """
+    file.setncatts({key: value for key, value in (attrs or {}).items() if value is not None})
+    file.setncatts({"notes": json.dumps(list(notes)), "chosen": json.dumps(chosen or {}, default=float)})
+    known = dict.fromkeys([*coordinates, "latitude", "longitude"])
+    labels = [name for name in known if name in file.variables and name not in file.dimensions]
+    for name, item in file.variables.items():
+        own = [label for label in labels if set(file[label].dimensions) <= set(item.dimensions)]
+        if own and name not in labels and name not in file.dimensions:
+            item.coordinates = " ".join(own)
+
+
+def write(
+    path: Path,
+    title: str,
+    variables: Mapping[Any, Any],
+    attrs: Mapping[Any, Any] | None = None,
+    notes: Sequence[str] = (),
+    chosen: Mapping[str, Any] | None = None,
+    coordinates: Sequence[Any] = (),
+) -> None:
+    """Write a whole file: `add_variables`, then `add_attributes`."""
+    with creating(path, title) as file:
+        add_variables(file, variables)
+        add_attributes(file, attrs, notes, chosen, coordinates)
+
+
+def as_real(values: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(values)[..., None].view(values.real.dtype)
+
+
+def as_complex(values: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(values).view(np.result_type(values.dtype, np.complex64))[..., 0]
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[netCDF4.Dataset]:
+    """An open file whose variables read as plain arrays."""
+    try:
+        file = netCDF4.Dataset(path)
+    except OSError as error:
+        raise UserError(f"{path}: cannot be read as NetCDF ({error.strerror})") from None
+    with file:
+        version = getattr(file, "format_version", FORMAT_VERSION)
+        if int(version) > FORMAT_VERSION:
+            raise UserError(f"{path}: has format version {version}; upgrade noiselens to read it")
+        file.set_always_mask(False)
+        yield file
+
+
+def load(path: Path) -> "xr.Dataset":
+    """A whole file in memory."""
+    import xarray as xr
+
+    with reading(path):
+        pass
+    return xr.load_dataset(path, decode_timedelta=False)
+
+
+def read_stations(file: netCDF4.Dataset, prefix: str = "") -> Stations:
+    x_m, y_m, elevation_m = (np.asarray(file[prefix + name][:], float) for name in ("x", "y", "elevation"))
+    return Stations(tuple(file["station"][:]), x_m, y_m, elevation_m, getattr(file, "projection", None))
+
+
+def read_grid(file: netCDF4.Dataset) -> Grid:
+    return Grid(file["x"][:], file["y"][:])
+
+
+def read_remarks(path: Path) -> tuple[list[str], dict[str, Any]]:
+    """A file's notes and derived defaults."""
+    with reading(path) as file:
+        return json.loads(getattr(file, "notes", "[]")), json.loads(getattr(file, "chosen", "{}"))

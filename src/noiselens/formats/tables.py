@@ -1,0 +1,183 @@
+"""Tables as people save them: any separator, decimal commas, title rows and the usual column names."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.errors import UserError
+from noiselens.formats.text import read_text
+
+SEPARATORS = (",", ";", "\t", "|", " ")
+# A column whose name ends in an SI unit may be given in these instead.
+UNITS = {
+    "m": {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1e3, "mm": 1e-3, "ft": 0.3048},
+    "s": {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6},
+    "": {"deg": 1, "degrees": 1, "dd": 1},
+}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells under the names that the caller uses. `lines` are the rows' line numbers in the file."""
+
+    path: Path
+    cells: dict[str, list[str]]
+    scales: dict[str, float]
+    lines: list[int]
+    notes: list[str]
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.cells for name in names)
+
+    def text(self, name: str) -> list[str]:
+        if name not in self.cells:
+            raise UserError(f"{self.path}: has no column {name} (recognised: {', '.join(self.cells)})")
+        return self.cells[name]
+
+    def numbers(self, name: str, default: float | None = None) -> np.ndarray:
+        """A column in SI units. With a `default`, the column may be absent."""
+        if default is not None and name not in self.cells:
+            return np.full(len(self.lines), default)
+        cells = self.text(name)
+        if default is not None and all(cell.lower() in MISSING for cell in cells):
+            return np.full(len(self.lines), default)
+        values = [self._number(cell, f"line {line}, {name}") for cell, line in zip(cells, self.lines)]
+        return np.array(values) * self.scales[name]
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that some number in the table uses as its decimal mark beyond doubt."""
+        marks = set()
+        for cell in {_bare(cell) for column in self.cells.values() for cell in column}:
+            found = re.fullmatch(r"[+-]?[\d.,]*([.,])\d*(?:[eE][+-]?\d+)?", cell)
+            if found and cell.count(found[1]) == 1 and not re.fullmatch(GROUPED % "[.,]", cell):
+                marks.add(found[1])
+            elif found and "." in cell and "," in cell:
+                marks.add(found[1])
+        return marks
+
+    def _number(self, cell: str, place: str) -> float:
+        text, marks = _bare(cell), self._decimal_marks
+        if "," in text and "." in text:
+            comma_is_decimal = text.rindex(",") > text.rindex(".")
+        elif re.fullmatch(GROUPED % ",", text):
+            if len(marks) != 1 and text.count(",") == 1:
+                raise UserError(
+                    f"{self.path}: {place}: the comma in {cell!r} may mark decimals or thousands. "
+                    "Write numbers with a decimal point and no grouping"
+                )
+            comma_is_decimal = marks == {","} and text.count(",") == 1
+        else:
+            comma_is_decimal = "," in text or (marks == {","} and bool(re.fullmatch(GROUPED % r"\.", text)))
+        text = text.replace(".", "").replace(",", ".") if comma_is_decimal else text.replace(",", "")
+        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text) or not np.isfinite(float(text)):
+            cause = f"{cell!r} is not a number" if cell else "the value is missing"
+            raise UserError(f"{self.path}: {place}: {cause}")
+        return float(text)
+
+
+def read_table(
+    path: Path, columns: Mapping[str, Sequence[str]], headerless: Sequence[Sequence[str]] = ()
+) -> Table:
+    """Read the `columns`, each given with the other names that it goes by.
+
+    Names match in any letter case and punctuation. A name that ends in `_m` or `_s` also matches
+    without its unit or with another (`x`, `X (km)`), and other names are given without the unit.
+    `headerless` lists the layouts to assume, by their width, where the file has no header.
+    """
+    text, spellings = read_text(path), _spellings(columns)
+    best: tuple[int, list[Row]] = (1, [])
+    for separator in SEPARATORS:
+        rows = _split(text, separator)
+        for index, (_, cells) in enumerate(rows[:100]):
+            known = {spellings[_key(cell)][0] for cell in cells if _key(cell) in spellings}
+            if len(known) > best[0]:
+                best = (len(known), rows[index:])
+    if best[1]:
+        header, body, notes = best[1][0][1], best[1][1:], []
+    else:
+        header, body = _without_header(path, text, columns, headerless)
+        notes = [f"{path}: has no header; its columns are read as {', '.join(header)}"]
+
+    body = [row for row in body if row[1] != header and not row[1][0].startswith("#")]
+    if not body:
+        raise UserError(f"{path}: has no rows")
+    for line, cells in body:
+        if len(cells) > len(header):
+            raise UserError(
+                f"{path}: line {line} has {len(cells)} fields under a header of {len(header)}. "
+                "Is the separator also used inside a value?"
+            )
+    table = Table(path, {}, {}, [line for line, _ in body], notes)
+    for index, title in enumerate(header):
+        if _key(title) not in spellings:
+            notes += [f"{path}: the column {title!r} is not used"] if title else []
+            continue
+        name, scale = spellings[_key(title)]
+        if name in table.cells:
+            raise UserError(f"{path}: two columns stand for {name}; remove one")
+        table.cells[name] = [cells[index] if index < len(cells) else "" for _, cells in body]
+        table.scales[name] = scale
+    return table
+
+
+def _key(title: str) -> str:
+    return re.sub(r"[\W_]+", "", title.lower())
+
+
+def _bare(cell: str) -> str:
+    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3})|°$", "", cell.replace("\u2212", "-"))
+
+
+def _spellings(columns: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, float]]:
+    spellings: dict[str, tuple[str, float]] = {}
+    for name, others in columns.items():
+        stem, _, unit = name.rpartition("_")
+        stem, unit = (stem, unit) if stem and unit in UNITS else (name, "")
+        for other in (stem, *others):
+            for suffix, scale in {"": 1, **UNITS[unit]}.items():
+                spellings.setdefault(_key(other + suffix), (name, scale))
+    return spellings
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    """The rows that are not empty, less their trailing empty cells."""
+    if separator == " ":
+        # Keep a unit in brackets with its name, and a comment's mark with its first word.
+        text = re.sub(r"(?m) +(?=[(\[])|^ +|(?<=^#) +", "", text.replace("\t", " "))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = []
+    try:
+        for raw in reader:
+            cells = [re.sub(r"^'(.*)'$|^=\"(.*)\"$", r"\1\2", cell.strip()) for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append((reader.line_num, cells))
+    except csv.Error:
+        return []
+    return rows
+
+
+def _without_header(
+    path: Path, text: str, columns: Mapping[str, Sequence[str]], layouts: Sequence[Sequence[str]]
+) -> tuple[list[str], list[Row]]:
+    # A comma may be a decimal mark, so it is the last separator to try.
+    for separator in (";", "\t", "|", " ", ","):
+        rows = [row for row in _split(text, separator) if not row[1][0].startswith("#")]
+        if any(cell.endswith(",") for _, cells in rows for cell in cells):
+            continue
+        for layout in layouts:
+            if rows and all(len(cells) == len(layout) and re.search(r"\d", cells[-1]) for _, cells in rows):
+                return list(layout), rows
+    raise UserError(f"{path}: no header row found. It should name columns such as {', '.join(columns)}")

@@ -1,0 +1,1 @@
+"""Matrix imaging: propagators, redatuming, aberration correction and its validation."""

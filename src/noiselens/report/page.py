@@ -1,0 +1,28 @@
+"""Put the sections on one self-contained page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import yaml
+
+from noiselens import __version__
+from noiselens.report.parts import Section
+
+
+def render(
+    sections: Sequence[Section], notes: Sequence[str], chosen: dict[str, Any], settings: dict[str, Any]
+) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    given = {key: value for key, value in settings.items() if value is not None}
+    return environment.get_template("page.html").render(
+        sections=sections,
+        notes=notes,
+        chosen={key: f"{value:.6g}" if isinstance(value, float) else value for key, value in chosen.items()},
+        settings=yaml.safe_dump(
+            given, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
+        ),
+        version=__version__,
+    )

@@ -1,0 +1,83 @@
+"""The `noise` section."""
+
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from noiselens.errors import UserError
+from noiselens.geometry import round_up
+
+# Lengths that divide a day.
+ROUND_WINDOWS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 43200, 86400)
+SPELLINGS = {"one-bit": "one_bit", "onebit": "one_bit", "running-mean": "running_mean"}
+SPELLINGS |= {"pws": "phase_weighted", "phase-weighted": "phase_weighted"}
+
+
+@dataclass(frozen=True)
+class DownloadSettings:
+    service: str
+    network: str
+    start: str
+    end: str
+    station: str = "*"
+    location: str = "*"
+    channel: str = "?H?,?P?"
+    attempts: int = 5
+
+    def __post_init__(self) -> None:
+        if not self.days:
+            raise UserError(f"noise.download.end: {self.end} is before the start, {self.start}")
+
+    @property
+    def days(self) -> list[str]:
+        try:
+            first, last = (datetime.date.fromisoformat(day) for day in (self.start, self.end))
+        except ValueError as error:
+            raise UserError(f"noise.download: start and end must be days, as YYYY-MM-DD ({error})") from None
+        return [str(first + datetime.timedelta(n)) for n in range((last - first).days + 1)]
+
+
+@dataclass(frozen=True)
+class NoiseSettings:
+    components: tuple[str, ...]
+    band_hz: tuple[float, float]
+    max_lag_s: float
+    waveforms: tuple[str, ...] = ()
+    download: DownloadSettings | None = None
+    window_s: float | None = None
+    rate_hz: float | None = None
+    channels: tuple[str, ...] = ()
+    response: Literal["auto", "none"] | Path = "auto"
+    normalisation: str = "none"
+    clip_sigma: float = 3.0
+    running_mean_s: float | None = None
+    whiten: bool = True
+    whiten_smoothing_hz: float | None = None
+    max_gap_fraction: float = 0.1
+    max_rms_ratio: float = 10.0
+    stack: str = "linear"
+    keep_daily: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("normalisation", "stack"):
+            object.__setattr__(self, name, SPELLINGS.get(getattr(self, name), getattr(self, name)))
+        if bool(self.waveforms) == bool(self.download):
+            raise UserError("noise.waveforms: give either waveforms or download")
+        if self.window < 2 * self.max_lag_s:
+            raise UserError(
+                f"noise.window_s: {self.window:g} s is less than twice max_lag_s ({self.max_lag_s:g} s)"
+            )
+        if self.window * (self.band_hz[1] - self.band_hz[0]) < 4 or self.window * self.band_hz[0] < 2:
+            raise UserError(f"noise.window_s: {self.window:g} s is too short to resolve band_hz")
+        if self.rate < 2 * self.band_hz[1]:
+            raise UserError(f"noise.rate_hz: {self.rate:g} Hz is less than twice the top of band_hz")
+
+    @property
+    def window(self) -> float:
+        least_s = max(10 * self.max_lag_s, 100 / self.band_hz[0])
+        return self.window_s or float(next((s for s in ROUND_WINDOWS_S if s >= least_s), 86400))
+
+    @property
+    def rate(self) -> float:
+        return self.rate_hz or round_up(4 * self.band_hz[1])

@@ -1,0 +1,1 @@
+"""One module a rule: read files, call the science, write files."""

@@ -1,0 +1,67 @@
+"""Run one job: `python -m noiselens.steps THREADS LOG`, with its call and its files as JSON lines on stdin.
+
+The call names a function in this package. Its arguments are the rule's named inputs and outputs and
+the call's settings, each converted to the type that the function's signature asks for.
+"""
+
+import json
+import logging
+import os
+import sys
+from typing import Any
+
+from noiselens.errors import UserError
+
+THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+ERROR_MARK = "noiselens: error: "
+
+
+def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
+    import importlib
+    import typing
+
+    from noiselens.formats.netcdf import provenance
+    from noiselens.settings.convert import to_typed
+
+    module, _, name = call["step"].partition(":")
+    function = getattr(importlib.import_module(f"noiselens.steps.{module}"), name or "run")
+    hints = typing.get_type_hints(function)
+    arguments = files["input"] | files["output"] | call["arguments"]
+    if "threads" in hints:
+        arguments["threads"] = threads
+    inputs = files["input"] | ({"fingerprint": call["watch"]} if call["watch"] else {})
+    provenance.update(
+        step=f"{call['step']}, version {call['version']}", settings=call["arguments"], inputs=inputs
+    )
+    function(**{key: to_typed(hints.get(key, Any), value) for key, value in arguments.items()})
+
+
+def main() -> int:
+    threads, log_path = sys.argv[1:]
+    # NumPy reads these as it loads, which is why `_call` imports late.
+    os.environ.update({f"{name}_NUM_THREADS": threads for name in THREAD_VARIABLES})
+    call, files = (json.loads(line) for line in sys.stdin)
+    log = logging.getLogger("noiselens")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+    try:
+        log.addHandler(logging.FileHandler(log_path, "w", "utf-8", errors="backslashreplace"))
+        log.handlers[0].addFilter(lambda record: record.levelno >= logging.WARNING or hasattr(record, "show"))
+        log.info("%s: %s", call["step"], json.dumps(call["arguments"])[:2000])
+        _call(call, files, int(threads))
+    except (UserError, OSError) as error:
+        log.error("%s%s", ERROR_MARK, error)
+        return 1
+    except MemoryError as error:
+        log.error("%s%s ran out of memory. %s", ERROR_MARK, call["step"], error)
+        return 1
+    except Exception:
+        log.exception("%s failed; this is a fault in noiselens", call["step"])
+        return 1
+    log.info("done")
+    return 0
+
+
+if __name__ == "__main__":
+    logging.raiseExceptions = False  # a full disk must not bury the message under the logger's own
+    sys.exit(main())

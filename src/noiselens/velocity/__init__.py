@@ -1,0 +1,1 @@
+"""Velocity models, and the methods that measure them."""

@@ -1,0 +1,29 @@
+"""A stack of flat layers, the last of them a half-space."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Layer:
+    top_m: float
+    velocity_m_s: float
+
+
+def layers_above(layers: Sequence[Layer], depth_m: float) -> tuple[Layer, ...]:
+    """The layers that a wave crosses on its way to a depth."""
+    return (layers[0], *(layer for layer in layers[1:] if layer.top_m < depth_m))
+
+
+def path_lengths_m(layers: Sequence[Layer], start_m: float | np.ndarray, depth_m: float) -> np.ndarray:
+    """Thickness of each layer between two depths, shaped (..., layer). The top layer has no ceiling."""
+    tops = np.array([-np.inf, *(layer.top_m for layer in layers[1:])])
+    bottoms = np.r_[tops[1:], np.inf]
+    return (np.minimum(bottoms, depth_m) - np.maximum(tops, np.asarray(start_m)[..., None])).clip(0)
+
+
+def vertical_time_s(layers: Sequence[Layer], depth_m: float) -> float:
+    """One-way time from the datum straight down to a depth."""
+    return float(path_lengths_m(layers, 0.0, depth_m) @ [1 / layer.velocity_m_s for layer in layers])

@@ -1,0 +1,1 @@
+"""From recordings or other tools' stacks to correlations.nc."""

@@ -1,0 +1,24 @@
+"""One page from every result."""
+
+from noiselens.formats.files import fingerprint
+from noiselens.settings.convert import to_plain
+
+with plain_errors():
+    OVERLAYS = fingerprint(to_plain(SETTINGS.report).values())
+
+
+rule write_report:
+    input:
+        **REPORTED,
+    output:
+        page="report.html",
+    log:
+        "logs/report.log",
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(10),
+    params:
+        call=call("report", watch=OVERLAYS, settings=to_plain(SETTINGS), overlays=SETTINGS.report),
+        files=files,
+    shell:
+        STEP
