@@ -18,6 +18,7 @@ workdir: SETTINGS.output
 
 
 include: "workflow/rules/correlations.smk"
+include: "workflow/rules/dispersion.smk"
 include: "workflow/rules/velocity_model.smk"
 include: "workflow/rules/report.smk"
 

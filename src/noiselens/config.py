@@ -11,6 +11,7 @@ from noiselens.errors import UserError
 from noiselens.formats.text import read_text
 from noiselens.settings.convert import to_typed
 from noiselens.settings.correlations import ImportSettings
+from noiselens.settings.dispersion import DispersionSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
@@ -32,6 +33,7 @@ class Config:
     velocity: VelocitySettings | None = None
     image: ImageSettings | None = None
     velocity_scan: ScanSettings | None = None
+    dispersion: DispersionSettings | None = None
     report: ReportSettings = field(default_factory=ReportSettings)
 
     @property

@@ -15,4 +15,5 @@ properties:
   velocity: {$ref: velocity.schema.yaml}
   image: {$ref: image.schema.yaml}
   velocity_scan: {$ref: velocity_scan.schema.yaml}
+  dispersion: {$ref: dispersion.schema.yaml}
   report: {$ref: report.schema.yaml}

@@ -1,0 +1,40 @@
+"""The mesh of local velocities in a NetCDF file: the axis `distance` for a line, `y` and `x` for a map."""
+
+import netCDF4
+import numpy as np
+
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.geometry import Grid, unproject
+from noiselens.velocity.surface.mesh import Mesh
+
+
+def mesh_dims(mesh: Mesh) -> str:
+    return "distance" if mesh.is_line else "y x"
+
+
+def mesh_variables(mesh: Mesh, projection: str | None) -> dict[str, Variable]:
+    if not mesh.is_line:
+        return netcdf.grid_axes(Grid(mesh.axes[1], mesh.axes[0]), projection)
+    x_m, y_m = mesh.nodes_m.T
+    line = {"origin_m": mesh.origin_m, "direction": mesh.direction}
+    variables = {
+        "distance": variable("distance", mesh.axes[0], "m", "distance along the line", **line),
+        "x": variable("distance", x_m, "m", "east"),
+        "y": variable("distance", y_m, "m", "north"),
+    }
+    if projection:
+        for name, values, side in zip(
+            ("latitude", "longitude"), unproject(projection, x_m, y_m), ("north", "east")
+        ):
+            variables[name] = variable("distance", values, f"degrees_{side}", name, standard_name=name)
+    return variables
+
+
+def read_mesh(file: netCDF4.Dataset) -> Mesh:
+    x_m, y_m = file["x"][:], file["y"][:]
+    if "distance" in file.variables:
+        distance = file["distance"]
+        return Mesh((distance[:],), np.column_stack([x_m, y_m]), distance.origin_m, distance.direction)
+    nodes_m = Grid(x_m, y_m).xy_m
+    return Mesh((y_m, x_m), nodes_m, nodes_m.mean(axis=0), np.array([1.0, 0.0]))

@@ -1,0 +1,117 @@
+"""Velocities from the surface waves, and what the imaging takes from them."""
+
+from noiselens.errors import UserError
+from noiselens.settings.convert import to_plain
+from noiselens.settings.dispersion import DispersionSettings, MeasureSettings
+
+SHEAR_USERS = [key for key in ("shallow", "model") if getattr(SETTINGS.velocity, key, None) == "dispersion"]
+DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SHEAR_USERS else None)
+
+if DISPERSION:
+    REPORTED["dispersion"] = "dispersion.nc"
+    SHEAR = None if DISPERSION.shear == "none" else DISPERSION.shear
+    with plain_errors():
+        if SHEAR_USERS and not SETTINGS.source:
+            raise UserError(f"velocity.{SHEAR_USERS[0]}: `dispersion` needs a source of responses")
+        if SHEAR_USERS and not SHEAR:
+            raise UserError(f"velocity.{SHEAR_USERS[0]}: needs shear velocities, but dispersion.shear is none")
+
+    rule measure_dispersion:
+        input:
+            correlations="correlations.nc",
+        output:
+            measured="dispersion/measured.nc",
+            curves="dispersion/curves.nc",
+        log:
+            "logs/dispersion/measure.log",
+        resources:
+            mem_mb=growing(1000 + DISPERSION.max_pairs / 2),
+            runtime=growing(20),
+        params:
+            call=call(
+                "dispersion",
+                settings={key: to_plain(DISPERSION)[key] for key in to_plain(MeasureSettings())},
+            ),
+            files=files,
+        shell:
+            STEP
+
+    rule collect_dispersion:
+        input:
+            measured="dispersion/measured.nc",
+            curves="dispersion/curves.nc",
+            mean="dispersion/shear/mean.nc" if SHEAR else [],
+            batches=[f"dispersion/shear/{batch}.nc" for batch in range(SHEAR.jobs if SHEAR else 0)],
+        output:
+            dispersion="dispersion.nc",
+        log:
+            "logs/dispersion/collect.log",
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(5),
+        params:
+            call=call("shear_volume", settings=DISPERSION),
+            files=files,
+        shell:
+            STEP
+
+
+if DISPERSION and SHEAR:
+
+    rule invert_shear:
+        input:
+            curves="dispersion/curves.nc",
+        output:
+            profiles="dispersion/shear/{batch}.nc",
+        log:
+            "logs/dispersion/shear-{batch}.log",
+        wildcard_constraints:
+            batch=r"mean|\d+",
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(5 + SHEAR.max_locations / SHEAR.jobs * SHEAR.models / 10000),
+        params:
+            call=call("shear", settings=SHEAR, batch=lambda wildcards: wildcards.batch),
+            files=files,
+        shell:
+            STEP
+
+    rule export_shear_velocity:
+        input:
+            dispersion="dispersion.nc",
+        output:
+            model="shear_velocity.nc",
+        log:
+            "logs/dispersion/model.log",
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(5),
+        params:
+            call=call("shear_export:write_model"),
+            files=files,
+        shell:
+            STEP
+
+
+if "shallow" in SHEAR_USERS:
+
+    rule merge_shallow_layers:
+        input:
+            correlations="correlations.nc",
+            mean="dispersion/shear/mean.nc",
+        output:
+            medium="shallow_layers.nc",
+        log:
+            "logs/dispersion/layers.log",
+        resources:
+            mem_mb=growing(500),
+            runtime=growing(5),
+        params:
+            call=call(
+                "shear_export:write_layers",
+                layers=SETTINGS.velocity.layers,
+                datum_m=SETTINGS.velocity.datum_m,
+            ),
+            files=files,
+        shell:
+            STEP
