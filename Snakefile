@@ -11,6 +11,7 @@ SETTINGS = open_run(config, workflow)
 # What the rule files ask for: the files that the report shows, and other results.
 REPORTED = {}
 TARGETS = []
+NOTES = []  # what planning left out, for the report
 
 
 # Snakemake's records stay with the results, so a rerun from any folder knows what has changed.
@@ -19,6 +20,7 @@ workdir: SETTINGS.output
 
 include: "workflow/rules/correlations.smk"
 include: "workflow/rules/dispersion.smk"
+include: "workflow/rules/tomography.smk"
 include: "workflow/rules/velocity_model.smk"
 include: "workflow/rules/report.smk"
 

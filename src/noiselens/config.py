@@ -16,6 +16,7 @@ from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.schema import load_schema, normalise
+from noiselens.settings.tomography import TomographySettings
 from noiselens.settings.velocity import VelocitySettings
 
 SOURCES = ("noise", "events", "correlations")
@@ -34,6 +35,7 @@ class Config:
     image: ImageSettings | None = None
     velocity_scan: ScanSettings | None = None
     dispersion: DispersionSettings | None = None
+    tomography: TomographySettings | None = None
     report: ReportSettings = field(default_factory=ReportSettings)
 
     @property

@@ -16,4 +16,5 @@ properties:
   image: {$ref: image.schema.yaml}
   velocity_scan: {$ref: velocity_scan.schema.yaml}
   dispersion: {$ref: dispersion.schema.yaml}
+  tomography: {$ref: tomography.schema.yaml}
   report: {$ref: report.schema.yaml}

@@ -1,0 +1,110 @@
+"""First-arrival fields by fast marching, and the paths that run down their gradient."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from noiselens.errors import optional
+from noiselens.velocity.tomography.grid import Array, Indices, NodeGrid
+from noiselens.velocity.tomography.ground import Ground
+
+# Fast marching only has to find the right branch, since bending then supplies the accuracy.
+# These sizes keep one solution near a tenth of a second.
+MOST_NODES_3D = 120_000
+MOST_NODES_2D = 30_000
+
+
+def first_arrival_times(velocity_m_s: Array, steps_m: Array, origin: Indices) -> Array:
+    """Solve |grad T| = 1 / v from the node `origin` of an even grid, to second order.
+
+    The factored form T = distance * tau has no error from the singularity at the source.
+    Axes of one node are left out of the solution.
+    """
+    solver = optional("eikonalfm", "tomography")
+    active = np.array(velocity_m_s.shape) > 1
+    factor = solver.factored_fast_marching(
+        np.ascontiguousarray(velocity_m_s.squeeze()), origin[active].tolist(), steps_m[active].tolist(), 2
+    )
+    indices = np.indices(velocity_m_s.shape, sparse=True)
+    squares = sum(
+        ((index - at) * step) ** 2 for index, at, step in zip(indices, origin, steps_m, strict=True)
+    )
+    return np.asarray(factor.reshape(velocity_m_s.shape) * np.sqrt(squares))
+
+
+@dataclass(frozen=True)
+class MarchingModel:
+    """A model on an even grid, with its water and air filled in. `corner_m` and `steps_m` are (3, 1)."""
+
+    velocity_m_s: Array
+    corner_m: Array
+    steps_m: Array
+
+    @classmethod
+    def sample(cls, grid: NodeGrid, velocity_m_s: Array, ground: Ground) -> "MarchingModel":
+        extents_m = np.array([np.ptp(axis) for axis in grid.axes])
+        cell_m = np.array([np.diff(grid.depth_m).min() * 1.5, grid.spacing_m, grid.spacing_m])
+        cells = extents_m / cell_m
+        active = cells > 0
+        budget = MOST_NODES_3D if active.all() else MOST_NODES_2D
+        refinement = min(4.0, (budget / cells[active].prod()) ** (1 / active.sum()))
+        counts = np.where(active, np.maximum(np.ceil(cells * refinement), 3) + 1, 1).astype(int)
+        even = NodeGrid(*(np.linspace(a[0], a[-1], n) for a, n in zip(grid.axes, counts, strict=True)))
+        steps_m = np.where(active, extents_m / np.maximum(counts - 1, 1), 1.0)
+
+        points = even.points()
+        slowness = 1 / grid.interpolate(velocity_m_s, points)
+        floor_m = ground.depth_at(points[:, :1])
+        height = (floor_m - points[0]) / steps_m[0]
+        # Air is merely slow, and starts a cell up, so that a coarse grid does not cut paths along a slope.
+        slowness = np.where(height > 1, 2 * slowness.max(), slowness)
+        if ground.water is not None:
+            wet = (height + 0.5).clip(0, 1) * (floor_m > ground.water.level_depth_m)
+            slowness += wet * (1 / ground.water.velocity_m_s - slowness)
+        return cls(1 / slowness, points[:, 0, 0, :1], steps_m[:, None])
+
+    def paths(self, origins: Array, origin_of: Indices, ends: Array) -> Array:
+        """Paths (3, vertex, ray) from ends (3, ray) to origins (3, n), padded by repeating the origin.
+
+        `origin_of` is each ray's origin. In a model of one node across, the paths keep the y of their ends.
+        """
+        last = np.array(self.velocity_m_s.shape)[:, None] - 1
+        active = last[:, 0] > 0
+        nodes = np.rint((origins - self.corner_m) / self.steps_m).clip(0, last).astype(np.intp)
+        times_s = np.array(
+            [first_arrival_times(self.velocity_m_s, self.steps_m[:, 0], node).squeeze() for node in nodes.T],
+            dtype=np.float32,
+        )
+        # A ray's direction in units of cells is the gradient per cell over the squared step.
+        # The origins' fields are stacked in depth, so that one look-up serves all the rays.
+        pulls = [
+            np.concatenate(np.gradient(times_s, axis=axis) / -float(step**2))
+            for axis, step in enumerate(self.steps_m[active, 0], 1)
+        ]
+        shift = np.zeros((active.sum(), origin_of.size))
+        shift[0] = origin_of * times_s.shape[1]
+        goal = nodes[active][:, origin_of]
+
+        def advance(position: Array, at: Array, cells: float) -> Array:
+            pull = np.array([map_coordinates(f, at, np.float64, order=1, mode="nearest") for f in pulls])
+            step = cells * pull / np.maximum(np.linalg.norm(pull, axis=0), 1e-300)
+            return np.asarray((position + step).clip(0, last[active]))
+
+        position = ((ends - self.corner_m) / self.steps_m).clip(0, last)[active]
+        trail = [position]
+        for _ in range(2 * int(last.sum())):
+            moving = np.linalg.norm(position - goal, axis=0) > 1.5
+            if not moving.any():
+                break
+            here, own, position = position[:, moving], shift[:, moving], position.copy()
+            position[:, moving] = advance(here, advance(here, here + own, 0.5) + own, 1.0)
+            trail.append(position)
+
+        cells = np.stack([*trail, position], axis=1)
+        paths = np.repeat(ends[:, None], cells.shape[1], axis=1)
+        paths[active] = self.corner_m[active, None] + cells * self.steps_m[active, None]
+        arrived = (cells == position[:, None]).all(axis=0)
+        paths = np.where(arrived, origins[:, None, origin_of], paths)
+        paths[:, 0] = ends
+        return paths

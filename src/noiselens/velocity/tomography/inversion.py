@@ -1,0 +1,267 @@
+"""Iterated, damped and smoothed least squares for the logarithm of velocity.
+
+With m = ln(v / v_start) and r the residuals over their errors, it minimises
+
+    sum(c^2 ln(1 + r^2 / c^2)) + damping^2 (|m|^2 + n^2 |D m|^2) / (1 + n^2)
+
+where D takes differences between neighbouring nodes and n is the smoothing length in nodes.
+The first term is r^2 for small residuals, and lets outliers go (Cauchy's loss).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.ndimage import maximum_filter
+from scipy.sparse.linalg import LinearOperator, cg
+
+from noiselens.errors import UserError
+from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
+from noiselens.velocity.tomography.grid import Array, Mask
+from noiselens.velocity.tomography.survey import Survey
+
+CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
+FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anything.
+RETRACE_CHANGE = 0.05  # Of ln v, at one node in twenty. After it, rays may have changed branch.
+CONVERGED = 0.01  # Relative gain of the objective over two iterations.
+MOST_TRIALS = 3
+
+
+@dataclass(frozen=True)
+class Controls:
+    """`damping` of None is estimated from the picks. `min_dws` is in horizontal node spacings."""
+
+    damping: float | None = None
+    smoothing_nodes: float = 20.0
+    iterations: int = 30
+    max_step_percent: float = 25.0
+    max_step_m_s: float | None = None
+    min_dws: float = 1.0
+    margin_nodes: int = 2
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`weight` is each pick's robust weight, 0 to 1. The histories start with the starting model."""
+
+    velocity_m_s: Array
+    predicted_s: Array
+    weight: Array
+    free: Mask
+    damping: float
+    converged: bool
+    data_variance_s2: Array
+    model_variance_m2_s2: Array
+
+
+@dataclass(frozen=True)
+class _State:
+    """A model m on every node, its medium and its rays, and the model last given to the eikonal solver."""
+
+    model: Array
+    medium: Medium
+    rays: Rays
+    traced: Array
+
+
+@dataclass(frozen=True)
+class _Linearised:
+    """The problem about one state, over the free nodes. `width` is the loss's c."""
+
+    free: Mask
+    width: float
+    kernel: sparse.csr_array
+    data: Array
+    roughness: sparse.csr_array
+
+
+def invert(
+    survey: Survey,
+    start: Medium,
+    controls: Controls,
+    rays: Rays | None = None,
+    resume: Solution | None = None,
+) -> Solution:
+    """Fit the picks, setting out from `start` or from `resume`, with that model's `rays` if known."""
+    medium = replace(start, velocity_m_s=resume.velocity_m_s) if resume else start
+    model = np.log(medium.velocity_m_s / start.velocity_m_s)
+    state = _State(model, medium, rays or trace(survey, medium), model)
+    free, restraint = resume.free if resume else np.zeros(model.shape, dtype=bool), 0.0
+    damping = wanted = controls.damping
+    misfits, sizes, gains = [_data_variance(survey, state)], [0.0], [np.inf]
+    converged = False
+    while len(gains) <= controls.iterations and not converged:
+        problem = _linearise(survey, state, free, controls)
+        free = problem.free
+        if damping is None or wanted is None:
+            damping = 3 * float(np.sqrt((problem.kernel.data**2).sum() / problem.roughness.diagonal().sum()))
+        else:
+            # Moving slowly lets the broad features settle before the fine ones are allowed.
+            damping = float(np.clip(wanted, damping / 2.5, damping * 2.5))
+        penalty = damping**2 * problem.roughness
+        downhill = problem.kernel.T @ problem.data - penalty @ state.model[free]
+        change = solve_normal(problem.kernel, penalty, downhill)
+        if controls.damping is None:
+            wanted = _likeliest_damping(survey, problem, damping, state.model[free], change)
+
+        # Rays leave whatever a step slows down, so a rough step often undoes itself. Levenberg's
+        # restraint, weighted by roughness, shortens the fine part of a step and keeps the broad part.
+        gain = 0.0
+        for _ in range(MOST_TRIALS):
+            if restraint:
+                change = solve_normal(problem.kernel, (1 + restraint) * penalty, downhill)
+            trial = _advance(survey, start, state, free, change, controls)
+            before, after = (_objective(survey, s, problem, penalty) for s in (state, trial))
+            if after > before:
+                # The trial may only have found faster branches that the present model has too.
+                state = replace(state, rays=earliest(state.rays, follow(survey, state.medium, trial.rays)))
+                before = _objective(survey, state, problem, penalty)
+            promised = change @ downhill + restraint * change @ penalty @ change
+            if before - after < 0.25 * promised:
+                restraint = 3 * restraint + 1
+            elif before - after > 0.6 * promised:
+                restraint = restraint / 3 if restraint > 1 else 0.0
+            if after < before:
+                state, gain = trial, 1 - after / before
+                break
+        gains.append(gain)
+        misfits.append(_data_variance(survey, state))
+        sizes.append(float(np.mean((state.medium.velocity_m_s - start.velocity_m_s)[free] ** 2)))
+        converged = sum(gains[-2:]) < CONVERGED and abs(np.log((wanted or damping) / damping)) < 0.15
+        if converged and state.traced is not state.model:
+            # A fit that leans on rays which are no longer the first to arrive is not finished.
+            before = _objective(survey, state, problem, penalty)
+            state = replace(state, rays=trace(survey, state.medium, state.rays), traced=state.model)
+            misfits[-1] = _data_variance(survey, state)
+            converged = _objective(survey, state, problem, penalty) < (1 + 2 * CONVERGED) * before
+
+    if state.traced is not state.model:
+        state = replace(state, rays=trace(survey, state.medium, state.rays))
+        misfits[-1] = _data_variance(survey, state)
+    return Solution(
+        state.medium.velocity_m_s,
+        state.rays.time_s,
+        _robust_weights(survey, state)[0],
+        free,
+        damping or 0.0,
+        converged,
+        np.array(misfits),
+        np.array(sizes),
+    )
+
+
+def _linearise(survey: Survey, state: _State, free: Mask, controls: Controls) -> _Linearised:
+    derivatives, lengths = sensitivities(state.rays, state.medium)
+    weight, width = _robust_weights(survey, state)
+    dws = (weight @ lengths).reshape(free.shape) / state.medium.grid.spacing_m
+    # A node stays free once freed, so those still fixed at the end hold their starting values.
+    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * controls.margin_nodes + 1)
+    if not free.any():
+        raise UserError(
+            f"tomography.min_dws: is {controls.min_dws:g}, but the best sampled node has {dws.max():.3g}, "
+            "so there is nothing to invert. Lower it, or give more picks through the ground"
+        )
+    kernel = weighted_kernel(derivatives, weight, survey.error_s, free)
+    data = np.sqrt(weight) * _residual(survey, state)
+    return _Linearised(free, width, kernel, data, penalty_matrix(free, controls.smoothing_nodes))
+
+
+def _advance(
+    survey: Survey, start: Medium, state: _State, free: Mask, change: Array, controls: Controls
+) -> _State:
+    """The state after a step, cut to the limits node by node."""
+    bound = np.full(change.size, controls.max_step_percent / 100)
+    if controls.max_step_m_s is not None:
+        bound = np.minimum(bound, controls.max_step_m_s / state.medium.velocity_m_s[free])
+    model = state.model.copy()
+    model[free] += change.clip(-np.log1p(bound), np.log1p(bound))
+    medium = replace(start, velocity_m_s=start.velocity_m_s * np.exp(model))
+    if np.quantile(np.abs(model - state.traced)[free], 0.95) > RETRACE_CHANGE:
+        return _State(model, medium, trace(survey, medium, state.rays), model)
+    return _State(model, medium, follow(survey, medium, state.rays), state.traced)
+
+
+def robust_deviation(values: Array) -> float:
+    """The standard deviation of a zero-mean normal law with the same median absolute value."""
+    return 1.4826 * float(np.median(np.abs(values)))
+
+
+def weighted_kernel(
+    derivatives: sparse.csr_array, weight: Array, error_s: Array, free: Mask
+) -> sparse.csr_array:
+    """Sensitivities (pick, free node) in units of each pick's error."""
+    return sparse.csr_array(sparse.diags_array(np.sqrt(weight) / error_s) @ derivatives[:, free.ravel()])
+
+
+def penalty_matrix(free: Mask, smoothing_nodes: float) -> sparse.csr_array:
+    """(I + n^2 D'D) / (1 + n^2) over the free nodes.
+
+    Differences to fixed nodes are left out, or the rim of the model would be tied to its start.
+    """
+    count = int(free.sum())
+    number = np.full(free.shape, -1)
+    number[free] = np.arange(count)
+    views = [np.moveaxis(number, axis, 0) for axis in range(3)]
+    pairs = np.hstack([np.stack([view[:-1].ravel(), view[1:].ravel()]) for view in views])
+    low, high = pairs[:, (pairs >= 0).all(axis=0)]
+    identity = sparse.eye_array(count, format="csr")
+    differences = identity[high] - identity[low]
+    return sparse.csr_array(
+        (identity + smoothing_nodes**2 * differences.T @ differences) / (1 + smoothing_nodes**2)
+    )
+
+
+def solve_normal(
+    kernel: sparse.csr_array, penalty: sparse.csr_array, right: Array, tolerance: float = 1e-3
+) -> Array:
+    """Solve (G'G + P) x = right by conjugate gradients, without forming G'G."""
+    diagonal = np.bincount(kernel.indices, kernel.data**2, right.size) + penalty.diagonal()
+    transpose = kernel.T
+    normal = LinearOperator(penalty.shape, lambda x: transpose @ (kernel @ x) + penalty @ x, dtype=float)
+    # An unfinished solution is still a descent direction, which the next iteration carries on.
+    return np.asarray(cg(normal, right, rtol=tolerance, maxiter=500, M=sparse.diags_array(1 / diagonal))[0])
+
+
+def _likeliest_damping(
+    survey: Survey, problem: _Linearised, damping: float, model: Array, change: Array
+) -> float:
+    """One fixed-point step to the damping of greatest marginal likelihood (Akaike's ABIC).
+
+    damping^2 = noise^2 k / (m' P m), with noise^2 = |r|^2 / (picks - k). The number k of parameters
+    that the picks determine is the trace of G (G'G + damping^2 P)^-1 G', estimated with random signs.
+    """
+    kernel, picks = problem.kernel, problem.data.size
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (int(np.clip(4000 // picks, 1, 8)), picks))
+    rights = [kernel.T @ probe for probe in probes]
+    determined = np.mean([b @ solve_normal(kernel, damping**2 * problem.roughness, b, 1e-2) for b in rights])
+    residual = problem.data - kernel @ change
+    variance = max(residual @ residual / max(picks - determined, 1), _least_noise(survey) ** 2)
+    size = (model + change) @ problem.roughness @ (model + change)
+    # With next to nothing determined, the picks ask for no change, and more damping alters nothing.
+    return float(np.sqrt(variance * determined / size)) if size > 0 and determined > 3 else damping
+
+
+def _least_noise(survey: Survey) -> float:
+    return FORWARD_ERROR * float(np.median(survey.time_s / survey.error_s))
+
+
+def _residual(survey: Survey, state: _State) -> Array:
+    return (survey.time_s - state.rays.time_s) / survey.error_s
+
+
+def _data_variance(survey: Survey, state: _State) -> float:
+    return float(np.mean((survey.time_s - state.rays.time_s) ** 2))
+
+
+def _robust_weights(survey: Survey, state: _State) -> tuple[Array, float]:
+    """The weights 1 / (1 + r^2 / c^2) under which least squares descends the loss, and c."""
+    residual = _residual(survey, state)
+    width = CAUCHY_WIDTH * max(robust_deviation(residual), _least_noise(survey))
+    return 1 / (1 + (residual / width) ** 2), width
+
+
+def _objective(survey: Survey, state: _State, problem: _Linearised, penalty: sparse.csr_array) -> float:
+    model = state.model[problem.free]
+    loss = problem.width**2 * np.log1p((_residual(survey, state) / problem.width) ** 2).sum()
+    return float(loss + model @ penalty @ model)
