@@ -1,6 +1,11 @@
 """The imaging's view of the `velocity` section."""
 
+from pathlib import Path
+
+from noiselens.errors import UserError
 from noiselens.velocity.layers import layers_above
+
+MODEL = SETTINGS.velocity.model if SETTINGS.velocity else None
 
 
 def layers_to(depth_m):
@@ -8,8 +13,74 @@ def layers_to(depth_m):
 
 
 def medium_file(depth_m):
+    if MODEL:
+        return f"media/{depth_name(depth_m)}.nc"
     return "shallow_layers.nc" if SETTINGS.velocity.shallow else []
 
 
 def surface_file():
-    return []
+    return "model_top.nc" if MODEL and not SETTINGS.velocity.layers else []
+
+
+if MODEL:
+    from noiselens.formats import netcdf
+    from noiselens.formats.velocity_model import read_model
+
+    # The workflow's own models are inputs. A user's is watched by its content, depth by depth.
+    MADE_MODEL = {"tomography": INVERSION, "dispersion": "shear_velocity.nc"}.get(MODEL, [])
+    with plain_errors():
+        if MODEL == "tomography" and not SETTINGS.tomography:
+            raise UserError("velocity.model: is `tomography`, but the config has no such section")
+        USER_MODEL = None if MADE_MODEL else read_model(MODEL)
+
+    def model_above(wildcards):
+        """The image's datum is known once the spectra exist. Snakemake asks again before the job runs."""
+        if not USER_MODEL or not Path("spectra/plain.nc").exists():
+            return None
+        with netcdf.reading(Path("spectra/plain.nc")) as file:
+            return USER_MODEL.above(depth_of(wildcards), float(file.datum_m)).digest()
+
+    rule model_top:
+        input:
+            MADE_MODEL,
+        output:
+            medium="model_top.nc",
+        log:
+            "logs/model_top.log",
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(5),
+        params:
+            call=call(
+                "velocity_model:surface",
+                watch=USER_MODEL and USER_MODEL.above(0.0, None).digest(),
+                model=MADE_MODEL or MODEL,
+                ratio=SETTINGS.velocity.model_ratio,
+            ),
+            files=files,
+        shell:
+            STEP
+
+    rule trace_model:
+        input:
+            MADE_MODEL,
+            spectra="spectra/plain.nc",
+        output:
+            medium="media/{depth}.nc",
+        log:
+            "logs/media/{depth}.log",
+        resources:
+            mem_mb=growing(1000),
+            runtime=growing(15),
+        params:
+            call=call(
+                "velocity_model",
+                watch=model_above,
+                model=MADE_MODEL or MODEL,
+                depth_m=depth_of,
+                ratio=SETTINGS.velocity.model_ratio,
+                layers=lambda wildcards: layers_to(depth_of(wildcards)),
+            ),
+            files=files,
+        shell:
+            STEP

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.errors import UserError
+from noiselens.formats.atomic import atomic
 from noiselens.formats.tables import read_table
 from noiselens.formats.text import read_text
 from noiselens.velocity.tomography.grid import Array, Mask
@@ -40,6 +41,21 @@ class PickFile:
 
 def read_picks(path: Path) -> PickFile:
     return _read_sgt(path) if path.suffix.lower() == ".sgt" else _read_pick_table(path)
+
+
+def write_picks(path: Path, picks: Picks) -> None:
+    columns = [picks.source_m, picks.receiver_m, picks.time_s]
+    _write_table(path, list(COLUMNS), columns if picks.error_s is None else [*columns, picks.error_s])
+
+
+def write_surface(path: Path, points_m: Array) -> None:
+    _write_table(path, list(AXES), [points_m])
+
+
+def _write_table(path: Path, names: list[str], columns: list[Array]) -> None:
+    rows = np.column_stack(columns)
+    with atomic(path) as scratch:
+        np.savetxt(scratch, rows, "%.10g", ",", header=",".join(names[: rows.shape[1]]), comments="")
 
 
 def read_surface(path: Path, needs_y: bool) -> tuple[Array, list[str]]:

@@ -41,7 +41,7 @@ class _View:
 
     def along(self, field: xr.DataArray, ends: np.ndarray) -> np.ndarray:
         """A field (..., y, x) as (..., sample) on a straight line; NaN off the grid."""
-        points = np.linspace(*ends, SAMPLES)
+        points = np.linspace(ends[0], ends[1], SAMPLES)
         values = np.moveaxis(field.values.astype(float), (-2, -1), (0, 1))
         if self.is_line:
             columns = np.column_stack([self.data.node_x.values.ravel(), self.data.node_y.values.ravel()])
@@ -223,13 +223,13 @@ def _coverage(view: _View) -> Picture:
     figure, axes = panels(3, 1, 6.5, sharex=True)
     dws, spread = data.dws / view.metres, data.spread / view.metres
     widest = float(spread.where(data.resolution > 0).median().fillna(spread.max())) * 2
-    shown = {
+    shown: dict[str, tuple[xr.DataArray, dict[str, Any]]] = {
         f"derivative weight sum ({view.unit})": (dws, {"norm": LogNorm(dws.max() / 1e3, dws.max())}),
         "resolution diagonal": (data.resolution, {"norm": LogNorm(1e-3, 1)}),
         f"spread ({view.unit})": (spread, {"cmap": "viridis_r", "vmin": 0, "vmax": widest}),
     }
     for axis, (label, (field, style)) in zip(axes.flat, shown.items()):
-        figure.colorbar(view.section(axis, field, ends, False, **style), label=label)
+        figure.colorbar(view.section(axis, field, ends, False, **style), label=label, format="%g")
         axis.label_outer()
     return Picture(
         figure,
@@ -241,7 +241,8 @@ def _coverage(view: _View) -> Picture:
 def _recovery_tests(view: _View) -> list[tuple[str, xr.DataArray, xr.DataArray]]:
     data, tests = view.data, []
     for n in range(data.sizes.get("checkerboard", 0)):
-        size = " x ".join(f"{side / view.metres:g}" for side in data.checkerboard_size.values[n])
+        sides_m = data.checkerboard_size.values[n][[data.x.size > 1, data.y.size > 1, True]]
+        size = " x ".join(f"{side / view.metres:g}" for side in sides_m)
         name = f"Checkerboard of {size} {view.unit}"
         tests.append((name, data.checkerboard_input[n], data.checkerboard_recovered[n]))
     if "characteristic_input" in data:
@@ -282,8 +283,9 @@ def _trade_off(data: xr.Dataset) -> Picture:
     for damping, *point in zip(data.trade_off_damping.values, model, misfit):
         left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
     left.set(xlabel="model variance (m²/s²)", ylabel="data variance (s²)")
-    right.semilogy(data.data_variance, "o-")
-    right.set(xlabel="iteration", ylabel="data variance (s²)")
+    unit, seconds = time_unit(float(np.sqrt(misfit.max())))
+    right.plot(np.sqrt(data.data_variance) / seconds, "o-")
+    right.set(xlabel="iteration", ylabel=f"rms residual ({unit})", ylim=(0, None))
     return Picture(
         figure, "Misfit against model size for each damping, with the one used in red, and its history."
     )

@@ -22,6 +22,10 @@ class VelocitySettings:
     def __post_init__(self) -> None:
         if not self.layers and not self.model:
             raise UserError("velocity.layers: is missing. Give layers, or a 3-D model")
+        if self.model and self.shallow:
+            raise UserError("velocity.shallow: refines layers, and cannot be combined with velocity.model")
+        if self.model_ratio != 1 and not self.model:
+            raise UserError("velocity.model_ratio: is given, but velocity.model is not")
         for upper, lower in pairwise(self.layers):
             if lower.top_m <= upper.top_m:
                 raise UserError(
@@ -32,5 +36,6 @@ class VelocitySettings:
         for layer in self.layers:
             if layer.velocity_m_s < SLOWEST_M_S:
                 raise UserError(
-                    f"velocity.layers: velocity_m_s is {layer.velocity_m_s:g}, which looks like km/s. Give m/s"
+                    f"velocity.layers: velocity_m_s is {layer.velocity_m_s:g}, which looks like km/s. "
+                    "Give m/s"
                 )

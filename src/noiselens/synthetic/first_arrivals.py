@@ -61,6 +61,11 @@ class MarineTrough:
     def sea_floor_m(self, y_m: Array, x_m: Array) -> Array:
         return 100 + 1100 * self._basins(y_m, x_m)
 
+    def bathymetry_m(self) -> Array:
+        """Soundings (n, 3) as x, y and elevation, a kilometre apart."""
+        x_m, y_m = (a.ravel() for a in np.meshgrid(np.arange(-5e3, 166e3, 1e3), np.arange(-5e3, 56e3, 1e3)))
+        return np.column_stack([x_m, y_m, -self.sea_floor_m(y_m, x_m)])
+
     def basement_m(self, y_m: Array, x_m: Array) -> Array:
         """Its own relief comes on top of the basins, so that the sea floor does not give it away."""
         ridges_m = 700 * np.sin(x_m / 7e3 + self.seed) * np.cos(y_m / 9e3)

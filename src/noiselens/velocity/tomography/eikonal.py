@@ -26,10 +26,8 @@ def first_arrival_times(velocity_m_s: Array, steps_m: Array, origin: Indices) ->
     factor = solver.factored_fast_marching(
         np.ascontiguousarray(velocity_m_s.squeeze()), origin[active].tolist(), steps_m[active].tolist(), 2
     )
-    indices = np.indices(velocity_m_s.shape, sparse=True)
-    squares = sum(
-        ((index - at) * step) ** 2 for index, at, step in zip(indices, origin, steps_m, strict=True)
-    )
+    away_m = [(np.arange(n) - at) * step for n, at, step in zip(velocity_m_s.shape, origin, steps_m)]
+    squares = sum(axis**2 for axis in np.ix_(*away_m))
     return np.asarray(factor.reshape(velocity_m_s.shape) * np.sqrt(squares))
 
 

@@ -67,10 +67,14 @@ class _State:
 
 @dataclass(frozen=True)
 class _Linearised:
-    """The problem about one state, over the free nodes. `width` is the loss's c."""
+    """The problem about one state, over the free nodes. `width` is the loss's c.
+
+    `derivatives` are the state's own, unweighted and over all nodes.
+    """
 
     free: Mask
     width: float
+    derivatives: sparse.csr_array
     kernel: sparse.csr_array
     data: Array
     roughness: sparse.csr_array
@@ -90,10 +94,10 @@ def invert(
     free, restraint = resume.free if resume else np.zeros(model.shape, dtype=bool), 0.0
     damping = wanted = controls.damping
     misfits, sizes, gains = [_data_variance(survey, state)], [0.0], [np.inf]
-    converged = False
+    converged, earlier = False, None
     while len(gains) <= controls.iterations and not converged:
-        problem = _linearise(survey, state, free, controls)
-        free = problem.free
+        problem = _linearise(survey, state, free, controls, earlier)
+        free, earlier = problem.free, problem.derivatives
         if damping is None or wanted is None:
             damping = 3 * float(np.sqrt((problem.kernel.data**2).sum() / problem.roughness.diagonal().sum()))
         else:
@@ -151,7 +155,9 @@ def invert(
     )
 
 
-def _linearise(survey: Survey, state: _State, free: Mask, controls: Controls) -> _Linearised:
+def _linearise(
+    survey: Survey, state: _State, free: Mask, controls: Controls, earlier: sparse.csr_array | None
+) -> _Linearised:
     derivatives, lengths = sensitivities(state.rays, state.medium)
     weight, width = _robust_weights(survey, state)
     dws = (weight @ lengths).reshape(free.shape) / state.medium.grid.spacing_m
@@ -162,9 +168,11 @@ def _linearise(survey: Survey, state: _State, free: Mask, controls: Controls) ->
             f"tomography.min_dws: is {controls.min_dws:g}, but the best sampled node has {dws.max():.3g}, "
             "so there is nothing to invert. Lower it, or give more picks through the ground"
         )
-    kernel = weighted_kernel(derivatives, weight, survey.error_s, free)
+    # Where two branches arrive together, rays flip from one to the other. A step has to move both.
+    blend = derivatives if earlier is None else (derivatives + earlier) / 2
+    kernel = weighted_kernel(blend, weight, survey.error_s, free)
     data = np.sqrt(weight) * _residual(survey, state)
-    return _Linearised(free, width, kernel, data, penalty_matrix(free, controls.smoothing_nodes))
+    return _Linearised(free, width, derivatives, kernel, data, penalty_matrix(free, controls.smoothing_nodes))
 
 
 def _advance(

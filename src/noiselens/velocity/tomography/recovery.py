@@ -35,9 +35,7 @@ def characteristic_pattern(anomaly: Array, sampled: Mask) -> Array:
     """
     levels = np.flatnonzero(sampled.any(axis=(1, 2)))
     pattern = np.zeros_like(anomaly)
-    _, upper, lower, _, _ = (
-        np.array_split(levels, 5) if levels.size > 4 else ([], levels[:1], levels[1:2], [], [])
-    )
+    upper, lower = np.array_split(levels, 5)[1:3] if levels.size > 4 else (levels[:1], levels[1:2])
     turned = anomaly[:, ::-1, ::-1]
     pattern[upper] = turned[upper]
     pattern[lower] = 1 / (1 + turned[lower]) - 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from noiselens.errors import UserError
 from noiselens.velocity.tomography import layout
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.grid import Array, NodeGrid
@@ -21,6 +22,7 @@ from noiselens.velocity.tomography.survey import Survey
 
 SURFACE_SAMPLES_A_CELL = 4
 SAMPLES_A_NODE = 9
+MOST_NODES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def starting_medium(
     """
     size = size or GridSize()
     spacing_m = size.spacing_m or layout.node_spacing_m(survey, is_line)
+    columns = np.prod(np.ptp(survey.positions[2 if is_line else 1 :], axis=1) / spacing_m + 2)
+    _require_few(3 * columns, "spacing_m")
     y_m, x_m = layout.map_axes(survey, spacing_m, is_line)
     ground = _ground(survey, is_line, y_m, x_m, surface, water)
     profile = fit_profile(survey, ground)
@@ -68,13 +72,18 @@ def starting_medium(
     relief_m = float(ground.depth_m.max())
     # Lateral changes send some rays deeper than the 1-D model does.
     reach_m = max(1.3 * profile.reach_m, survey.distance_m.max() / 8, depths_m.max() - relief_m + spacing_m)
-    depth_m = layout.depth_axis(
-        min(depths_m.min(), ground.depth_m.min()),
-        relief_m,
-        size.max_depth_m or relief_m + reach_m,
-        size.depth_step_m or max(spacing_m / layout.CELL_ASPECT, np.ptp(ground.depth_m) / 40),
-        0.0 if size.depth_step_m else layout.DEPTH_GROWTH,
-    )
+    top_m, bottom_m = min(depths_m.min(), ground.depth_m.min()), size.max_depth_m or relief_m + reach_m
+    if bottom_m <= max(depths_m.max(), relief_m):
+        raise UserError(
+            f"tomography.max_depth_m: is {bottom_m:g}, but the surface or the instruments reach a depth of "
+            f"{max(depths_m.max(), relief_m):g} m"
+        )
+    if size.depth_step_m:
+        _require_few(columns * (bottom_m - top_m) / size.depth_step_m, "depth_step_m")
+    step_m = size.depth_step_m or max(spacing_m / layout.CELL_ASPECT, np.ptp(ground.depth_m) / 40)
+    growth = 0.0 if size.depth_step_m else layout.DEPTH_GROWTH
+    depth_m = layout.depth_axis(top_m, relief_m, bottom_m, step_m, growth)
+    _require_few(columns * depth_m.size, "spacing_m")
     grid = NodeGrid(depth_m, y_m, x_m)
     if units:
         return Medium(grid, from_units(grid, ground, units), ground)
@@ -113,6 +122,14 @@ def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Array:
             velocity_m_s = np.where(depth_m >= top_m, own, velocity_m_s)
         slowness += 1 / velocity_m_s
     return SAMPLES_A_NODE / slowness
+
+
+def _require_few(nodes: float, key: str) -> None:
+    if nodes > MOST_NODES:
+        raise UserError(
+            f"tomography.{key}: gives some {nodes:,.0f} nodes or more, past the limit of {MOST_NODES:,}. "
+            "Is it in metres?"
+        )
 
 
 def _ground(

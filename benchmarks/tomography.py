@@ -1,0 +1,145 @@
+"""First-arrival tomography: a real line beside pyGIMLi, and two large simulations against their truth."""
+
+import os
+import subprocess
+import sys
+import time
+import venv
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+import yaml
+from matplotlib.figure import Figure
+
+from noiselens.formats.picks import write_picks, write_surface
+from noiselens.synthetic.first_arrivals import MarineTrough, linear_survey
+
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "results" / "benchmarks" / "tomography"
+KOENIGSEE = ROOT.parent / "shared" / "data" / "koenigsee_picks" / "koenigsee.sgt"
+PEER = "pygimli==1.6.1"
+PEER_SCRIPT = """
+import sys
+import numpy as np
+from pygimli.physics import traveltime
+
+data = traveltime.load(sys.argv[1])
+data["err"] = np.full(data.size(), 5e-4)
+manager = traveltime.TravelTimeManager(data)
+velocity = manager.invert(secNodes=3, paraMaxCellSize=5.0, maxIter=20, verbose=False)
+np.savez(
+    sys.argv[2],
+    centres=np.array(manager.paraDomain.cellCenters()),
+    velocity=np.array(velocity),
+    covered=np.array(manager.standardizedCoverage()) > 0,
+    predicted=np.array(manager.inv.response),
+)
+"""
+
+
+def measured(command: list) -> str:
+    """Run a command, and tell its wall time and the peak memory of its largest process."""
+    start = time.perf_counter()
+    with (FOLDER / "last.log").open("w") as log:
+        process = subprocess.Popen([*map(str, command)], stdout=log, stderr=log, cwd=FOLDER)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError((FOLDER / "last.log").read_text()[-3000:])
+    return f"{time.perf_counter() - start:.0f} s, {usage.ru_maxrss / 1024:.0f} MiB"
+
+
+def invert(name: str, **section: object) -> xr.Dataset:
+    """Time one inversion through the command, then appraise it."""
+    config = FOLDER / f"{name}.yaml"
+    section = {"trade_off": [], "checkerboards": [], "characteristic_model": False} | section
+    config.write_text(yaml.safe_dump({"output": name, "tomography": section}))
+    command = [sys.executable, "-m", "noiselens", "run", config]
+    print(
+        f"{name}: one inversion, {measured([*command, 'tomography/inversion.nc', '--force', '--cores', 1])}"
+    )
+    print(f"  appraisal and report, {measured([*command, '--cores', 1])}")
+    return xr.load_dataset(FOLDER / name / "tomography.nc", decode_timedelta=False)
+
+
+def rms(values: object) -> float:
+    return float(np.sqrt(np.nanmean(np.square(values))))
+
+
+def koenigsee() -> None:
+    if not KOENIGSEE.exists():
+        print(f"koenigsee: skipped, as {KOENIGSEE} is absent")
+        return
+    ours = invert("koenigsee", picks=str(KOENIGSEE))
+    print(f"  rms residual {1e3 * rms(ours.observed - ours.predicted):.3f} ms")
+
+    home = FOLDER.parent / "pygimli-venv"
+    if not home.exists():
+        venv.create(home, with_pip=True)
+    subprocess.run([home / "bin" / "python", "-m", "pip", "install", "--quiet", PEER], check=True)
+    cost = measured([home / "bin" / "python", "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"])
+    peer = np.load(FOLDER / "pygimli.npz")
+    print(f"{PEER}: {cost}, rms residual {1e3 * rms(ours.observed - peer['predicted']):.3f} ms")
+    print(f"  the two sets of times differ by {1e3 * rms(ours.predicted - peer['predicted']):.3f} ms rms")
+
+    x_m, height_m, _ = peer["centres"].T
+    at = {"x": xr.DataArray(x_m), "depth": xr.DataArray(ours.datum_m - height_m)}
+    section = ours.isel(y=0)
+    both = peer["covered"] & (section.resolved.astype(float).interp(at).values > 0.5)
+    own, other = np.log(section.velocity.interp(at).values[both]), np.log(peer["velocity"][both])
+    print(
+        f"  over the {both.sum()} cells that both resolve, the velocities differ by a median of "
+        f"{100 * np.median(np.abs(own - other)):.0f} %, and their logarithms correlate at "
+        f"{np.corrcoef(own, other)[0, 1]:.2f}"
+    )
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    for axis, title, values in zip(figure.subplots(2), ("noiselens", PEER), (own, other)):
+        dots = axis.scatter(x_m[both], height_m[both], c=np.exp(values), vmin=300, vmax=3500, cmap="turbo")
+        axis.set(title=title, xlabel="x (m)", ylabel="elevation (m)")
+    figure.colorbar(dots, ax=figure.axes, label="velocity (m/s)")
+    figure.savefig(FOLDER / "koenigsee.png")
+
+
+def linear() -> None:
+    truth, picks = linear_survey(seed=1)
+    write_picks(FOLDER / "linear.csv", picks)
+    found = invert("linear", picks="linear.csv").sel(depth=slice(1e3, 1e4), y=slice(0, 4e4), x=slice(0, 12e4))
+    true_m_s = truth.velocity_m_s(np.array(np.meshgrid(found.depth, found.y, found.x, indexing="ij")))
+    before, after = (100 * rms(found[name] / true_m_s - 1) for name in ("start_velocity", "velocity"))
+    print(f"  from 1 to 10 km, velocity is off by {after:.2f} % rms; the 1-D start by {before:.1f} %")
+
+
+def marmara() -> None:
+    truth = MarineTrough(seed=1)
+    write_picks(FOLDER / "marmara.csv", truth.picks())
+    write_surface(FOLDER / "bathymetry.csv", truth.bathymetry_m())
+    found = invert(
+        "marmara",
+        picks="marmara.csv",
+        surface="bathymetry.csv",
+        water={},
+        basement_velocity_m_s=truth.basement_m_s,
+        checkerboards=[{"size_m": [12e3, 12e3, 6e3], "top_m": 1e3}],
+    )
+    error_m = (found.basement_depth - truth.basement_m(found.node_y.values, found.node_x.values)).values
+    error_m = error_m[found.basement_resolved.values]
+    print(
+        f"  basement resolved under {float(found.basement_resolved.mean()):.0%} of the map: "
+        f"off by {rms(error_m):.0f} m rms, {np.abs(error_m).max():.0f} m at most"
+    )
+    put, got = found.checkerboard_input.values[0], found.checkerboard_recovered.values[0]
+    tier = (put != 0) & found.resolved.values
+    dense = tier & (found.dws.values > np.median(found.dws.values[tier]))
+    for name, own in (("resolved nodes", tier), ("better sampled half of them", dense)):
+        a, b = put[own], got[own]
+        print(
+            f"  checkerboard over the {name}: correlation {np.corrcoef(a, b)[0, 1]:.2f}, "
+            f"amplitude {a @ b / (a @ a):.0%}, right sign {np.mean(a * b > 0):.0%}"
+        )
+
+
+def main() -> None:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    koenigsee()
+    linear()
+    marmara()

@@ -1,0 +1,66 @@
+"""Turn a 3-D velocity model into the medium files that the imaging reads."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.velocity_model import read_model
+from noiselens.steps.progress import progress
+from noiselens.velocity.layers import Layer
+from noiselens.velocity.volume import Volume, excess_times_s, mean_layers
+
+
+def run(
+    model: Path, spectra: Path, medium: Path, depth_m: float, ratio: float, layers: tuple[Layer, ...]
+) -> None:
+    """`layers` are the config's, which take over under the model."""
+    with netcdf.reading(spectra) as file:
+        stations, grid = netcdf.read_stations(file, "station_"), netcdf.read_grid(file)
+        datum_m = float(file.datum_m)
+    part = read_model(model).above(depth_m, datum_m)
+    volume = Volume(part.grid, part.velocity_m_s / ratio, part.chart(stations.projection), layers)
+
+    notes, inside = list(part.notes), volume.covers(stations.y_m, stations.x_m)
+    if not inside.any():
+        raise UserError(
+            f"{model}: lies under none of the stations. Give both in the same coordinates and units"
+        )
+    if not inside.all() or not volume.covers(*grid.xy_m.T[::-1]).all():
+        notes.append(f"{model}: some stations or image points lie beyond it, where its edge is continued")
+    if (bottom_m := part.grid.depth_m[-1]) < depth_m * (1 - 1e-6):
+        rest = "velocity.layers take over" if layers else "its deepest velocities are continued"
+        notes.append(f"{model}: ends at a depth of {bottom_m:g} m; below that, {rest}")
+    for note in notes:
+        logging.getLogger("noiselens").info(note)
+
+    flat = mean_layers(volume, np.vstack([stations.xy_m, grid.xy_m]), depth_m)
+    positions = np.array([datum_m - stations.elevation_m, stations.y_m, stations.x_m])
+    times = progress(excess_times_s(volume, flat, positions, grid, depth_m), len(stations), "travel times")
+    excess = variable(
+        "station y x", np.array(list(times), np.float32), "s", "time through the model less the layers'"
+    )
+    variables = _layer_variables(flat) | netcdf.grid_axes(grid) | {"excess_time": excess}
+    variables |= netcdf.station_variables(stations, "station_")
+    netcdf.write(medium, "The medium above one depth", variables, {"datum_m": datum_m}, notes)
+
+
+def surface(model: Path, medium: Path, ratio: float) -> None:
+    """One layer with the mean slowness of the model at its own depth zero."""
+    top = read_model(model).above(0.0, None)
+    speed_m_s = 1 / float(
+        Volume(top.grid, top.velocity_m_s).slowness(np.zeros(1), *top.grid.points()[1:, 0]).mean()
+    )
+    chosen = {"velocity: the model's top speed, from which defaults follow": speed_m_s / ratio}
+    netcdf.write(medium, "The model's top", _layer_variables([Layer(0.0, speed_m_s / ratio)]), chosen=chosen)
+
+
+def _layer_variables(layers: Sequence[Layer]) -> dict[str, Variable]:
+    return {
+        "layer_top": variable("layer", [layer.top_m for layer in layers], "m", "depth of the layer's top"),
+        "layer_velocity": variable("layer", [layer.velocity_m_s for layer in layers], "m s-1", "wave speed"),
+    }
