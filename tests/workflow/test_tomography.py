@@ -1,0 +1,147 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray as xr
+from driving import refusal, run
+
+from noiselens.config import read_config, to_config
+from noiselens.errors import UserError
+from noiselens.formats.inversion import read_inversion
+from noiselens.formats.netcdf import read_remarks
+from noiselens.formats.picks import write_picks, write_surface
+from noiselens.formats.velocity_model import read_model
+from noiselens.layout import EXAMPLES
+from noiselens.steps import tomography
+from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, linear_survey
+from noiselens.velocity.volume import Volume
+
+NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
+TRUTH = LinearMedium(1200.0, (20.0, -3.0, 2.0))
+
+
+def line_picks(scale=1.0):
+    """A line towards the north-north-west, on level ground."""
+    end = np.array([-40.0, 90, 0])
+    picks = TRUTH.picks(np.linspace(0.01 * end, 0.99 * end, 5), np.linspace(0 * end, end, 24), 1e-4, 0)
+    return replace(picks, time_s=scale * picks.time_s)
+
+
+def load(folder):
+    return xr.load_dataset(folder / "results" / "tomography.nc", decode_timedelta=False)
+
+
+def rms(values):
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def invert(folder, **keys):
+    section = {"picks": str(folder / "picks.csv"), "iterations": 1} | keys
+    tomography.run(folder / "out.nc", to_config({"output": "x", "tomography": section}).tomography.inversion)
+    return read_inversion(folder / "out.nc"), " ".join(read_remarks(folder / "out.nc")[0])
+
+
+def test_a_slanting_line_from_picks_to_report(tmp_path):
+    picks = line_picks()
+    write_picks(tmp_path / "picks.csv", picks)
+    section = {"picks": "picks.csv", "max_offset_m": 90, "trade_off": [10], "iterations": 5}
+    jobs = run(tmp_path, {"tomography": section}, "--cores", 1)
+    assert {"tomography_checkerboard", "tomography_characteristic", "tomography_trade_off"} < set(jobs)
+
+    found = load(tmp_path)
+    assert found.velocity.dims == ("depth", "y", "x") and found.x.size == 1 and (found.y.diff("y") > 0).all()
+    np.testing.assert_allclose(found.observed, picks.time_s)
+    assert not found.used.all() and rms(found.observed - found.predicted) < 2e-4
+    nodes = np.array([a.values for a in xr.broadcast(found.depth, found.node_y, found.node_x)])
+    assert rms((found.velocity / TRUTH.velocity_m_s(nodes) - 1).values[found.dws.values > 10]) < 0.02
+    assert np.diff(found.trade_off_data_variance) > 0 > np.diff(found.trade_off_model_variance)
+    page = (tmp_path / "results" / "report.html").read_text()
+    assert all(words in page for words in ("tomography.damping", "max_offset_m", "Checkerboard", "basement"))
+
+    model = read_model(tmp_path / "results" / "tomography.nc")
+    beside = np.array([5.0]), np.array([45 + 4.0]), np.array([-20 + 9.0])
+    slowness = Volume(model.grid, model.velocity_m_s, model.chart(None)).slowness(*beside)
+    assert 1 / slowness.item() == pytest.approx(TRUTH.velocity_m_s(np.array([5, 45, -20])), rel=0.02)
+
+    again = run(tmp_path, {"tomography": section | {"basement_velocity_m_s": 1234}}, "--cores", 1)
+    assert set(again) == {"tomography_products", "write_report"}
+
+
+def test_times_in_milliseconds_are_refused(tmp_path):
+    write_picks(tmp_path / "picks.csv", line_picks(1000))
+    message = refusal(tmp_path, {"tomography": {"picks": "picks.csv"}}, "--cores", 1)
+    assert "picks.csv" in message and "times in seconds" in message
+
+
+def test_quality_classes_become_errors_and_bad_picks_are_noted(tmp_path):
+    rows = [f"{s},{r},{abs(r - s) / 1000},{r % 5}" for s in (0, 30) for r in range(20)]
+    (tmp_path / "picks.csv").write_text("\n".join(["source_x,receiver_x,time_s,quality", *rows, "0,9,-1,0"]))
+    result, notes = invert(tmp_path, error_s=0.001)
+    assert result.picks.error_s[:4].tolist() == [0.001, 0.002, 0.004, 0.008]
+    assert result.used.sum() == 31 and result.predicted_s[-1] == pytest.approx(0.009, rel=0.02)
+    assert all(words in notes for words in ("class above 3", "not positive", "in one place"))
+
+
+def test_start_is_built_on_the_given_surface_and_interface(tmp_path):
+    write_picks(tmp_path / "picks.csv", line_picks())
+    write_surface(tmp_path / "rock.csv", np.array([[0.0, 0, -10], [-40, 90, -20]]))
+    start = [{"velocity_m_s": 1000}, {"interface": str(tmp_path / "rock.csv"), "velocity_m_s": 2000}]
+    medium = invert(tmp_path, start=start)[0].start
+    points = np.array([[15.0, 15], [0, 0], [5, 95]])
+    assert medium.grid.interpolate(medium.velocity_m_s, points) == pytest.approx([2000, 1000])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"max_offset_m": 1}, "usable picks.*max_offset_m"),
+        ({"water": {}}, "nowhere below level_m"),
+        ({"quality_errors_s": [1]}, "no column quality"),
+        ({"min_dws": 1e9}, "nothing to invert"),
+        ({"start": [{"velocity_m_s": 4.5}]}, "looks like km/s"),
+        ({"start": [{"velocity_m_s": 900}, {"velocity_m_s": 950}]}, "either top_m or interface"),
+    ],
+)
+def test_settings_that_cannot_work_are_named(tmp_path, keys, message):
+    write_picks(tmp_path / "picks.csv", line_picks())
+    with pytest.raises(UserError, match=message):
+        invert(tmp_path, **keys)
+
+
+def test_the_example_config_is_valid():
+    assert read_config(EXAMPLES / "marmara.yaml")[1].tomography.checkerboards[0].size_m == (12e3, 12e3, 6e3)
+
+
+@pytest.mark.slow
+def test_koenigsee_is_fitted_by_a_smooth_model(tmp_path, shared):
+    picks = shared / "data" / "koenigsee_picks" / "koenigsee.sgt"
+    run(tmp_path, {"tomography": {"picks": str(picks)} | NO_APPRAISAL}, "--cores", 1)
+    found = load(tmp_path)
+    assert found.pick.size == 714 and rms(found.observed - found.predicted) <= 0.65e-3
+    steps = np.log(found.velocity).diff("x").values[found.resolved.values[..., 1:]]
+    assert np.median(np.abs(steps)) < 0.05
+
+
+@pytest.mark.slow
+def test_a_linear_medium_is_recovered(tmp_path):
+    truth, picks = linear_survey(seed=2)
+    write_picks(tmp_path / "picks.csv", picks)
+    medium = invert(tmp_path, iterations=30)[0].medium
+    points = np.random.default_rng(0).uniform([1e3, 0, 0], [1e4, 4e4, 12e4], (5000, 3)).T
+    assert rms(medium.grid.interpolate(medium.velocity_m_s, points) / truth.velocity_m_s(points) - 1) < 0.03
+
+
+@pytest.mark.slow
+def test_a_marine_survey_finds_its_basement_and_the_checkerboard(tmp_path):
+    truth = MarineTrough(seed=2)
+    write_picks(tmp_path / "picks.csv", truth.picks())
+    write_surface(tmp_path / "floor.csv", truth.bathymetry_m())
+    section = {"picks": "picks.csv", "surface": "floor.csv", "water": {}, "basement_velocity_m_s": 4200}
+    board = {"checkerboards": [{"size_m": [12e3, 12e3, 6e3], "top_m": 1e3}]}
+    run(tmp_path, {"tomography": section | NO_APPRAISAL | board}, "--cores", 1)
+    found = load(tmp_path)
+    error_m = found.basement_depth - truth.basement_m(found.node_y.values, found.node_x.values)
+    assert found.basement_resolved.mean() > 0.6 and abs(error_m).where(found.basement_resolved).max() < 1000
+    put, got = found.checkerboard_input.values[0], found.checkerboard_recovered.values[0]
+    dense = (put != 0) & (found.dws.values > np.median(found.dws.values[found.resolved.values]))
+    assert np.corrcoef(put[dense], got[dense])[0, 1] > 0.8
