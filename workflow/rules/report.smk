@@ -1,6 +1,7 @@
 """One page from every result."""
 
 from noiselens.formats.files import fingerprint
+from noiselens.planning.session import keep_notes
 from noiselens.settings.convert import to_plain
 
 with plain_errors():
@@ -18,7 +19,7 @@ rule write_report:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        call=call("report", watch=OVERLAYS, settings=to_plain(SETTINGS), overlays=SETTINGS.report),
+        call=call("report", watch=OVERLAYS, settings=to_plain(SETTINGS), overlays=SETTINGS.report, remarks=lambda _: keep_notes(NOTES)),
         files=files,
     shell:
         STEP

@@ -1,6 +1,7 @@
 """Open and close a run: the config, the output folder's lock, and what a killed run left behind."""
 
 import fcntl
+import json
 import os
 import shutil
 import sys
@@ -11,7 +12,8 @@ from typing import Any
 
 from noiselens.config import Config, to_config
 from noiselens.errors import UserError
-from noiselens.formats.atomic import PARTIAL
+from noiselens.formats.atomic import PARTIAL, write_text
+from noiselens.formats.files import digest
 from noiselens.layout import STATE
 from noiselens.steps.__main__ import ERROR_MARK
 
@@ -60,6 +62,14 @@ def _lock(output: Path) -> None:
             shutil.rmtree(leftover, ignore_errors=True)
         else:
             leftover.unlink(missing_ok=True)
+
+
+def keep_notes(notes: list[str]) -> str:
+    """Write planning's notes for the report, to a file whose name changes with them."""
+    path = STATE / "plan" / f"notes-{digest(notes)}.json"
+    if not path.exists():
+        write_text(path, json.dumps(notes))
+    return str(path)
 
 
 def repeat_errors() -> None:

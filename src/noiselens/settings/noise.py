@@ -1,7 +1,7 @@
 """The `noise` section."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -81,3 +81,17 @@ class NoiseSettings:
     @property
     def rate(self) -> float:
         return self.rate_hz or round_up(4 * self.band_hz[1])
+
+    @property
+    def running_mean(self) -> float:
+        return self.running_mean_s or 0.5 / self.band_hz[0]
+
+    @property
+    def smoothing(self) -> float:
+        low, high = self.band_hz
+        return min(low / 2, (high - low) / 4) if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
+
+    def for_days(self) -> "NoiseSettings":
+        """Without the keys that only choose files, so that naming more files reruns no day."""
+        stack = "linear" if self.stack == "linear" else "robust"
+        return replace(self, waveforms=("*",), download=None, channels=(), response="auto", stack=stack, keep_daily=True)

@@ -1,6 +1,7 @@
 """Write report.html from whichever results the run has."""
 
 import importlib
+import json
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,13 @@ from noiselens.settings.report import ReportSettings
 STAGES = ("events", "dispersion", "tomography", "section")
 
 
-def run(page: Path, settings: dict[str, Any], overlays: ReportSettings, **results: Any) -> None:
+def run(page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any) -> None:
     paths = {name: [*map(Path, item if isinstance(item, list) else [item])] for name, item in results.items()}
     sections: list[Section] = []
     for stage in STAGES:
         for path in paths.get(stage, []):
             sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
-    notes, chosen = [], {}
+    notes, chosen = json.loads(remarks.read_bytes()), {}
     for path in (path for group in paths.values() for path in group):
         file_notes, file_chosen = netcdf.read_remarks(path)
         notes += file_notes

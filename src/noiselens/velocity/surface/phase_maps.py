@@ -14,7 +14,7 @@ from noiselens.velocity.surface.arrays import Complexes, Floats
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import FEWEST_PATHS, Velocities
-from noiselens.velocity.surface.mean_curve import MeanCurve
+from noiselens.velocity.surface.mean_curve import Doubt, MeanCurve
 from noiselens.velocity.surface.shapes import outgoing_phase
 
 NEAREST_WAVELENGTHS = 0.5
@@ -60,25 +60,28 @@ def pair_phase_times(
 
     previous = None
     for row, frequency in enumerate(frequency_hz):
-        if mean.resolved[row] and previous is None:
+        if previous is not None:
+            slowness = 1 / maps.velocity_m_s[previous]
+            if mean.resolved[previous : row + 1].all():
+                slowness *= mean.phase_m_s[previous] / mean.phase_m_s[row]
+        elif mean.doubt[row] in (0, Doubt.UNSTABLE):  # strong lateral change alone makes a mean unstable
             slowness = np.full(rays.shape[1], 1 / mean.phase_m_s[row])
-        elif previous is not None:
-            slowness = mean.phase_m_s[previous] / mean.phase_m_s[row] / maps.velocity_m_s[previous]
         else:
             continue
         omega, wave = 2 * np.pi * frequency, spectra[..., row].sum(axis=0)
-        wavelengths = distance_m * frequency / mean.phase_m_s[row]
+        wavelengths = frequency * (rays @ slowness)
         usable = (wavelengths > NEAREST_WAVELENGTHS) & (wave != 0)
         usable &= (wavelengths < FARTHEST_WAVELENGTHS) | (distance_m < FARTHEST_SPACINGS * pairs.spacing_m)
-        # With no map to go by, only the shorter pairs are safe from a skipped cycle at first.
-        shorter = usable & (wavelengths <= np.median(wavelengths[usable])) if usable.any() else usable
-        if shorter.sum() < FEWEST_PATHS:
+        if usable.sum() < FEWEST_PATHS:
             continue
-        for used in map(np.flatnonzero, [shorter, usable] if previous is None else [usable]):
+        # With no map to go by, only the shorter pairs are safe from a skipped cycle at first.
+        limits = np.quantile(wavelengths[usable], [0.15, 0.4, 0.7, 1] if previous is None else [1])
+        stages = [np.flatnonzero(usable & (wavelengths <= limit)) for limit in limits]
+        for used in (stage for stage in stages if len(stage) >= FEWEST_PATHS):
             expected_s = rays[used] @ slowness
             late = -np.angle(wave[used] * np.exp(1j * outgoing_phase(component, omega * expected_s)))
             times = np.maximum(expected_s + late / omega, 0.3 * expected_s)
-            # A weak arrival is one that interference has spoilt, and a long ray strays from the straight line.
+            # Interference has spoilt a weak arrival, and a long ray strays from the straight line.
             strength = np.abs(wave[used]) * np.sqrt(wavelengths[used])
             errors = np.sqrt(1 + wavelengths[used]) / np.clip(strength / np.median(strength), 0.1, 1)
             solution = inversion.solve(rays[used], times, errors)

@@ -1,0 +1,1 @@
+"""Correlations that were stacked elsewhere. Each reader returns an `offer.Offer`."""

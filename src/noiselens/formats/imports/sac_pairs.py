@@ -1,0 +1,119 @@
+"""One SAC file a pair, in and out: the source in the event's headers, the receiver in the station's."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from noiselens.correlation.stacks import pair_azimuth_rad
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.atomic import atomic, write_text
+from noiselens.formats.correlations import read_layout
+from noiselens.formats.imports.offer import COMPONENTS, Offer, Trace, offer_traces
+from noiselens.formats.recordings import sac
+from noiselens.formats.stations import Site
+from noiselens.geometry import unproject
+
+FILLERS = {"COR", "CORR", "XCOR", "XCORR", "CCF", "NCF", "EGF", "STACK", "STACKED", "SAC", "LINEAR", "PWS"}
+
+
+def read_sac_pairs(paths: Sequence[str], default_component: str) -> Offer:
+    traces, notes, unnamed = [], [], 0
+    sites: dict[str, Site] = {}
+    for path in paths:
+        header = sac.read_header(path)
+        if header is None:
+            notes.append(f"{path}: is not a SAC file, and is skipped")
+            continue
+        if sac.stored_samples(path, header) < header.npts:
+            notes.append(f"{path}: is cut short, and is skipped")
+            continue
+        source, receiver, component = _identify(path, header)
+        unnamed += component is None
+        ends = (source, header.evlo, header.evla, header.evel), (receiver, header.stlo, header.stla, header.stel)
+        for name, longitude, latitude, elevation in ends:
+            if longitude is not None and latitude is not None:
+                sites.setdefault(name, (longitude, latitude, elevation or 0.0))
+        load = partial(sac.read_samples, path, header.byteorder, 0, header.npts)
+        component = component or default_component
+        traces.append(Trace(path, source, receiver, component, header.b or 0.0, sac.step_s(header), header.npts, load))
+    if not traces:
+        raise UserError(
+            f"correlations.files: {paths[0]} and the rest are not a correlations.nc, SAC pairs, "
+            "or a NoisePy or MSNoise 1 folder of stacks"
+        )
+    if unnamed:
+        notes.append(f"{unnamed} SAC pairs name no component, and are taken as {default_component}")
+    return offer_traces(traces, sites, notes)
+
+
+def _identify(path: str, header: Any) -> tuple[str, str, str | None]:
+    """Source, receiver and component, from the headers or else from the file's name."""
+    words = [word for word in re.split(r"[-_.\s:]+", Path(path).name) if word.upper() not in FILLERS]
+    labels = [(header.kcmpnm or "").upper()]
+    if len(words) % 2 and words[-1].upper() in COMPONENTS:
+        labels.append(words.pop().upper())
+    elif len(words) % 2 and words[0].upper() in COMPONENTS:
+        labels.append(words.pop(0).upper())
+    if len(words) == 4 and all(re.fullmatch(r"[A-Z][HPLN][ENZRT]", word) for word in words[1::2]):
+        labels.append(words[1][-1] + words[3][-1])
+        words = words[::2]
+    component = next((label for label in (*labels, Path(path).parent.name) if label in COMPONENTS), None)
+    if len(words) == 4 and len(words[0]) <= 2 and len(words[2]) <= 2:
+        words = [".".join(words[:2]), ".".join(words[2:])]
+    in_header = [header.kevnm, header.kstnm]
+    if len(words) == 2 and not all(in_header):
+        if header.kstnm and header.kstnm == words[0].rpartition(".")[2] != words[1].rpartition(".")[2]:
+            words.reverse()  # the station's headers are the receiver's, wherever the name puts it
+        return words[0], words[1], component
+    if not all(in_header):
+        raise UserError(
+            f"{path}: names no pair. Put the stations in kevnm and kstnm, or name the file as A_B.sac"
+        )
+    if len(words) == 2 and [word.rpartition(".")[2] for word in words] == in_header and "." in words[0]:
+        return words[0], words[1], component
+    source, receiver = (f"{header.knetwk}.{n}" if header.knetwk and "." not in n else n for n in in_header)
+    return source, receiver, component
+
+
+def write_sac_pairs(correlations: Path, folder: Path) -> int:
+    """Write each trace that is not empty, and `stations.csv`. Returns the number of traces."""
+    from obspy.io.sac import SACTrace
+
+    count = 0
+    with netcdf.reading(correlations) as file:
+        layout = read_layout(file)
+        stations, names = layout.stations, layout.stations.names
+        azimuth = np.degrees(pair_azimuth_rad(stations, layout.source, layout.receiver)) % 360
+        degrees = stations.projection and unproject(stations.projection, stations.x_m, stations.y_m)
+        for index, component in enumerate(layout.components):
+            for pair, (a, b) in enumerate(zip(layout.source, layout.receiver)):
+                samples = file["correlation"][index, pair]
+                if not samples.any():
+                    continue
+                network, _, code = names[b].rpartition(".")
+                if not (names[a] + names[b]).isascii() or len(names[a]) > 16 or max(len(code), len(network)) > 8:
+                    raise UserError(f"{correlations}: {names[a]} or {names[b]} does not fit a SAC header")
+                header = {"kevnm": names[a], "kstnm": code, "kcmpnm": component, "az": azimuth[pair]}
+                header |= {"evel": stations.elevation_m[a], "stel": stations.elevation_m[b]}
+                header |= {"dist": stations.distance_m[a, b] / 1e3, "baz": (azimuth[pair] + 180) % 360}
+                header |= {"knetwk": network} if network else {}
+                if degrees:
+                    header |= dict(zip(("evla", "stla", "evlo", "stlo"), (d[n] for d in degrees for n in (a, b))))
+                trace = SACTrace(b=layout.lag_s[0], delta=np.diff(layout.lag_s).mean(), data=samples, **header)
+                with atomic(folder / quote(f"{names[a]}_{names[b]}_{component}.sac", safe="")) as scratch:
+                    trace.write(str(scratch))
+                count += 1
+    table = io.StringIO()
+    columns = ("latitude", "longitude") if degrees else ("x_m", "y_m")
+    rows = zip(names, *(degrees or (stations.x_m, stations.y_m)), stations.elevation_m)
+    csv.writer(table, lineterminator="\n").writerows([("station", *columns, "elevation_m"), *rows])
+    write_text(folder / "stations.csv", table.getvalue())
+    return count

@@ -1,0 +1,127 @@
+"""miniSEED 2 and 3. A long file is handled in ranges of whole records, so memory stays bounded."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import pymseed
+
+from noiselens.correlation.segments import Segment
+from noiselens.formats.recordings.pieces import Piece, Run, Scan, to_pieces
+
+RANGE_BYTES = 8 << 20
+LONGEST_RECORD = 1 << 17
+RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}|MS\x03")
+
+
+def _parse(data: bytes | memoryview) -> Any:
+    try:
+        return pymseed.MS3Record.parse(data)
+    except (pymseed.PymseedError, ValueError):
+        return None
+
+
+def _next_record(file: BinaryIO, position: int, size: int) -> int:
+    """Where the first record at or after a position starts."""
+    for start in range(position, size, LONGEST_RECORD):
+        file.seek(start)
+        data = file.read(2 * LONGEST_RECORD)
+        for found in RECORD_START.finditer(data):
+            if _parse(memoryview(data)[found.start() :]) is not None:
+                return start + found.start()
+    return size
+
+
+def _channel(source_id: str) -> str:
+    try:
+        return ".".join(pymseed.sourceid2nslc(source_id))
+    except (pymseed.PymseedError, ValueError):
+        return f".{source_id}.."
+
+
+def _rate_hz(segment: Any) -> float:
+    """From the records' own times, which follow a clock that drifts from the nominal rate."""
+    span_s, steps = (segment.endtime - segment.starttime) / 1e9, segment.samplecnt - 1
+    return segment.samprate if abs(span_s - steps / segment.samprate) <= 1e-4 else steps / span_s
+
+
+def _records(data: bytes) -> Iterator[memoryview]:
+    """The records that parse, whatever lies between them."""
+    position = 0
+    while found := RECORD_START.search(data, position):
+        record = _parse(memoryview(data)[found.start() :])
+        position = found.start() + (1 if record is None else record.reclen)
+        if record is not None:
+            yield memoryview(data)[found.start() : position]
+
+
+def _ends_whole(data: bytes) -> bool:
+    last = _parse(data)
+    if last is not None and len(data) % last.reclen == 0 and last.formatversion == 2:
+        return True
+    tail = data[-LONGEST_RECORD:]
+    starts = [found.start() for found in RECORD_START.finditer(tail)][::-1]
+    return any((record := _parse(tail[n:])) is not None and n + record.reclen == len(tail) for n in starts)
+
+
+def scan(path: str) -> Scan | None:
+    found, size, lost, logs = Scan("miniseed"), os.path.getsize(path), 0, set()
+    with open(path, "rb") as file:
+        if not RECORD_START.match(file.read(20)):
+            return None
+        start = 0
+        while start < size:
+            end = _next_record(file, start + RANGE_BYTES, size)
+            file.seek(start)
+            data = file.read(min(end - start, 2 * RANGE_BYTES))
+            traces = None
+            with contextlib.suppress(pymseed.PymseedError):
+                traces = pymseed.MS3TraceList(buffer=data) if _ends_whole(data) else None
+            if traces is None:
+                whole = b"".join(_records(data))
+                traces = pymseed.MS3TraceList(buffer=whole) if whole else []
+                lost += end - start - len(whole)
+            runs = []
+            for trace in traces:
+                channel = _channel(trace.sourceid)
+                for segment in trace:
+                    if segment.samprate > 0 and segment.samplecnt:
+                        runs.append(Run(channel, segment.starttime / 1e9, _rate_hz(segment), segment.samplecnt))
+                    else:
+                        logs.add(channel)
+            found.pieces += to_pieces(runs, start, len(data))
+            start = end
+    found.problems += [f"{channel} is a log and not a waveform, and is skipped" for channel in sorted(logs)]
+    if lost:
+        found.problems.append(f"is truncated or corrupt: {lost} of its {size} bytes are in no valid record")
+    return found
+
+
+def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
+    with open(path, "rb") as file:
+        file.seek(piece.offset)
+        data = file.read(piece.length)
+    options: dict[str, Any] = {"unpack_data": True}
+    codes = piece.channel.split(".")
+    if len(codes) == 4 and len(codes[3]) == 3 and re.fullmatch(r"[\w.-]+", piece.channel):
+        options["sourceid"] = pymseed.nslc2sourceid(*codes)
+    if span_s is not None:
+        for key, time_s in (("starttime", span_s[0]), ("endtime", span_s[1])):
+            options[key] = pymseed.nstime2timestr(round((origin_s + time_s) * 1e9))
+    try:
+        traces = pymseed.MS3TraceList(buffer=data, **options)
+    except pymseed.PymseedError:
+        # A record that does not decode becomes a gap, which the day's notes count.
+        traces = pymseed.MS3TraceList()
+        for record in _records(data):
+            with contextlib.suppress(pymseed.PymseedError):
+                traces.add_buffer(record, **options)
+    return [
+        Segment((s.starttime - round(origin_s) * 10**9) / 1e9 + (round(origin_s) - origin_s), _rate_hz(s), samples)
+        for trace in traces
+        if _channel(trace.sourceid) == piece.channel
+        for s in trace
+        if s.samprate > 0 and s.sampletype != "t" and len(samples := s.take_np_datasamples())
+    ]

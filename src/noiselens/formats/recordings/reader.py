@@ -1,0 +1,36 @@
+"""Scan and read a waveform file, whatever its format and its name."""
+
+import datetime
+import os
+import time
+
+from noiselens.correlation.segments import Segment
+from noiselens.formats.recordings import miniseed, other, sac
+from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan
+
+READERS = {"miniseed": miniseed, "sac": sac, "other": other}
+EARLIEST_DAY = (datetime.date(1900, 1, 1) - datetime.date(1970, 1, 1)).days
+
+
+def scan_file(path: str, dated: bool = True) -> Scan:
+    """A file's channels and days. Whatever is wrong with it is in `problems`, and raises nothing."""
+    try:
+        if not os.path.isfile(path) or not os.path.getsize(path):
+            return Scan(problems=["is empty" if os.path.isfile(path) else "is a broken link or no plain file"])
+        found = next(filter(None, (reader.scan(path) for reader in READERS.values())), None)
+    except OSError as error:
+        return Scan(problems=[f"cannot be read: {error.strerror or error}"])
+    if found is None:
+        return Scan(problems=["is not a waveform file"])
+    possible = range(EARLIEST_DAY, int(time.time() // DAY_S) + 366)
+    if dated and (years := {1970 + int(p.day // 365.2425) for p in found.pieces if p.day not in possible}):
+        found.problems.append(f"has samples in the year {min(years)}, which cannot be right; those are skipped")
+        found.pieces = [piece for piece in found.pieces if piece.day in possible]
+    return found
+
+
+def read_piece(
+    path: str, kind: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None
+) -> list[Segment]:
+    """A piece's samples, with times counted from `origin_s`. They may reach beyond `span_s`."""
+    return READERS[kind].read(path, piece, origin_s, span_s)

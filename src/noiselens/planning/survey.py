@@ -1,0 +1,93 @@
+"""Plan a noise survey: index the archive, and write down what each day's job reads."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from noiselens import __version__
+from noiselens.errors import UserError
+from noiselens.formats.atomic import write_text
+from noiselens.formats.files import digest, find_files, fingerprint
+from noiselens.formats.instruments import read_instruments
+from noiselens.formats.recordings.archive import INDEX_VERSION, Stamps, header_positions, index_files, stamp_files
+from noiselens.formats.stations import Positions, choose_positions
+from noiselens.geometry import Stations
+from noiselens.layout import STATE
+from noiselens.settings.convert import to_plain
+from noiselens.settings.noise import NoiseSettings
+from noiselens.steps.manifests import plan_days
+from noiselens.steps.progress import progress
+
+KEY = "noise.waveforms"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Files are named from the output folder, and by their content: a changed name is a changed input."""
+
+    manifests: dict[str, str]
+    seconds: dict[str, list[float]]  # on each day, for each of `positions`' sites
+    samples: dict[str, float]
+    positions: dict[str, Any]
+    sites_file: str
+    notes: list[str]
+
+    @property
+    def stations(self) -> Stations:
+        return Positions(**self.positions).stations(self.positions["sites"])
+
+
+def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look: bool = True) -> Survey:
+    """The saved plan while nothing has changed. A cluster's job does not `look`, and takes it as it is."""
+    saved = output / STATE / f"survey-{digest([str(table), to_plain(settings)])}.json"
+    try:
+        state, fields = json.loads(saved.read_bytes())
+    except (OSError, ValueError):
+        state, fields = None, None
+    if fields and not look:
+        return Survey(**fields)
+    stamps = stamp_files(find_files(settings.waveforms, KEY, output))
+    metadata = fingerprint([table, settings.response if isinstance(settings.response, Path) else None])
+    now = digest([__version__, INDEX_VERSION, stamps, metadata])
+    if state == now and all((output / name).exists() for name in [fields["sites_file"], *fields["manifests"].values()]):
+        return Survey(**fields)
+    survey = _plan(output, table, settings, stamps)
+    write_text(saved, json.dumps([now, vars(survey)]))
+    return survey
+
+
+def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps) -> Survey:
+    scans = index_files(stamps, output / STATE / "index.json", progress)
+    if not any(scan.pieces for scan in scans.values()):
+        path, scan = next(iter(scans.items()))
+        raise UserError(f"{KEY}: none of {len(scans)} files holds waveforms. {path} {'; '.join(scan.problems)}")
+    positions = choose_positions(table, header_positions(scans), KEY)
+    instruments = read_instruments(table, settings.response, settings.band_hz)
+    days = plan_days(scans, stamps, positions, instruments, settings)
+    if not days.manifests:
+        reasons = "\n  ".join(list(dict.fromkeys(days.notes))[-8:])
+        raise UserError(
+            f"{KEY}: on no day do two stations have a window ({settings.window:g} s; see noise.window_s) "
+            f"of {', '.join(settings.components)}.\n  {reasons}"
+        )
+    listed = {name: positions.names.find(name) or name for day in days.seconds.values() for name in day}
+    silent = sorted(set(positions.sites) - set(listed.values()))
+    notes = positions.notes + instruments.notes + days.notes
+    notes += [f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}"] * bool(silent)
+    used = asdict(Positions("", {name: positions.sites[listed[name]] for name in sorted(listed)}, positions.geographic))
+
+    def store(name: str, content: Any) -> str:
+        path = STATE / "plan" / f"{name}-{digest(content)}.json"
+        if not (output / path).exists():
+            write_text(output / path, json.dumps(content))
+        return str(path)
+
+    return Survey(
+        {date: store(date, manifest) for date, manifest in days.manifests.items()},
+        {date: [round(day.get(name, 0)) for name in sorted(listed)] for date, day in days.seconds.items()},
+        days.samples,
+        used,
+        store("sites", used),
+        list(dict.fromkeys(notes)),
+    )

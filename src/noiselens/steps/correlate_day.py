@@ -1,0 +1,122 @@
+"""One day: preprocess every station, and stack all pairs in tiles."""
+
+import json
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from noiselens.correlation.products import cross_spectra, to_lags
+from noiselens.correlation.rotation import recorded_components
+from noiselens.correlation.windows import Frame
+from noiselens.formats.daily import creating_daily, pair_number
+from noiselens.formats.recordings.pieces import DAY_S, Piece
+from noiselens.formats.scratch import Shelf, shelf
+from noiselens.settings.noise import NoiseSettings
+from noiselens.steps.preprocess import Day, station_spectra
+from noiselens.steps.progress import progress
+
+IN_MEMORY_BYTES = 1 << 30
+TILE_BYTES = 400 << 20  # one tile's spectra for the day
+PRODUCT_BYTES = 64 << 20  # two tiles' cross-spectra
+SUBSTACKS = 12  # a day and half, for the stacks that are not linear
+
+
+def frame_of(settings: NoiseSettings) -> Frame:
+    return Frame(settings.window, settings.band_hz, settings.max_lag_s, settings.rate)
+
+
+def part_count(settings: NoiseSettings) -> int:
+    return 2 if settings.stack == "linear" else 2 * int(np.clip(DAY_S // settings.window // 2, 1, SUBSTACKS))
+
+
+def run(manifest: Path, daily: Path, settings: NoiseSettings, threads: int) -> None:
+    correlate(json.loads(manifest.read_bytes()), daily, settings, threads)
+
+
+def correlate(
+    manifest: dict[str, Any], daily: Path, settings: NoiseSettings, threads: int, notes: Sequence[str] = ()
+) -> None:
+    frame, names = frame_of(settings), sorted(manifest["stations"])
+    components = recorded_components(settings.components)
+    letters = sorted(set("".join(components)))
+    numbers = _window_numbers(manifest, settings.window)
+    day = Day(settings, frame, manifest["day"] * DAY_S, numbers * settings.window, manifest["responses"])
+    # Halves alternate across days too, so that days of an odd number of windows keep them equal.
+    half = (manifest["day"] * int(DAY_S // settings.window) + numbers) % 2
+    parts = part_count(settings)
+    part = 2 * (np.arange(len(numbers)) * (parts // 2) // max(len(numbers), 1)) + half
+
+    bins = len(frame.frequency_hz)
+    station_bytes = max(8 * bins * len(numbers) * len(letters), 1)
+    size = int(np.clip(min(TILE_BYTES / station_bytes, np.sqrt(PRODUCT_BYTES / 8 / bins)), 2, 128))
+    tiles = np.array_split(np.arange(len(names)), -(-len(names) // size)) if names else []
+    kept = np.zeros((len(letters), len(names), len(numbers)), "f4")
+    faults = {}
+    with (
+        shelf(daily, station_bytes * len(names) > IN_MEMORY_BYTES) as blocks,
+        ThreadPoolExecutor(threads) as pool,
+        threadpool_limits(1),  # the threads share out whole tiles, which beats sharing each small product
+    ):
+        for index, tile in enumerate(progress(tiles, len(tiles), f"{daily.stem}: tiles of stations read")):
+            spectra = np.zeros((len(letters), len(tile), len(numbers), bins), "c8")
+            results = pool.map(lambda n: station_spectra(manifest["stations"][names[n]], day), tile)
+            for row, (motion, faults[names[tile[row]]]) in enumerate(results):
+                for letter, values in motion.items():
+                    spectra[letters.index(letter), row] = values
+            kept[:, tile] = spectra.any(axis=3)
+            for (n, letter), p in product(enumerate(letters), range(parts)):
+                blocks[index, letter, p] = np.stack([own[part == p].T for own in spectra[n]], axis=1)
+            del spectra
+        windows = dict(zip(names, kept.max(axis=0).sum(axis=1)))
+        with creating_daily(daily, windows, components, parts, frame.lag_s, faults, notes) as file:
+            work = list(product(range(parts), range(len(components)), range(len(tiles))))
+            for p, c, index in progress(work, len(work), f"{daily.stem}: tiles of pairs stacked"):
+                first, second = (kept[letters.index(letter)][:, part == p] for letter in components[c])
+                _stack_row(file, (p, c), components[c], index, tiles, blocks, first @ second.T, frame, pool)
+
+
+def _window_numbers(manifest: dict[str, Any], window_s: float) -> np.ndarray:
+    """The windows, counted from midnight, that any recording touches."""
+    touched = np.zeros(int(DAY_S / window_s + 1e-9), bool)
+    for sensor in (sensor for sensors in manifest["stations"].values() for sensor in sensors):
+        for piece in (Piece(*item[2]) for channel in sensor["channels"].values() for item in channel["pieces"]):
+            first, last = ((time_s - piece.day * DAY_S) / window_s for time_s in (piece.start_s, piece.end_s))
+            touched[int(first) : int(np.ceil(last))] = True
+    return np.flatnonzero(touched)
+
+
+def _stack_row(
+    file: netCDF4.Dataset,
+    slot: tuple[int, int],
+    component: str,
+    index: int,
+    tiles: list[np.ndarray],
+    blocks: Shelf,
+    windows: np.ndarray,
+    frame: Frame,
+    pool: ThreadPoolExecutor,
+) -> None:
+    """All pairs whose source is in one tile, which are one run of the file."""
+    sources, count = tiles[index], len(windows)
+    start, stop = pair_number(count, sources[0], sources[0]), pair_number(count, sources[-1], count)
+    traces, counts = np.empty((stop - start, len(frame.lag_s)), "f4"), np.empty(stop - start, "i4")
+    conjugate = blocks[index, component[0], slot[0]].conj()
+
+    def stack_tile(other: int) -> None:
+        spectra = cross_spectra(conjugate, blocks[other, component[1], slot[0]])
+        source, receiver = (a.ravel() for a in np.meshgrid(sources, tiles[other], indexing="ij"))
+        spectra = spectra.reshape(len(spectra), -1)
+        if other == index:
+            upper = np.flatnonzero(source <= receiver)
+            spectra, source, receiver = spectra.take(upper, axis=1), source[upper], receiver[upper]
+        rows, shared = pair_number(count, source, receiver) - start, windows[source, receiver]
+        traces[rows], counts[rows] = to_lags(spectra, frame) / shared.clip(1)[:, None], shared
+
+    list(pool.map(stack_tile, range(index, len(tiles))))
+    file["correlation"][*slot, start:stop], file["windows"][*slot, start:stop] = traces, counts

@@ -1,0 +1,71 @@
+"""Recordings from an FDSN service. A longer span of days fetches and correlates only the new ones."""
+
+from pathlib import Path
+
+SELECTION = replace(NOISE.download, start="1970-01-01", end="1970-01-01")
+with plain_errors():
+    RESPONSE = fingerprint([NOISE.response if isinstance(NOISE.response, Path) else None])
+
+
+rule download_stations:
+    output:
+        stations="download/stations.xml",
+    log:
+        "logs/download/stations.log",
+    localrule: True
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(30),
+    params:
+        call=call("download:inventory", settings=NOISE.download),
+        files=files,
+    shell:
+        STEP
+
+
+rule download_day:
+    input:
+        stations=ancient("download/stations.xml"),
+    output:
+        receipt="download/{day}.json",
+    log:
+        "logs/download/{day}.log",
+    localrule: True  # a cluster's nodes often cannot reach the internet
+    resources:
+        connections=1,
+        mem_mb=growing(2000),
+        runtime=growing(600),
+    params:
+        call=call(
+            "download:waveforms",
+            settings=SELECTION,
+            letters="".join(letter_groups(NOISE.components)),
+            lowest_rate_hz=2 * NOISE.band_hz[1],
+        ),
+        files=files,
+    shell:
+        STEP
+
+
+rule correlate_day:
+    input:
+        receipt="download/{day}.json",
+        inventory=ancient("download/stations.xml"),
+    output:
+        daily=DAILY,
+    log:
+        "logs/daily/{day}.log",
+    threads: DAY_THREADS
+    resources:
+        mem_mb=growing(costs.day(SIZE, DAY_THREADS).mem_mb),
+        runtime=growing(costs.day(SIZE, DAY_THREADS).runtime),
+    params:
+        call=call(
+            "download:correlate_day",
+            watch=[STATIONS, RESPONSE],
+            stations=SETTINGS.stations,
+            settings=replace(NOISE.for_days(), channels=NOISE.channels, response=NOISE.response),
+        ),
+        files=files,
+    shell:
+        STEP
