@@ -11,9 +11,10 @@ import numpy as np
 import xarray as xr
 import yaml
 from matplotlib.figure import Figure
+from scipy.spatial import KDTree
 
 from noiselens.formats.picks import write_picks, write_surface
-from noiselens.synthetic.first_arrivals import MarineTrough, linear_survey
+from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, linear_survey
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "results" / "benchmarks" / "tomography"
@@ -27,7 +28,7 @@ from pygimli.physics import traveltime
 data = traveltime.load(sys.argv[1])
 data["err"] = np.full(data.size(), 5e-4)
 manager = traveltime.TravelTimeManager(data)
-velocity = manager.invert(secNodes=3, paraMaxCellSize=5.0, maxIter=20, verbose=False)
+velocity = manager.invert(verbose=False)
 np.savez(
     sys.argv[2],
     centres=np.array(manager.paraDomain.cellCenters()),
@@ -55,9 +56,8 @@ def invert(name: str, **section: object) -> xr.Dataset:
     section = {"trade_off": [], "checkerboards": [], "characteristic_model": False} | section
     config.write_text(yaml.safe_dump({"output": name, "tomography": section}))
     command = [sys.executable, "-m", "noiselens", "run", config]
-    print(
-        f"{name}: one inversion, {measured([*command, 'tomography/inversion.nc', '--force', '--cores', 1])}"
-    )
+    cost = measured([*command, "tomography/inversion.nc", "--force", "--cores", 2])
+    print(f"{name}: one inversion, {cost}")
     print(f"  appraisal and report, {measured([*command, '--cores', 1])}")
     return xr.load_dataset(FOLDER / name / "tomography.nc", decode_timedelta=False)
 
@@ -73,7 +73,7 @@ def koenigsee() -> None:
     ours = invert("koenigsee", picks=str(KOENIGSEE))
     print(f"  rms residual {1e3 * rms(ours.observed - ours.predicted):.3f} ms")
 
-    home = FOLDER.parent / "pygimli-venv"
+    home = ROOT / "results" / "peers" / "pygimli"
     if not home.exists():
         venv.create(home, with_pip=True)
     subprocess.run([home / "bin" / "python", "-m", "pip", "install", "--quiet", PEER], check=True)
@@ -92,12 +92,38 @@ def koenigsee() -> None:
         f"{100 * np.median(np.abs(own - other)):.0f} %, and their logarithms correlate at "
         f"{np.corrcoef(own, other)[0, 1]:.2f}"
     )
+    cells = np.column_stack([x_m, height_m])[both]
+    nearest = KDTree(cells).query(cells, k=[2, 3, 4])[1]
+    ours_step, peer_step = (100 * rms(values[nearest] - values[:, None]) for values in (own, other))
+    print(f"  neighbouring cells differ by {ours_step:.0f} % rms here, and by {peer_step:.0f} % in pyGIMLi")
     figure = Figure(figsize=(9, 5), layout="constrained")
     for axis, title, values in zip(figure.subplots(2), ("noiselens", PEER), (own, other)):
         dots = axis.scatter(x_m[both], height_m[both], c=np.exp(values), vmin=300, vmax=3500, cmap="turbo")
         axis.set(title=title, xlabel="x (m)", ylabel="elevation (m)")
     figure.colorbar(dots, ax=figure.axes, label="velocity (m/s)")
     figure.savefig(FOLDER / "koenigsee.png")
+
+
+def gradient() -> None:
+    """The forward times alone: the start is the truth, and the inversion may not move it."""
+    truth, bottom_m = LinearMedium(3000.0, (0.2, 0, 0)), 24e3
+    rng = np.random.default_rng(1)
+    sources_m, receivers_m = (
+        rng.uniform([0, 0, -depth_m], [6e4, 2e4, 0], (n, 3)) for n, depth_m in ((8, 3e3), (200, 0))
+    )
+    write_picks(FOLDER / "gradient.csv", truth.picks(sources_m, receivers_m, noise_s=0, seed=0))
+    top_m_s, base_m_s = truth.velocity_m_s(np.array([[0, bottom_m], [0, 0], [0, 0]])).tolist()
+    found = invert(
+        "gradient",
+        picks="gradient.csv",
+        start=[{"velocity_m_s": top_m_s, "base_velocity_m_s": base_m_s}],
+        depth_step_m=1000,
+        max_depth_m=bottom_m,
+        iterations=1,
+        max_step_percent=1e-9,
+    )
+    error = 100 * (found.predicted / found.observed - 1).values
+    print(f"  times are off the closed form by {rms(error):.3f} % rms, {np.abs(error).max():.3f} % at most")
 
 
 def linear() -> None:
@@ -141,5 +167,6 @@ def marmara() -> None:
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     koenigsee()
+    gradient()
     linear()
     marmara()

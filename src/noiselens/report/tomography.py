@@ -262,7 +262,7 @@ def _recovery(view: _View, name: str, pattern: xr.DataArray, found: xr.DataArray
     limit = 100 * float(np.quantile(np.abs(pattern.values), 0.995)) or 1.0
     style = {"cmap": "RdBu", "vmin": -limit, "vmax": limit}
     figure, axes = panels(1 if view.is_line else 2, 2, 2.6 + (0 if view.is_line else view.map_height_in()))
-    level = int((abs(pattern) * data.resolved).sum(("y", "x")).values.argmax())
+    level = int((abs(pattern) * data.resolution).sum(("y", "x")).values.argmax())
     for column, (title, field) in enumerate((("put in", 100 * pattern), ("recovered", 100 * found))):
         mesh = view.section(axes[0, column], field, data.section_ends.values[0], bool(column), **style)
         axes[0, column].set_title(title)
@@ -272,7 +272,8 @@ def _recovery(view: _View, name: str, pattern: xr.DataArray, found: xr.DataArray
                 axes[1, column], (field.where(data.resolved) if column else field)[level], depth, **style
             )
     figure.colorbar(mesh, ax=axes, label="anomaly (%)")
-    return Picture(figure, f"{name}, inverted with the survey's rays, noise and damping.")
+    where = "" if view.is_line else " The maps are at its best resolved depth."
+    return Picture(figure, f"{name}, inverted with the survey's rays, noise and damping.{where}")
 
 
 def _trade_off(data: xr.Dataset) -> Picture:

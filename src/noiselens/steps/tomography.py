@@ -60,7 +60,9 @@ def run(inversion: Path, settings: InversionSettings) -> None:
         predicted_s[~used] = trace(everything.select(~used), final).time_s
 
     if outliers := int((solution.weight < OUTLIER_WEIGHT).sum()):
-        notes.append(f"tomography: {outliers} picks are outliers, with under a quarter of their weight")
+        notes.append(
+            f"tomography: outliers keep under a quarter of their weight: {outliers} of {used.sum()} picks"
+        )
     if not solution.converged:
         notes.append(f"tomography.iterations: the fit had not settled after {settings.iterations}")
     for note in notes:
@@ -68,8 +70,8 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     derived = {
         "datum_m": frame.datum_m,
         "spacing_m": start.grid.spacing_m,
-        "depth_step_m": np.diff(start.grid.depth_m)[0],
-        "max_depth_m": start.grid.depth_m[-1],
+        "depth_step_m": float(np.diff(start.grid.depth_m)[0]),
+        "max_depth_m": float(start.grid.depth_m[-1]),
         "damping": solution.damping,
         "start": "the 1-D model that fits the picks best",
         "surface": "drawn through the sources and receivers",

@@ -91,6 +91,11 @@ def test_an_interface_between_nodes_keeps_its_depth_and_its_delay():
     np.testing.assert_allclose(products.two_way_time_s(medium)[-1, 0], exact_s, rtol=0.003)
 
 
+def test_a_given_gradient_is_kept_up_to_the_outer_nodes():
+    land = Ground(np.zeros(1), np.zeros(1), np.zeros((1, 1)))
+    np.testing.assert_allclose(from_units(GRID, land, [Unit(0.0, 500, 4500)]), 500 + GRID.points()[0])
+
+
 def test_velocity_in_two_way_time_is_exponential_under_the_water():
     medium = Medium(GRID, 1700 + 0.8 * (GRID.points()[0] - 750), SEA_FLOOR)
     time_s = np.linspace(0.05, 3, 20)

@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter
 from noiselens.errors import UserError
 from noiselens.velocity.tomography import layout
 from noiselens.velocity.tomography.bending import Medium
-from noiselens.velocity.tomography.grid import Array, NodeGrid
+from noiselens.velocity.tomography.grid import Array, Indices, NodeGrid
 from noiselens.velocity.tomography.ground import (
     Ground,
     Water,
@@ -99,8 +99,8 @@ def starting_medium(
 def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Array:
     """Velocities (depth, y, x) of a stack of units.
 
-    Each node takes the mean slowness of the depths nearest to it, so that an interface between two
-    nodes keeps its place and its delay.
+    A node next to an interface takes the mean slowness of the depths nearest to it, so that the
+    interface keeps its place and its delay.
     """
     columns = grid.points()[:, 0]
     surface_m = ground.depth_at(columns)
@@ -111,17 +111,21 @@ def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Array:
         tops_m.append(np.maximum(top_m, surface_m))
     bases_m = [*tops_m[1:], np.full(surface_m.shape, grid.depth_m[-1])]
 
-    index = np.arange(grid.depth_m.size)
-    slowness = np.zeros(grid.shape)
-    for shift in (np.arange(SAMPLES_A_NODE) + 0.5) / SAMPLES_A_NODE - 0.5:
+    def sample(shift: float) -> tuple[Array, Indices]:
+        """The velocity and the unit's number, this share of a step under each node."""
+        index = np.arange(grid.depth_m.size)
         depth_m = np.maximum(np.interp(index + shift, index, grid.depth_m)[:, None, None], surface_m)
-        velocity_m_s = np.empty(grid.shape)
-        for unit, top_m, base_m in zip(units, tops_m, bases_m, strict=True):
+        velocity_m_s, number = np.empty(grid.shape), np.zeros(grid.shape, np.intp)
+        for n, (unit, top_m, base_m) in enumerate(zip(units, tops_m, bases_m, strict=True)):
             share = ((depth_m - top_m) / np.maximum(base_m - top_m, 1e-12)).clip(0, 1)
             own = unit.top_velocity_m_s + share * (unit.base_velocity_m_s - unit.top_velocity_m_s)
             velocity_m_s = np.where(depth_m >= top_m, own, velocity_m_s)
-        slowness += 1 / velocity_m_s
-    return SAMPLES_A_NODE / slowness
+            number[depth_m >= top_m] = n
+        return velocity_m_s, number
+
+    shifts = (np.arange(SAMPLES_A_NODE) + 0.5) / SAMPLES_A_NODE - 0.5
+    mean_m_s = SAMPLES_A_NODE / sum(1 / sample(shift)[0] for shift in shifts)
+    return np.where(sample(shifts[0])[1] == sample(shifts[-1])[1], sample(0)[0], mean_m_s)
 
 
 def _require_few(nodes: float, key: str) -> None:
