@@ -22,6 +22,8 @@ from noiselens.formats.stations import Site
 from noiselens.geometry import unproject
 
 FILLERS = {"COR", "CORR", "XCOR", "XCORR", "CCF", "NCF", "EGF", "STACK", "STACKED", "SAC", "LINEAR", "PWS"}
+# ObsPy has no name for the source's elevation, so it is reached by its place among the header's floats.
+EVEL, UNSET = 37, -12345.0
 
 
 def read_sac_pairs(paths: Sequence[str], default_component: str) -> Offer:
@@ -37,7 +39,11 @@ def read_sac_pairs(paths: Sequence[str], default_component: str) -> Offer:
             continue
         source, receiver, component = _identify(path, header)
         unnamed += component is None
-        ends = (source, header.evlo, header.evla, header.evel), (receiver, header.stlo, header.stla, header.stel)
+        evel = float(header._hf[EVEL])
+        ends = (
+            (source, header.evlo, header.evla, None if evel == UNSET else evel),
+            (receiver, header.stlo, header.stla, header.stel),
+        )
         for name, longitude, latitude, elevation in ends:
             if longitude is not None and latitude is not None:
                 sites.setdefault(name, (longitude, latitude, elevation or 0.0))
@@ -102,12 +108,13 @@ def write_sac_pairs(correlations: Path, folder: Path) -> int:
                 if not (names[a] + names[b]).isascii() or len(names[a]) > 16 or max(len(code), len(network)) > 8:
                     raise UserError(f"{correlations}: {names[a]} or {names[b]} does not fit a SAC header")
                 header = {"kevnm": names[a], "kstnm": code, "kcmpnm": component, "az": azimuth[pair]}
-                header |= {"evel": stations.elevation_m[a], "stel": stations.elevation_m[b]}
+                header |= {"stel": stations.elevation_m[b]}
                 header |= {"dist": stations.distance_m[a, b] / 1e3, "baz": (azimuth[pair] + 180) % 360}
                 header |= {"knetwk": network} if network else {}
                 if degrees:
                     header |= dict(zip(("evla", "stla", "evlo", "stlo"), (d[n] for d in degrees for n in (a, b))))
                 trace = SACTrace(b=layout.lag_s[0], delta=np.diff(layout.lag_s).mean(), data=samples, **header)
+                trace._hf[EVEL] = stations.elevation_m[a]
                 with atomic(folder / quote(f"{names[a]}_{names[b]}_{component}.sac", safe="")) as scratch:
                     trace.write(str(scratch))
                 count += 1
