@@ -22,6 +22,13 @@ include: "workflow/rules/correlations.smk"
 include: "workflow/rules/dispersion.smk"
 include: "workflow/rules/tomography.smk"
 include: "workflow/rules/velocity_model.smk"
+
+
+if SETTINGS.image:
+
+    include: "workflow/rules/image.smk"
+
+
 include: "workflow/rules/report.smk"
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from noiselens.formats.files import find_files, fingerprint
 from noiselens.planning import costs
+from noiselens.planning.size import Sizer
 from noiselens.planning.survey import plan_survey
 from noiselens.steps.manifests import letter_groups
 
@@ -18,7 +19,7 @@ with plain_errors():
         NOTES += SURVEY.notes
     if SETTINGS.correlations:
         STACKS = fingerprint(find_files(SETTINGS.correlations.files, "correlations.files", SETTINGS.output))
-    SIZE = costs.measure(SETTINGS, SURVEY)
+    SIZE = Sizer(SETTINGS, SURVEY)
 
 if NOISE:
     DAYS = sorted(SURVEY.manifests) if SURVEY else NOISE.download.days
@@ -37,8 +38,8 @@ if NOISE:
         log:
             "logs/stack_days.log",
         resources:
-            mem_mb=growing(costs.stack(SIZE).mem_mb),
-            runtime=growing(costs.stack(SIZE).runtime),
+            mem_mb=growing(lambda _: costs.stack(SIZE()).mem_mb),
+            runtime=growing(lambda _: costs.stack(SIZE()).runtime),
         params:
             call=call(
                 "stack_days",
@@ -60,8 +61,8 @@ if SURVEY:
             "logs/daily/{day}.log",
         threads: DAY_THREADS
         resources:
-            mem_mb=growing(costs.day(SIZE, DAY_THREADS).mem_mb),
-            runtime=growing(costs.day(SIZE, DAY_THREADS).runtime),
+            mem_mb=growing(lambda _: costs.day(SIZE(), DAY_THREADS).mem_mb),
+            runtime=growing(lambda _: costs.day(SIZE(), DAY_THREADS).runtime),
         params:
             call=call("correlate_day", manifest=lambda w: SURVEY.manifests[w.day], settings=NOISE.for_days()),
             files=files,
@@ -80,8 +81,8 @@ elif SETTINGS.correlations:
         log:
             "logs/import_stacks.log",
         resources:
-            mem_mb=growing(costs.stack(SIZE).mem_mb),
-            runtime=growing(costs.stack(SIZE).runtime),
+            mem_mb=growing(lambda _: costs.stack(SIZE()).mem_mb),
+            runtime=growing(lambda _: costs.stack(SIZE()).runtime),
         params:
             call=call("import_stacks", watch=[STACKS, STATIONS], stations=SETTINGS.stations, settings=SETTINGS.correlations),
             files=files,

@@ -57,8 +57,8 @@ rule correlate_day:
         "logs/daily/{day}.log",
     threads: DAY_THREADS
     resources:
-        mem_mb=growing(costs.day(SIZE, DAY_THREADS).mem_mb),
-        runtime=growing(costs.day(SIZE, DAY_THREADS).runtime),
+        mem_mb=growing(lambda _: costs.day(SIZE(), DAY_THREADS).mem_mb),
+        runtime=growing(lambda _: costs.day(SIZE(), DAY_THREADS).runtime),
     params:
         call=call(
             "download:correlate_day",

@@ -35,7 +35,8 @@ def inverse_response(known_hz: np.ndarray, response: np.ndarray, frequency_hz: n
     """One over a response that is known at other frequencies, bounded by a water level."""
     gain = np.maximum(abs(response), WATER_LEVEL * abs(response).max())
     log_gain, phase = (
-        np.interp(np.log(frequency_hz), np.log(known_hz), part) for part in (np.log(gain), np.unwrap(np.angle(response)))
+        np.interp(np.log(frequency_hz), np.log(known_hz), part)
+        for part in (np.log(gain), np.unwrap(np.angle(response)))
     )
     return np.exp(-log_gain - 1j * phase)
 
@@ -45,17 +46,27 @@ def working_rate_hz(frame: Frame) -> float:
     return frame.rate_hz * int(np.ceil(8 * frame.band_hz[1] / frame.rate_hz - 1e-9))
 
 
-def level_in_time(traces: np.ndarray, method: str, clip_sigma: float, width: int, inside: np.ndarray) -> np.ndarray:
+def level_in_time(
+    traces: np.ndarray, method: str, clip_sigma: float, width: int, inside: np.ndarray
+) -> np.ndarray:
     """`clip`, `one_bit` or `running_mean`. `inside` (window, sample) is the weight of the tapers."""
     size = _modulus(traces)
     if method == "clip":
-        level = [clip_sigma * 1.4826 * np.median(row[w > 0.5]) if (w > 0.5).any() else 0 for row, w in zip(size, inside)]
+        level = [
+            clip_sigma * 1.4826 * np.median(row[w > 0.5]) if (w > 0.5).any() else 0
+            for row, w in zip(size, inside)
+        ]
         return _divide(traces, np.maximum(_divide(size, np.array(level, "f4")[:, None]), 1))
     return _divide(traces, running_mean(size, width) if method == "running_mean" else size) * inside
 
 
 def normalise_in_time(
-    spectra: np.ndarray, frame: Frame, method: str, clip_sigma: float, running_mean_s: float, inside: np.ndarray
+    spectra: np.ndarray,
+    frame: Frame,
+    method: str,
+    clip_sigma: float,
+    running_mean_s: float,
+    inside: np.ndarray,
 ) -> np.ndarray:
     """`level_in_time` on the band's spectra, with `inside` at `working_rate_hz`."""
     rate_hz, length = working_rate_hz(frame), inside.shape[-1]
@@ -63,7 +74,9 @@ def normalise_in_time(
     for rows in np.array_split(np.arange(spectra.shape[1]), max(1, inside.size >> 21)):
         padded = np.zeros((len(spectra), len(rows), length // 2 + 1), "c8")
         padded[..., frame.bins] = spectra[:, rows] * (frame.passband * np.float32(rate_hz))
-        traces = level_in_time(scipy.fft.irfft(padded, length), method, clip_sigma, round(running_mean_s * rate_hz), inside[rows])
+        traces = level_in_time(
+            scipy.fft.irfft(padded, length), method, clip_sigma, round(running_mean_s * rate_hz), inside[rows]
+        )
         result[:, rows] = scipy.fft.rfft(traces)[..., frame.bins] / np.float32(rate_hz)
     return result
 

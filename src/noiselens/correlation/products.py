@@ -8,7 +8,9 @@ from noiselens.correlation.windows import Frame
 PAIRS_A_BATCH = 128  # their spectra and traces stay in the processor's cache
 
 
-def cross_spectra(conjugate_sources: np.ndarray, receivers: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+def cross_spectra(
+    conjugate_sources: np.ndarray, receivers: np.ndarray, out: np.ndarray | None = None
+) -> np.ndarray:
     """Sum over windows of conj(source) x receiver: (bin, station, window) twice, to (bin, source, receiver)."""
     return np.matmul(conjugate_sources, receivers.transpose(0, 2, 1), out=out)
 

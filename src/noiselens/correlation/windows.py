@@ -34,7 +34,11 @@ class Frame:
         """Samples at `rate_hz` in a padded window, whose round duration suits most recording rates."""
         least_s = self.window_s + self.max_lag_s
         unit_s = 10.0 ** np.floor(np.log10(least_s / (100 if least_s > 100 else 10)))
-        return int(np.ceil(scipy.fft.next_fast_len(int(np.ceil(least_s / unit_s)), True) * unit_s * self.rate_hz - 1e-6))
+        return int(
+            np.ceil(
+                scipy.fft.next_fast_len(int(np.ceil(least_s / unit_s)), True) * unit_s * self.rate_hz - 1e-6
+            )
+        )
 
     @property
     def duration_s(self) -> float:
@@ -100,7 +104,11 @@ def _inside(time_s: np.ndarray, start_s: float, end_s: float) -> np.ndarray:
 
 
 def window_spectra(
-    segments: Sequence[Segment], frame: Frame, starts_s: np.ndarray, max_gap_fraction: float, faults: Counter[str]
+    segments: Sequence[Segment],
+    frame: Frame,
+    starts_s: np.ndarray,
+    max_gap_fraction: float,
+    faults: Counter[str],
 ) -> np.ndarray:
     """Fourier integrals (window, bin) with time counted from each window's start; zero where rejected."""
     spectra = np.zeros((len(starts_s), len(frame.frequency_hz)), "c8")
@@ -122,7 +130,9 @@ def window_spectra(
 
 
 def _within(segment: Segment, start_s: float, window_s: float) -> Segment:
-    first, last = (np.ceil((t - segment.start_s) * segment.rate_hz - 1e-3) for t in (start_s, start_s + window_s))
+    first, last = (
+        np.ceil((t - segment.start_s) * segment.rate_hz - 1e-3) for t in (start_s, start_s + window_s)
+    )
     return segment.cut(max(int(first), 0), max(int(last), 0))
 
 
@@ -144,7 +154,10 @@ def _transform(parts: list[tuple[Segment, tuple[float, float]]], start_s: float,
     tolerance_s = PHASE_ERROR_RAD / (2 * np.pi * frame.band_hz[1])
     grids: list[Segment] = []  # parts whose samples fall on one grid share a transform
     for (part, span), values in zip(parts, _detrended(parts)):
-        for (first_s, last_s), width_s in ((span, frame.gap_taper_s), ((start_s, start_s + frame.window_s), TAPER * frame.window_s)):
+        for (first_s, last_s), width_s in (
+            (span, frame.gap_taper_s),
+            ((start_s, start_s + frame.window_s), TAPER * frame.window_s),
+        ):
             _fade(values, part.rate_hz, part.start_s - first_s, width_s)
             _fade(values[::-1], part.rate_hz, last_s - part.end_s + 1 / part.rate_hz, width_s)
         for grid in grids:
@@ -168,7 +181,11 @@ def _detrended(parts: list[tuple[Segment, tuple[float, float]]]) -> list[np.ndar
         time_s = np.concatenate([p.start_s + np.arange(0, len(p.samples), stride) / p.rate_hz for p in own])
         probe = np.concatenate([part.samples[::stride] for part in own]).astype(float)
         centred_s = time_s - time_s.mean()
-        lines[span] = time_s.mean(), probe.mean(), centred_s @ (probe - probe.mean()) / max(centred_s @ centred_s, 1e-300)
+        lines[span] = (
+            time_s.mean(),
+            probe.mean(),
+            centred_s @ (probe - probe.mean()) / max(centred_s @ centred_s, 1e-300),
+        )
     detrended = []
     for part, span in parts:
         centre_s, level, slope = lines[span]
@@ -184,7 +201,9 @@ def _detrended(parts: list[tuple[Segment, tuple[float, float]]]) -> list[np.ndar
 def _fade(values: np.ndarray, rate_hz: float, from_edge_s: float, width_s: float) -> None:
     """Taper in place the first samples, the first of which lies `from_edge_s` from an edge."""
     count = min(int(max(width_s - from_edge_s, 0) * rate_hz), len(values))
-    values[:count] *= _ramp((np.arange(count, dtype="f4") / np.float32(rate_hz) + np.float32(from_edge_s)) / np.float32(width_s))
+    values[:count] *= _ramp(
+        (np.arange(count, dtype="f4") / np.float32(rate_hz) + np.float32(from_edge_s)) / np.float32(width_s)
+    )
 
 
 def _band(grid: Segment, start_s: float, frame: Frame, tolerance_s: float) -> np.ndarray:
@@ -199,6 +218,8 @@ def _band(grid: Segment, start_s: float, frame: Frame, tolerance_s: float) -> np
         from scipy.signal import zoom_fft
 
         ends_hz, drift_s = [frequency_hz[0], frequency_hz[-1]], 0.0
-        spectrum[below] = zoom_fft(grid.samples, ends_hz, len(frequency_hz), fs=grid.rate_hz, endpoint=True)[below]
+        spectrum[below] = zoom_fft(grid.samples, ends_hz, len(frequency_hz), fs=grid.rate_hz, endpoint=True)[
+            below
+        ]
     late_s = grid.start_s - start_s + drift_s
     return spectrum / grid.rate_hz * (np.exp(-2j * np.pi * frequency_hz * late_s) if late_s else 1)

@@ -47,7 +47,9 @@ def creating_daily(
             file,
             {
                 "station": variable("station", np.array([*station_windows], str), "1", "station name"),
-                "station_windows": variable("station", np.array([*station_windows.values()], "i4"), "1", "windows kept"),
+                "station_windows": variable(
+                    "station", np.array([*station_windows.values()], "i4"), "1", "windows kept"
+                ),
                 "component": variable("component", components, "1", "source's and receiver's direction"),
                 "lag": variable("lag", lag_s, "s", "receiver's time less source's"),
                 "source": variable("pair", source.astype("i4"), "1", "index of the first station"),
@@ -68,7 +70,9 @@ def read_daily(path: Path) -> Daily:
     with netcdf.reading(path) as file:
         names = list(file["station"][:])
         live = [name for name, count in zip(names, file["station_windows"][:]) if count]
-        return Daily(path, names, live, len(file.dimensions["part"]), json.loads(file.faults), json.loads(file.notes))
+        return Daily(
+            path, names, live, len(file.dimensions["part"]), json.loads(file.faults), json.loads(file.notes)
+        )
 
 
 def read_pairs(
@@ -85,6 +89,9 @@ def read_pairs(
         stored = file["correlation"][:, :, span], file["windows"][:, :, span]
     if present.all() and len(numbers) == span.stop - span.start:
         return stored
-    traces, windows = np.zeros((parts, components, len(source), lags), "f4"), np.zeros((parts, components, len(source)), "i4")
+    traces, windows = (
+        np.zeros((parts, components, len(source), lags), "f4"),
+        np.zeros((parts, components, len(source)), "i4"),
+    )
     traces[:, :, present], windows[:, :, present] = (values[:, :, numbers - span.start] for values in stored)
     return traces, windows

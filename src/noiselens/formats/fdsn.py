@@ -39,7 +39,11 @@ class Service:
 
         from obspy.clients.fdsn import header
 
-        refusals = (header.FDSNBadRequestException, header.FDSNUnauthorizedException, header.FDSNForbiddenException)
+        refusals = (
+            header.FDSNBadRequestException,
+            header.FDSNUnauthorizedException,
+            header.FDSNForbiddenException,
+        )
         for attempt in range(1, self._attempts + 1):
             answer = io.BytesIO()
             try:

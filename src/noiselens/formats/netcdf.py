@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+DECIBELS = "0.1 lg(re 1)"  # as UDUNITS, and so CF, writes them
 PACKAGES = ("numpy", "scipy", "obspy", "pymseed", "netCDF4", "xarray", "snakemake")
 
 # The step runner fills this in, so that no step can forget to record its settings and inputs.
@@ -214,3 +215,14 @@ def read_remarks(path: Path) -> tuple[list[str], dict[str, Any]]:
     """A file's notes and derived defaults."""
     with reading(path) as file:
         return json.loads(getattr(file, "notes", "[]")), json.loads(getattr(file, "chosen", "{}"))
+
+
+def read_variables(file: netCDF4.Dataset, skip: Sequence[str] = ()) -> dict[str, Variable]:
+    """Variables as `write` takes them, to pass them on to another file."""
+    return {
+        name: Variable(
+            item.dimensions, item[...], {k: v for k, v in item.__dict__.items() if k != "coordinates"}
+        )
+        for name, item in file.variables.items()
+        if name not in skip
+    }

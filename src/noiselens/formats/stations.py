@@ -49,7 +49,9 @@ class Names:
     def find(self, name: str) -> str | None:
         """The list's spelling. A network code may be absent on either side, but may not differ."""
         network, _, code = self._key(name).rpartition(".")
-        found = self._by_key.get(self._key(name)) or (self._by_key if network else self._by_code).get(code, [])
+        found = self._by_key.get(self._key(name)) or (self._by_key if network else self._by_code).get(
+            code, []
+        )
         return name if name in found else found[0] if len(found) == 1 else None
 
 
@@ -110,7 +112,9 @@ def _from_table(path: Path) -> Positions:
     east, north = (table.numbers(n) for n in (("longitude", "latitude") if geographic else ("x_m", "y_m")))
     if geographic and (abs(north).max() > 90 or abs(east).max() > 360):
         swapped = abs(east).max() <= 90 and abs(north).max() <= 360
-        cause = "Are latitude and longitude swapped?" if swapped else "For metres, name the columns x_m and y_m"
+        cause = (
+            "Are latitude and longitude swapped?" if swapped else "For metres, name the columns x_m and y_m"
+        )
         line = table.lines[int(np.argmax((abs(north) > 90) | (abs(east) > 360)))]
         raise UserError(f"{path}: line {line}: latitude or longitude is out of range. {cause}")
     elevation = table.numbers("elevation_m", 0.0)

@@ -10,7 +10,13 @@ from noiselens.errors import UserError
 from noiselens.formats.atomic import write_text
 from noiselens.formats.files import digest, find_files, fingerprint
 from noiselens.formats.instruments import read_instruments
-from noiselens.formats.recordings.archive import INDEX_VERSION, Stamps, header_positions, index_files, stamp_files
+from noiselens.formats.recordings.archive import (
+    INDEX_VERSION,
+    Stamps,
+    header_positions,
+    index_files,
+    stamp_files,
+)
 from noiselens.formats.stations import Positions, choose_positions
 from noiselens.geometry import Stations
 from noiselens.layout import STATE
@@ -50,7 +56,9 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
     stamps = stamp_files(find_files(settings.waveforms, KEY, output))
     metadata = fingerprint([table, settings.response if isinstance(settings.response, Path) else None])
     now = digest([__version__, INDEX_VERSION, stamps, metadata])
-    if state == now and all((output / name).exists() for name in [fields["sites_file"], *fields["manifests"].values()]):
+    if state == now and all(
+        (output / name).exists() for name in [fields["sites_file"], *fields["manifests"].values()]
+    ):
         return Survey(**fields)
     survey = _plan(output, table, settings, stamps)
     write_text(saved, json.dumps([now, vars(survey)]))
@@ -61,7 +69,9 @@ def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Sta
     scans = index_files(stamps, output / STATE / "index.json", progress)
     if not any(scan.pieces for scan in scans.values()):
         path, scan = next(iter(scans.items()))
-        raise UserError(f"{KEY}: none of {len(scans)} files holds waveforms. {path} {'; '.join(scan.problems)}")
+        raise UserError(
+            f"{KEY}: none of {len(scans)} files holds waveforms. {path} {'; '.join(scan.problems)}"
+        )
     positions = choose_positions(table, header_positions(scans), KEY)
     instruments = read_instruments(table, settings.response, settings.band_hz)
     days = plan_days(scans, stamps, positions, instruments, settings)
@@ -74,8 +84,12 @@ def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Sta
     listed = {name: positions.names.find(name) or name for day in days.seconds.values() for name in day}
     silent = sorted(set(positions.sites) - set(listed.values()))
     notes = positions.notes + instruments.notes + days.notes
-    notes += [f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}"] * bool(silent)
-    used = asdict(Positions("", {name: positions.sites[listed[name]] for name in sorted(listed)}, positions.geographic))
+    notes += [f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}"] * bool(
+        silent
+    )
+    used = asdict(
+        Positions("", {name: positions.sites[listed[name]] for name in sorted(listed)}, positions.geographic)
+    )
 
     def store(name: str, content: Any) -> str:
         path = STATE / "plan" / f"{name}-{digest(content)}.json"

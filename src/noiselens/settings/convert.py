@@ -48,3 +48,8 @@ def _fits(hint: Any, value: Any) -> bool:
     if isinstance(value, str):
         return hint in (str, Path)
     return hint is type(value) or (hint is float and type(value) is int)
+
+
+def part_of(settings: Any, base: type) -> Any:
+    """The fields that a section inherits from `base`, so that a job watches only what it uses."""
+    return base(**{field.name: getattr(settings, field.name) for field in dataclasses.fields(base)})

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from noiselens.errors import UserError
+from noiselens.settings.limits import check_grid
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,9 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
     keep_focused: bool = True
 
     def __post_init__(self) -> None:
+        check_grid(len(self.x_m) * len(self.y_m), len(self.depths_m))
+        if not isinstance(self.correction, str) and "station_delays" in self.correction[1:]:
+            raise UserError("image.correction: station_delays can only be the first step")
         guides = self.statics.guide_depths_m if isinstance(self.statics, Guides) else ()
         for key, depths in (("depths_m", self.depths_m), ("statics.guide_depths_m", guides)):
             if depths and min(depths) <= 0:

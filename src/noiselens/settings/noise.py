@@ -89,9 +89,13 @@ class NoiseSettings:
     @property
     def smoothing(self) -> float:
         low, high = self.band_hz
-        return min(low / 2, (high - low) / 4) if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
+        return (
+            min(low / 2, (high - low) / 4) if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
+        )
 
     def for_days(self) -> "NoiseSettings":
         """Without the keys that only choose files, so that naming more files reruns no day."""
         stack = "linear" if self.stack == "linear" else "robust"
-        return replace(self, waveforms=("*",), download=None, channels=(), response="auto", stack=stack, keep_daily=True)
+        return replace(
+            self, waveforms=("*",), download=None, channels=(), response="auto", stack=stack, keep_daily=True
+        )

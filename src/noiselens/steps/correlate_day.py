@@ -85,7 +85,9 @@ def _window_numbers(manifest: dict[str, Any], window_s: float) -> np.ndarray:
     """The windows, counted from midnight, that any recording touches."""
     touched = np.zeros(int(DAY_S / window_s + 1e-9), bool)
     for sensor in (sensor for sensors in manifest["stations"].values() for sensor in sensors):
-        for piece in (Piece(*item[2]) for channel in sensor["channels"].values() for item in channel["pieces"]):
+        for piece in (
+            Piece(*item[2]) for channel in sensor["channels"].values() for item in channel["pieces"]
+        ):
             first, last = ((time_s - piece.day * DAY_S) / window_s for time_s in (piece.start_s, piece.end_s))
             touched[int(first) : int(np.ceil(last))] = True
     return np.flatnonzero(touched)

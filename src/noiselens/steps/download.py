@@ -25,13 +25,17 @@ def inventory(stations: Path, settings: DownloadSettings) -> None:
     span = {"starttime": UTCDateTime(settings.days[0]), "endtime": UTCDateTime(settings.days[-1]) + 86400}
     answer = Service(settings.service, settings.attempts).inventory(**query, **span)
     if not answer:
-        raise UserError(f"noise.download: {settings.service} has no station that matches {query} on those days")
+        raise UserError(
+            f"noise.download: {settings.service} has no station that matches {query} on those days"
+        )
     with atomic(stations) as scratch:
         scratch.write_bytes(answer)
         read_inventory(scratch)
 
 
-def waveforms(stations: Path, receipt: Path, settings: DownloadSettings, letters: str, lowest_rate_hz: float) -> None:
+def waveforms(
+    stations: Path, receipt: Path, settings: DownloadSettings, letters: str, lowest_rate_hz: float
+) -> None:
     """One file a channel, in a folder named as the receipt is. Files that are there already are kept."""
     from obspy import UTCDateTime
 

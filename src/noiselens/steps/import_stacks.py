@@ -30,7 +30,9 @@ def open_offer(settings: ImportSettings, output: Path) -> Offer:
     return sac_pairs.read_sac_pairs(paths, (*settings.components, "ZZ")[0])
 
 
-def place(offer: Offer, table: Path | None, settings: ImportSettings) -> tuple[Layout, np.ndarray, np.ndarray]:
+def place(
+    offer: Offer, table: Path | None, settings: ImportSettings
+) -> tuple[Layout, np.ndarray, np.ndarray]:
     """The file's layout; and for each trace its (component, pair), -1 if unused, and whether it is reversed."""
     positions = choose_positions(table, offer.positions, KEY)
     offer.notes.extend(positions.notes)
@@ -46,16 +48,23 @@ def place(offer: Offer, table: Path | None, settings: ImportSettings) -> tuple[L
     number = np.array([stations.names.index(name) if name else -1 for name in names])
     source, receiver = number[offer.source], number[offer.receiver]
     reversed_ = source > receiver
-    labels = np.array([offer.components, [name[::-1] for name in offer.components]])[reversed_ * 1, offer.component]
+    labels = np.array([offer.components, [name[::-1] for name in offer.components]])[
+        reversed_ * 1, offer.component
+    ]
 
     held = set(np.unique(labels).tolist())
     own_order = offer.components if offer.positions.origin.endswith(".nc") else ("ZZ",)
-    components = settings.components or tuple(n for n in dict.fromkeys([*own_order, *sorted(held)]) if n in held)
+    components = settings.components or tuple(
+        n for n in dict.fromkeys([*own_order, *sorted(held)]) if n in held
+    )
     if absent := set(components) - held:
-        raise UserError(f"correlations.components: the files hold {', '.join(sorted(held))}, not {absent.pop()}")
+        raise UserError(
+            f"correlations.components: the files hold {', '.join(sorted(held))}, not {absent.pop()}"
+        )
     used = (source >= 0) & (receiver >= 0) & np.isin(labels, components)
     keys, pair = np.unique(
-        (np.minimum(source, receiver) * len(stations) + np.maximum(source, receiver))[used], return_inverse=True
+        (np.minimum(source, receiver) * len(stations) + np.maximum(source, receiver))[used],
+        return_inverse=True,
     )
     if not len(keys):
         raise UserError(f"{KEY}: holds no pair of the stations in {positions.origin}")
@@ -64,7 +73,9 @@ def place(offer: Offer, table: Path | None, settings: ImportSettings) -> tuple[L
     half = int(min(offer.half_length, (settings.max_lag_s or np.inf) / offer.step_s + 1e-6))
     lag_s = np.arange(-half, half + 1) * offer.step_s
     band_hz = settings.band_hz or offer.band_hz
-    layout = Layout(stations, components, *np.divmod(keys, len(stations)), lag_s, offer.windows is not None, band_hz)
+    layout = Layout(
+        stations, components, *np.divmod(keys, len(stations)), lag_s, offer.windows is not None, band_hz
+    )
     return layout, slots, reversed_
 
 

@@ -45,7 +45,11 @@ def some_days(days: list[str]) -> str:
 
 
 def plan_days(
-    scans: Mapping[str, Scan], stamps: Stamps, positions: Positions, instruments: Instruments, settings: NoiseSettings
+    scans: Mapping[str, Scan],
+    stamps: Stamps,
+    positions: Positions,
+    instruments: Instruments,
+    settings: NoiseSettings,
 ) -> Days:
     days, remarks = Days(), defaultdict(list)
     for day, stations in sorted(_by_day(scans, positions, settings, days.notes).items()):
@@ -61,7 +65,10 @@ def plan_days(
                 for codes in _sensors(channels, epochs, group, settings, said):
                     sensor = {
                         code: {
-                            "pieces": [(path, scans[path].kind, piece, stamps[path]) for path, piece in channels[code]],
+                            "pieces": [
+                                (path, scans[path].kind, piece, stamps[path])
+                                for path, piece in channels[code]
+                            ],
                             "epochs": epochs[code],
                         }
                         for code in codes
@@ -78,7 +85,9 @@ def plan_days(
             days.seconds[date], days.samples[date] = seconds, samples
         for name in entries if len(entries) < 2 else ():
             path = next(iter(stations[name].values()))[0][0]
-            days.notes.append(f"{path}: no other station records on {date}, so it is skipped. Is its date right?")
+            days.notes.append(
+                f"{path}: no other station records on {date}, so it is skipped. Is its date right?"
+            )
     days.notes += [f"{remark} ({some_days(dates)})" for remark, dates in sorted(remarks.items())]
     return days
 
@@ -105,7 +114,9 @@ def _by_day(
             usable[name] += fast
             if len(fast) < len(held):
                 slowest = min(item[1].rate_hz for item in held)
-                notes.append(f"{channel}: what is sampled at {slowest:g} Hz cannot hold band_hz, and is not used")
+                notes.append(
+                    f"{channel}: what is sampled at {slowest:g} Hz cannot hold band_hz, and is not used"
+                )
     days: dict[int, dict[str, dict[str, Held]]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for name, held in usable.items():
         # Without its response an accelerometer is a quarter cycle out, so it never stands in for a day.
@@ -149,7 +160,11 @@ def _epochs(
 
 
 def _sensors(
-    channels: dict[str, Held], epochs: dict[str, list[Epoch]], group: str, settings: NoiseSettings, said: list[str]
+    channels: dict[str, Held],
+    epochs: dict[str, list[Epoch]],
+    group: str,
+    settings: NoiseSettings,
+    said: list[str],
 ) -> list[list[str]]:
     """The channels that give a group of letters: the best sensor's, then any that record at other times."""
     least_s = (1 - settings.max_gap_fraction) * settings.window - 2 / settings.rate

@@ -62,7 +62,9 @@ def _sensor_spectra(sensor: dict[str, Any], day: Day, faults: Counter[str]) -> n
         segments = _segments(channel["pieces"], day, faults)
         faults["days on which a channel is flat"] += not segments
         spectra = window_spectra(segments, frame, day.starts_s, settings.max_gap_fraction, faults)
-        directions.append(_remove_response(spectra, [Epoch(*epoch) for epoch in channel["epochs"]], day, faults))
+        directions.append(
+            _remove_response(spectra, [Epoch(*epoch) for epoch in channel["epochs"]], day, faults)
+        )
         recorded.append(spectra)
         if settings.normalisation != "none":
             own = coverage(segments, frame, day.starts_s, normalisation.working_rate_hz(frame))
@@ -100,7 +102,9 @@ def _remove_response(spectra: np.ndarray, epochs: list[Epoch], day: Day, faults:
         for row in rows:
             directions[row] = tuple(epoch.azimuth_dip_deg or ())
     outside = np.array([direction is None for direction in directions])
-    faults["windows rejected as in no single epoch of the metadata"] += int(spectra[outside].any(axis=1).sum())
+    faults["windows rejected as in no single epoch of the metadata"] += int(
+        spectra[outside].any(axis=1).sum()
+    )
     spectra[outside] = 0
     return directions
 

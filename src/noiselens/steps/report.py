@@ -16,7 +16,9 @@ from noiselens.settings.report import ReportSettings
 STAGES = ("events", "dispersion", "tomography", "section")
 
 
-def run(page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any) -> None:
+def run(
+    page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any
+) -> None:
     paths = {name: [*map(Path, item if isinstance(item, list) else [item])] for name, item in results.items()}
     sections: list[Section] = []
     for stage in STAGES:

@@ -22,7 +22,9 @@ from noiselens.steps.progress import progress
 
 def run(days: list[Path], sites: Path, correlations: Path, settings: NoiseSettings) -> None:
     """`sites` is the plan's record of the positions, or a station file."""
-    positions = Positions(**json.loads(sites.read_bytes())) if sites.suffix == ".json" else read_positions(sites)
+    positions = (
+        Positions(**json.loads(sites.read_bytes())) if sites.suffix == ".json" else read_positions(sites)
+    )
     dailies = [read_daily(path) for path in days]
     live = {name for daily in dailies for name in daily.live}
     notes = _notes(dailies, live)
@@ -60,7 +62,9 @@ def _substacks(dailies: list[Daily], layout: Layout, chunk: slice) -> Iterator[t
         yield traces, windows
 
 
-def _stack(days: Iterator[tuple[np.ndarray, np.ndarray]], method: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _stack(
+    days: Iterator[tuple[np.ndarray, np.ndarray]], method: str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The whole stack, the halves, and the halves' windows."""
     if method == "linear":
         first, windows = next(days)

@@ -52,7 +52,9 @@ def read_native(path: Path) -> Offer:
         component, pair = np.divmod(numbers, len(source))
         with reading(path) as file:
             file.set_auto_mask(False)
-            stacks = [(file["correlation"], {})] + [(file["half_stack"], {"half": n}) for n in (0, 1) if has_halves]
+            stacks = [(file["correlation"], {})] + [
+                (file["half_stack"], {"half": n}) for n in (0, 1) if has_halves
+            ]
             parts = [
                 np.stack([_rows(item, {**at, "component": n}, pair[component == n]) for item, at in stacks])
                 for n in np.unique(component)
@@ -112,7 +114,11 @@ def _positions(path: Path, file: netCDF4.Dataset, names: list[str]) -> Positions
     elevation = _in_si(path, file["elevation"], "m") if "elevation" in has else np.zeros(len(names))
     if {"x", "y"} <= has:
         sites = zip(_in_si(path, file["x"], "m"), _in_si(path, file["y"], "m"), elevation)
-        return Positions(str(path), dict(zip(names, sites)), False, projection=getattr(file, "projection", None))
+        return Positions(
+            str(path), dict(zip(names, sites)), False, projection=getattr(file, "projection", None)
+        )
     if {"latitude", "longitude"} <= has:
-        return Positions(str(path), dict(zip(names, zip(file["longitude"][:], file["latitude"][:], elevation))))
+        return Positions(
+            str(path), dict(zip(names, zip(file["longitude"][:], file["latitude"][:], elevation)))
+        )
     return Positions(str(path), {})

@@ -54,12 +54,16 @@ def read_noisepy(paths: Sequence[str]) -> Offer:
                     continue
                 step_s, length = float(parameters["dt"]), len(samples)
                 first_s, weight = -(length // 2 + 1) * step_s, max(float(parameters.get("ngood", 1)), 1)
-                traces.append(Trace(store, source, receiver, component, first_s, step_s, length, samples.copy, weight))
+                traces.append(
+                    Trace(store, source, receiver, component, first_s, step_s, length, samples.copy, weight)
+                )
                 for name, end_letter in ((source, "S"), (receiver, "R")):
                     site = (float(parameters.get(key + end_letter, 0)) for key in ("lon", "lat"))
                     sites.setdefault(name, (next(site), next(site), 0.0))
     if not traces:
-        raise UserError(f"{paths[0]}: holds no Allstack. Give NoisePy's folder of stacks, not of correlations")
+        raise UserError(
+            f"{paths[0]}: holds no Allstack. Give NoisePy's folder of stacks, not of correlations"
+        )
     if empty:
         notes.append(f"NoisePy stacks that are all zero are left out: {', '.join(sorted(empty))}")
     return offer_traces(traces, {name: site for name, site in sites.items() if any(site)}, notes)
@@ -82,7 +86,11 @@ def _asdf(store: str) -> list[Entry]:
     with netCDF4.Dataset(store) as file:
         file.set_auto_mask(False)
         groups = file["AuxiliaryData"].groups.items()
-        return [(key, name, vars(item), item[:]) for name, group in groups for key, item in group.variables.items()]
+        return [
+            (key, name, vars(item), item[:])
+            for name, group in groups
+            for key, item in group.variables.items()
+        ]
 
 
 def _arrays(store: str) -> list[Entry]:

@@ -49,7 +49,9 @@ def read_sac_pairs(paths: Sequence[str], default_component: str) -> Offer:
                 sites.setdefault(name, (longitude, latitude, elevation or 0.0))
         load = partial(sac.read_samples, path, header.byteorder, 0, header.npts)
         component = component or default_component
-        traces.append(Trace(path, source, receiver, component, header.b or 0.0, sac.step_s(header), header.npts, load))
+        traces.append(
+            Trace(path, source, receiver, component, header.b or 0.0, sac.step_s(header), header.npts, load)
+        )
     if not traces:
         raise UserError(
             f"correlations.files: {paths[0]} and the rest are not a correlations.nc, SAC pairs, "
@@ -105,15 +107,23 @@ def write_sac_pairs(correlations: Path, folder: Path) -> int:
                 if not samples.any():
                     continue
                 network, _, code = names[b].rpartition(".")
-                if not (names[a] + names[b]).isascii() or len(names[a]) > 16 or max(len(code), len(network)) > 8:
+                if (
+                    not (names[a] + names[b]).isascii()
+                    or len(names[a]) > 16
+                    or max(len(code), len(network)) > 8
+                ):
                     raise UserError(f"{correlations}: {names[a]} or {names[b]} does not fit a SAC header")
                 header = {"kevnm": names[a], "kstnm": code, "kcmpnm": component, "az": azimuth[pair]}
                 header |= {"stel": stations.elevation_m[b]}
                 header |= {"dist": stations.distance_m[a, b] / 1e3, "baz": (azimuth[pair] + 180) % 360}
                 header |= {"knetwk": network} if network else {}
                 if degrees:
-                    header |= dict(zip(("evla", "stla", "evlo", "stlo"), (d[n] for d in degrees for n in (a, b))))
-                trace = SACTrace(b=layout.lag_s[0], delta=np.diff(layout.lag_s).mean(), data=samples, **header)
+                    header |= dict(
+                        zip(("evla", "stla", "evlo", "stlo"), (d[n] for d in degrees for n in (a, b)))
+                    )
+                trace = SACTrace(
+                    b=layout.lag_s[0], delta=np.diff(layout.lag_s).mean(), data=samples, **header
+                )
                 trace._hf[EVEL] = stations.elevation_m[a]
                 with atomic(folder / quote(f"{names[a]}_{names[b]}_{component}.sac", safe="")) as scratch:
                     trace.write(str(scratch))

@@ -40,7 +40,11 @@ def index_files(
         version, known = json.loads(cache.read_bytes()) if cache else (None, {})
     except (OSError, ValueError):
         version, known = None, {}
-    held = {path: entry for path, entry in known.items() if version == INDEX_VERSION and stamps.get(path) == entry[0]}
+    held = {
+        path: entry
+        for path, entry in known.items()
+        if version == INDEX_VERSION and stamps.get(path) == entry[0]
+    }
     new, saved = [path for path in stamps if path not in held], time.monotonic()
     for path in progress(new, len(new), "indexing files") if progress else new:
         held[path] = [stamps[path], astuple(scan_file(path))]
@@ -52,7 +56,9 @@ def index_files(
 
 
 def _to_scan(kind: str, pieces: list[Any], problems: list[str], site: Any, direction: Any) -> Scan:
-    return Scan(kind, [Piece(*piece) for piece in pieces], problems, site and (*site,), direction and (*direction,))
+    return Scan(
+        kind, [Piece(*piece) for piece in pieces], problems, site and (*site,), direction and (*direction,)
+    )
 
 
 def header_positions(scans: Mapping[str, Scan]) -> Positions:

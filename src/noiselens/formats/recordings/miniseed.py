@@ -88,7 +88,9 @@ def scan(path: str) -> Scan | None:
                 channel = _channel(trace.sourceid)
                 for segment in trace:
                     if segment.samprate > 0 and segment.samplecnt:
-                        runs.append(Run(channel, segment.starttime / 1e9, _rate_hz(segment), segment.samplecnt))
+                        runs.append(
+                            Run(channel, segment.starttime / 1e9, _rate_hz(segment), segment.samplecnt)
+                        )
                     else:
                         logs.add(channel)
             found.pieces += to_pieces(runs, start, len(data))
@@ -119,7 +121,9 @@ def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] |
             with contextlib.suppress(pymseed.PymseedError):
                 traces.add_buffer(record, **options)
     return [
-        Segment((s.starttime - round(origin_s) * 10**9) / 1e9 + (round(origin_s) - origin_s), _rate_hz(s), samples)
+        Segment(
+            (s.starttime - round(origin_s) * 10**9) / 1e9 + (round(origin_s) - origin_s), _rate_hz(s), samples
+        )
         for trace in traces
         if _channel(trace.sourceid) == piece.channel
         for s in trace

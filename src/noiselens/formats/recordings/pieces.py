@@ -71,6 +71,8 @@ def to_pieces(runs: Iterable[Run], offset: int = 0, length: int = 0) -> list[Pie
                 continue
             old = pieces.get((channel, day), Piece(channel, day, first, last, 0, rate_hz, offset, length))
             pieces[channel, day] = old._replace(
-                start_s=min(old.start_s, first), end_s=max(old.end_s, last), seconds=old.seconds + last - first
+                start_s=min(old.start_s, first),
+                end_s=max(old.end_s, last),
+                seconds=old.seconds + last - first,
             )
     return list(pieces.values())

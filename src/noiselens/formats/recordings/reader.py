@@ -16,7 +16,9 @@ def scan_file(path: str, dated: bool = True) -> Scan:
     """A file's channels and days. Whatever is wrong with it is in `problems`, and raises nothing."""
     try:
         if not os.path.isfile(path) or not os.path.getsize(path):
-            return Scan(problems=["is empty" if os.path.isfile(path) else "is a broken link or no plain file"])
+            return Scan(
+                problems=["is empty" if os.path.isfile(path) else "is a broken link or no plain file"]
+            )
         found = next(filter(None, (reader.scan(path) for reader in READERS.values())), None)
     except OSError as error:
         return Scan(problems=[f"cannot be read: {error.strerror or error}"])
@@ -24,7 +26,9 @@ def scan_file(path: str, dated: bool = True) -> Scan:
         return Scan(problems=["is not a waveform file"])
     possible = range(EARLIEST_DAY, int(time.time() // DAY_S) + 366)
     if dated and (years := {1970 + int(p.day // 365.2425) for p in found.pieces if p.day not in possible}):
-        found.problems.append(f"has samples in the year {min(years)}, which cannot be right; those are skipped")
+        found.problems.append(
+            f"has samples in the year {min(years)}, which cannot be right; those are skipped"
+        )
         found.pieces = [piece for piece in found.pieces if piece.day in possible]
     return found
 

@@ -73,6 +73,8 @@ def scan(path: str) -> Scan | None:
 def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
     header = read_header(path)
     step, start_s, count = step_s(header), _start_s(header) - origin_s, stored_samples(path, header)
-    first, last = (0, count) if span_s is None else np.clip((np.array(span_s) - start_s) // step + [0, 2], 0, count)
+    first, last = (
+        (0, count) if span_s is None else np.clip((np.array(span_s) - start_s) // step + [0, 2], 0, count)
+    )
     samples = read_samples(path, header.byteorder, int(first), int(last - first))
     return [Segment(start_s + first * step, 1 / step, samples)]

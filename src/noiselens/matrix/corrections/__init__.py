@@ -1,0 +1,1 @@
+"""The corrections. Each is a `scene.Step`, and `chains` names them."""

@@ -1,0 +1,61 @@
+"""The names that `image.correction` takes, and the steps that they stand for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from noiselens.matrix.corrections.closed_loop import closed_loop
+from noiselens.matrix.corrections.full_field import full_field, normalised
+from noiselens.matrix.corrections.local import local
+from noiselens.matrix.corrections.station_delays import station_delays
+from noiselens.matrix.scene import Step
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A step, and when it is kept: always, if held-out data improve, or if they do and it is `safe` too.
+
+    A stage that `follows` is tried only if the one before it was kept.
+    """
+
+    name: str
+    step: Step
+    keep: Literal["always", "better", "safe"] = "always"
+    follows: bool = False
+
+    @property
+    def needs_even_grid(self) -> bool:
+        return self.step is not station_delays
+
+
+def _shrinking(keep: Literal["better", "safe"]) -> list[Stage]:
+    """From nine resolution cells down to three."""
+    return [Stage(f"local x {0.7**n:.2g}", partial(local, shrink=0.7**n), keep, n > 0) for n in range(4)]
+
+
+CHAINS: dict[str, list[Stage]] = {
+    "none": [],
+    "auto": [
+        Stage("station_delays", station_delays, "safe"),
+        Stage("class", closed_loop, "safe"),
+        *_shrinking("safe"),
+    ],
+    "station_delays": [Stage("station_delays", station_delays)],
+    "class": [Stage("class", closed_loop)],
+    "local": [Stage("local", local)],
+    "shrinking": _shrinking("better"),
+    "full_field": [Stage("full_field", full_field)],
+    "normalised": [Stage("normalised", normalised)],
+    "touma2021": [Stage("full_field", full_field), Stage("normalised", normalised)],
+    "touma2023": [
+        Stage("class", partial(closed_loop, rounds=1)),
+        Stage("local", local),
+        Stage("local", local),
+    ],
+}
+
+
+def stages_of(correction: str | Sequence[str]) -> list[Stage]:
+    names = [correction] if isinstance(correction, str) else correction
+    return [stage for name in names for stage in CHAINS[name]]

@@ -1,0 +1,2 @@
+def objection(halves, laws, gain_db):
+    return ""

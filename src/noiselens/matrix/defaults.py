@@ -1,0 +1,65 @@
+"""What the imaging derives from the array, the band and the top layer, and when it warns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from noiselens.geometry import Grid, Stations, round_up
+
+MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
+MOST_POINTS = 2500
+MOST_ALONG_AXIS = 201
+
+
+def image_grid(stations: Stations, wavelength_m: float, x_m: Sequence[float], y_m: Sequence[float]) -> Grid:
+    """The axes given, or else the array's extent at half a wavelength, coarser where that is too many.
+
+    An axis across a line of stations has one point, since the line resolves nothing along it.
+    """
+    positions = stations.x_m, stations.y_m
+    extents_m = np.ptp(positions, axis=1)
+    flat = extents_m < 0.1 * extents_m.max()
+    step_m = min(wavelength_m / 2, extents_m.max() / 16)
+    step_m = max(step_m, extents_m.max() / (MOST_ALONG_AXIS - 3))
+    step_m = round_up(step_m if flat.any() else max(step_m, np.sqrt(extents_m.prod() / MOST_POINTS)))
+
+    def axis(given: Sequence[float], along_m: np.ndarray, is_flat: bool) -> np.ndarray:
+        if len(given):
+            return np.unique(np.asarray(given, float))
+        if is_flat:
+            return np.array([along_m.mean()])
+        return np.arange(np.floor(along_m.min() / step_m), np.ceil(along_m.max() / step_m) + 0.5) * step_m
+
+    return Grid(*map(axis, (x_m, y_m), positions, flat))
+
+
+def farthest_m(stations: Stations, grid: Grid) -> float:
+    """The greatest horizontal distance from a station to an image point."""
+    east = np.abs(stations.x_m[:, None] - grid.x_m[[0, -1]]).max(axis=1)
+    north = np.abs(stations.y_m[:, None] - grid.y_m[[0, -1]]).max(axis=1)
+    return float(np.hypot(east, north).max())
+
+
+def period_s(max_lag_s: float, farthest_m: float, speed_m_s: float) -> float:
+    """The longest two-way time to a point whose depth the lags can reach. A shorter period would wrap."""
+    return float(np.hypot(max_lag_s, 2 * farthest_m / speed_m_s))
+
+
+def aliasing(stations: Stations, speed_m_s: float, high_hz: float) -> list[str]:
+    limit_hz = speed_m_s / (2 * stations.spacing_m)
+    if high_hz <= limit_hz:
+        return []
+    angle = np.degrees(np.arcsin(limit_hz / high_hz))
+    return [
+        f"the station spacing of {stations.spacing_m:.3g} m aliases the band above {limit_hz:.3g} Hz: at "
+        f"{high_hz:g} Hz, waves more than {angle:.0f} degrees from the vertical can leave ghosts in the image"
+    ]
+
+
+def beyond_reach(depth_m: float, two_way_s: float, max_lag_s: float) -> list[str]:
+    if two_way_s <= max_lag_s:
+        return []
+    return [
+        f"max_lag_s ({max_lag_s:g} s) cannot reach the depth of {depth_m:g} m, whose echo takes "
+        f"{two_way_s:.3g} s; the image there is empty"
+    ]

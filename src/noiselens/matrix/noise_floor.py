@@ -1,0 +1,51 @@
+"""The intensity that noise alone gives at each point, and how far above it a point must stand."""
+
+import numpy as np
+
+from noiselens.geometry import Grid, Stations
+from noiselens.matrix.redatum import Focuser
+from noiselens.matrix.resolution import smooth
+from noiselens.matrix.responses import Band, power
+
+GATES = np.array([-2, -1, 0, 1, 2]) * 1.5  # over the bandwidth: far enough apart to be independent
+SMOOTHING_CELLS = 1.5
+
+
+def noise_floor(focuser: Focuser, reduced_noise: list[np.ndarray], band: Band, cell_m: float) -> np.ndarray:
+    """The null's confocal intensity, averaged over nearby points and echo times.
+
+    Earlier and later times are averaged apart and the larger counts, since the mute or the last lag
+    may empty one side. The array's illumination is divided out while smoothing.
+    """
+    gates = power(focuser.confocal(reduced_noise, GATES / band.width_hz)).astype(float)
+    light = focuser.illumination().astype(float) ** 2
+    light += 1e-3 * light.max() + 1e-300
+    sides = np.column_stack([gates[GATES <= 0].mean(axis=0), gates[GATES >= 0].mean(axis=0)])
+    return light * smooth(sides / light[:, None], focuser.propagator.grid, SMOOTHING_CELLS * cell_m).max(
+        axis=1
+    )
+
+
+def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: float = np.inf) -> float:
+    """How many independent values an image holds, or a square of it. A line resolves along itself only."""
+    along = [
+        1 + min(np.ptp(axis), within_m) / max(cell_m, step_m)
+        for axis, step_m in zip((grid.y_m, grid.x_m), grid.steps_m)
+    ]
+    return float(max(along) if stations.is_line else np.prod(along))
+
+
+def trust_threshold(false_alarm_rate: float, stations: Stations, grid: Grid, cell_m: float) -> float:
+    """The ratio to the floor that noise exceeds at this rate.
+
+    Noise's intensity is exponential. Over a floor that is itself a mean of n such values, it exceeds
+    t with the chance (1 + t / n)^-n.
+    """
+    count = (GATES >= 0).sum() * independent_cells(stations, grid, cell_m, 2 * SMOOTHING_CELLS * cell_m)
+    return float(count * (false_alarm_rate ** (-1 / count) - 1))
+
+
+def snr_db(confocal: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    """Kept within 100 dB either way, so that an empty image is finite too."""
+    ratio = np.divide(power(confocal), floor, out=np.zeros(floor.shape), where=floor > 0)
+    return (10 * np.log10(ratio.clip(1e-10, 1e10))).astype(np.float32)

@@ -1,0 +1,92 @@
+"""One depth's data, as the corrections see it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from noiselens.geometry import Grid
+from noiselens.matrix.defaults import farthest_m
+from noiselens.matrix.plane_waves import FarField, Law, PlaneWaves
+from noiselens.matrix.redatum import Focuser
+from noiselens.matrix.resolution import diffraction_limit_m
+from noiselens.matrix.responses import Band, Mix, Responses, mixed
+
+WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """`focused` is (part, point, point), with the parts of `Responses`. Only delays need `load_responses`."""
+
+    focuser: Focuser
+    band: Band
+    focused: np.ndarray
+    load_responses: Callable[[], Responses]
+    local_window_m: float | None = None
+
+    @property
+    def grid(self) -> Grid:
+        return self.focuser.propagator.grid
+
+    @cached_property
+    def responses(self) -> Responses:
+        return self.load_responses()
+
+    @cached_property
+    def cell_m(self) -> float:
+        return resolution_cell_m(self.focuser, self.band)
+
+    @property
+    def window_m(self) -> float:
+        return self.local_window_m or WINDOW_CELLS * self.cell_m
+
+    @cached_property
+    def waves(self) -> PlaneWaves:
+        """Those that can travel between the array and the grid."""
+        propagator = self.focuser.propagator
+        sine = np.sin(np.arctan2(farthest_m(propagator.stations, self.grid), propagator.depth_m))
+        return PlaneWaves(self.grid, self.band.high_hz / propagator.speed_m_s * sine)
+
+
+def resolution_cell_m(focuser: Focuser, band: Band) -> float:
+    propagator = focuser.propagator
+    wavelength_m = propagator.speed_m_s / band.centre_hz
+    return diffraction_limit_m(propagator.depth_m, wavelength_m, propagator.stations.aperture_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The full stack, one half or the null of a plane."""
+
+    plane: Plane
+    mix: Mix
+    _fields: dict[bytes, FarField] = field(default_factory=dict)
+
+    def far_field(self, law: Law) -> FarField:
+        """The focused matrix with the law's delays taken out."""
+        plane, key = self.plane, b"" if law.delay_s is None else law.delay_s.tobytes()
+        if key not in self._fields:
+            if law.delay_s is None:
+                focused = mixed(plane.focused, self.mix)
+            else:
+                focused = plane.focuser.matrix(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))
+            self._fields[key] = FarField(focused, plane.waves)
+        return self._fields[key]
+
+    def image(self, patches: list[Law]) -> np.ndarray:
+        """The complex confocal image, summed over the patches (Touma et al. 2021, eq. 37)."""
+        return np.sum([self._confocal(law) for law in patches], axis=0)
+
+    def _confocal(self, law: Law) -> np.ndarray:
+        plane = self.plane
+        if law.phases is not None:
+            return self.far_field(law).confocal(law)
+        if law.delay_s is None:
+            return mixed(plane.focused.diagonal(axis1=1, axis2=2), self.mix)
+        return plane.focuser.confocal(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))[0]
+
+
+# Every correction: from a scene and what is known of one patch, to the laws of one patch or more.
+Step = Callable[[Scene, Law], list[Law]]

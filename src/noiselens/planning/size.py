@@ -1,0 +1,112 @@
+"""How large a run is, as far as that is known before each job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.config import Config
+from noiselens.correlation.rotation import recorded_components
+from noiselens.formats import netcdf
+from noiselens.formats.correlations import Layout, read_layout
+from noiselens.formats.recordings.pieces import DAY_S
+from noiselens.planning.survey import Survey
+from noiselens.settings.limits import check_correlations
+from noiselens.steps.correlate_day import frame_of, part_count
+from noiselens.steps.spectra import prepare
+
+
+@dataclass(frozen=True)
+class Size:
+    """The defaults stand in for what only a job that has not run yet can tell."""
+
+    stations: int = 100
+    components: int = 1
+    lags: int = 1001
+    days: int = 0
+    samples_a_day: float = 0
+    windows_a_day: int = 0
+    bins: int = 0
+    parts: int = 2
+    frequencies: int = 0
+    points: int = 0
+    depths: int = 0
+
+    @property
+    def stack_bytes(self) -> float:
+        """One trace for every pair and component."""
+        return 2.0 * self.stations * (self.stations + 1) * self.components * self.lags
+
+
+def measure(settings: Config, survey: Survey | None, layout: Layout | None = None) -> Size:
+    """Also refuses what is past the limits, and image settings that do not fit the correlations."""
+    size = Size()
+    if noise := settings.noise:
+        frame, stations = frame_of(noise), len(survey.positions["sites"]) if survey else size.stations
+        components = len(recorded_components(noise.components))
+        check_correlations("noise", stations, round(2 * noise.max_lag_s * noise.rate) + 1, components)
+        seconds = max(map(max, survey.seconds.values())) if survey else DAY_S
+        size = Size(
+            stations,
+            components,
+            len(frame.lag_s),
+            len(survey.manifests if survey else noise.download.days if noise.download else ()),
+            max(survey.samples.values()) if survey else 100.0 * DAY_S * stations,
+            int(np.ceil(seconds / noise.window)),
+            len(frame.frequency_hz),
+            part_count(noise),
+        )
+        if survey and not layout:
+            layout = Layout(
+                survey.stations, noise.components, *np.zeros((2, 0)), frame.lag_s, True, noise.band_hz
+            )
+    elif layout:
+        size = Size(len(layout.stations), len(layout.components), len(layout.lag_s))
+        check_correlations("correlations", size.stations, size.lags, size.components)
+    if not (image := settings.image) or not settings.velocity:
+        return size
+    frequencies, points = size.lags // 4, (len(image.x_m) or 50) * (len(image.y_m) or 50)
+    if layout and settings.velocity.layers:
+        header = prepare(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
+        frequencies, points = len(header.frequency_hz), header.grid.size
+    return replace(size, frequencies=frequencies, points=points, depths=len(image.depths_m))
+
+
+class Sizer:
+    """Gives rules the size. Snakemake asks again when a job's inputs exist, and those then tell it."""
+
+    def __init__(self, settings: Config, survey: Survey | None) -> None:
+        self._settings, self._survey = settings, survey
+        self._planned = measure(settings, survey)
+        self._known: dict[Sequence[int], Size] = {}
+
+    def __call__(self) -> Size:
+        paths = [self._settings.output / name for name in ("correlations.nc", "spectra/plain.nc")]
+        stamp = tuple(path.stat().st_mtime_ns if path.exists() else 0 for path in paths)
+        if stamp not in self._known:
+            try:
+                self._known[stamp] = self._read(*paths)
+            except (
+                ValueError,
+                OSError,
+            ):  # an earlier run's files; the job that replaces them reports any fault
+                self._known[stamp] = self._planned
+        return self._known[stamp]
+
+    def _read(self, correlations: Path, spectra: Path) -> Size:
+        if self._survey and (not self._settings.velocity or self._settings.velocity.layers):
+            return self._planned
+        with netcdf.reading(correlations) as file:
+            size = measure(self._settings, self._survey, read_layout(file))
+        if (
+            size.depths
+            and self._settings.velocity
+            and not self._settings.velocity.layers
+            and spectra.exists()
+        ):
+            with netcdf.reading(spectra) as file:
+                size = replace(
+                    size, frequencies=file["frequency"].size, points=file["x"].size * file["y"].size
+                )
+        return size

@@ -1,0 +1,48 @@
+"""Sizes past which a request is taken for a mistake. All lie well above real surveys."""
+
+from noiselens.errors import UserError
+
+MOST_STATIONS = 10_000
+MOST_POINTS = 65_536  # at one depth
+MOST_DEPTHS = 10_000
+MOST_LAGS = 2_000_001
+MOST_SPECTRA_BYTES = 500e9
+
+
+def size_text(count_bytes: float) -> str:
+    power = min(4, max(1, (len(f"{count_bytes:.0f}") - 1) // 3))
+    return f"{count_bytes / 1000**power:,.1f} {' kMGT'[power]}B"
+
+
+def check_grid(points: int, depths: int = 1) -> None:
+    if depths > MOST_DEPTHS:
+        raise UserError(
+            f"image.depths_m: {depths:,} depths are past the limit of {MOST_DEPTHS:,}. At two jobs each, they "
+            f"would take {depths / 1200:,.0f} core-hours or more. Is the step in metres?"
+        )
+    if points > MOST_POINTS:
+        raise UserError(
+            f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Each depth "
+            f"would need about {size_text(40 * points**2)} of memory. Use a coarser step, or image in tiles"
+        )
+
+
+def check_correlations(key: str, stations: int, lags: int, components: int) -> None:
+    size = size_text(6.0 * stations * (stations + 1) * lags * components)
+    if stations > MOST_STATIONS:
+        raise UserError(
+            f"stations: {stations:,} are past the limit of {MOST_STATIONS:,}. Their correlations would fill {size}"
+        )
+    if lags > MOST_LAGS:
+        raise UserError(
+            f"{key}.max_lag_s: {lags:,} lags are past the limit of {MOST_LAGS:,}. The correlations would fill {size}"
+        )
+
+
+def check_image(stations: int, points: int, frequencies: int) -> None:
+    check_grid(points)
+    if (size := 16.0 * stations**2 * frequencies) > MOST_SPECTRA_BYTES:
+        raise UserError(
+            f"image.band_hz: {frequencies:,} frequencies of {stations:,} stations would need {size_text(size)} of "
+            f"memory, past the limit of {size_text(MOST_SPECTRA_BYTES)}. Narrow the band, or shorten max_lag_s"
+        )

@@ -1,0 +1,116 @@
+"""Correct one depth for aberration, and measure how far to believe the result."""
+
+import json
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import DECIBELS, Variable, variable
+from noiselens.formats.spectra import header_of, read_medium, read_responses, read_statics
+from noiselens.matrix.corrections.chains import stages_of
+from noiselens.matrix.noise_floor import snr_db, trust_threshold
+from noiselens.matrix.plane_waves import Law, PlaneWaves
+from noiselens.matrix.resolution import measure_spread
+from noiselens.matrix.responses import power
+from noiselens.matrix.scene import Plane
+from noiselens.matrix.validation import correct
+from noiselens.settings.image import CorrectionSettings
+from noiselens.steps.redatum import make_focuser, spread_variables
+from noiselens.velocity.layers import Layer
+
+
+def run(
+    spectra: Path,
+    focused: Path,
+    corrected: Path,
+    depth_m: float,
+    layers: tuple[Layer, ...],
+    propagator: str,
+    settings: CorrectionSettings,
+    medium: Path | None = None,
+    statics: Path | None = None,
+) -> None:
+    with netcdf.reading(focused) as file:
+        header, notes = header_of(file), json.loads(file.notes)
+        matrices, floor = netcdf.as_complex(file["focused_matrix"][:]), file["floor"][:].ravel()
+        variables = netcdf.read_variables(file, skip=("focused_matrix", "floor"))
+        raw_scale = float(file.raw_scale)
+    grid, stations = header.grid, header.stations
+    focuser = make_focuser(header, read_medium(medium, layers, header.datum_m), depth_m, propagator)
+    load = partial(read_responses, spectra, read_statics(statics, stations))
+    plane = Plane(focuser, header.band, matrices, load, settings.local_window_m)
+
+    stages = stages_of(settings.correction) if matrices.any() else []
+    if not grid.is_even and any(stage.needs_even_grid for stage in stages):
+        if settings.correction != "auto":
+            raise UserError(
+                "image.correction: the plane-wave steps need evenly spaced image.x_m and image.y_m"
+            )
+        stages = [stage for stage in stages if not stage.needs_even_grid]
+        notes.append("image.x_m or image.y_m is uneven, so `auto` tried station delays only")
+    result = correct(plane, floor, stages)
+
+    # Balanced traces have lost their units. The raw spectra's rms gives them the raw image's.
+    units = raw_scale**2
+    intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
+    snr = snr_db(result.crossed, floor * result.noise_gain).reshape(grid.shape)
+    threshold_db = 10 * np.log10(trust_threshold(settings.false_alarm_rate, stations, grid, plane.cell_m))
+    before, raw = (
+        power(matrices[0].diagonal()).mean(dtype=float) * units,
+        variables["intensity_raw"].values.mean(),
+    )
+    statics_db = 10 * np.log10(before / raw) if statics and before and raw else 0.0
+    gains = {
+        "gain_db": (result.gain_db, "gain of mean intensity by correction"),
+        "gain_heldout_db": (result.heldout_db, "gain on the half that the laws were not fitted to"),
+        "gain_null_db": (result.null_db, "gain of the same steps on noise alone"),
+        "gain_statics_db": (statics_db, "gain of mean intensity by the statics"),
+        "trust_threshold_db": (threshold_db, "snr_db above which a voxel is trusted"),
+    }
+    variables |= {name: variable("", value, DECIBELS, text) for name, (value, text) in gains.items()}
+    variables |= spread_variables(
+        grid, measure_spread(result.matrix, grid, plane.cell_m), "", "after correction"
+    )
+    delay_s = result.patches[0].delay_s
+    trials = json.dumps([asdict(trial) for trial in result.trials])
+    variables |= {
+        "intensity": variable("y x", intensity, "1", "confocal intensity after correction"),
+        "noise_floor": variable(
+            "y x", floor.reshape(grid.shape) * result.noise_gain * units, "1", "noise's intensity"
+        ),
+        "snr_db": variable("y x", snr, DECIBELS, "held-out intensity over the noise floor"),
+        "trusted": variable(
+            "y x", snr > threshold_db, "1", "above the noise, at the stated false-alarm rate"
+        ),
+        "station_delay": variable(
+            "station",
+            np.zeros(len(stations)) if delay_s is None else delay_s,
+            "s",
+            "one-way delay, after statics",
+        ),
+        "patches": variable("", np.int32(len(result.patches)), "1", "isoplanatic patches"),
+        "steps": variable("", trials, "1", "the steps tried, as JSON"),
+        **_transmission(result.patches, plane.waves),
+    }
+    attrs = header.attributes | {"false_alarm_rate": settings.false_alarm_rate}
+    netcdf.write(corrected, "The corrected image of one depth", variables, attrs, notes)
+
+
+def _transmission(patches: list[Law], waves: PlaneWaves) -> dict[str, Variable]:
+    """The estimated transmission matrix is the layers' times exp(i phase)."""
+    pairs = [law.phases for law in patches if law.phases]
+    if not pairs:
+        return {}
+    phase = np.angle([np.broadcast_arrays(*pair) for pair in pairs]).astype("f4")
+    north, east = (waves.orders / waves.grid.shape / waves.grid.steps_m).T
+    return {
+        "transmission_phase": variable(
+            "patch side point wave", phase, "rad", "aberration at output and input"
+        ),
+        "wave_y": variable("wave", north, "m-1", "cycles a metre along north"),
+        "wave_x": variable("wave", east, "m-1", "cycles a metre along east"),
+    }

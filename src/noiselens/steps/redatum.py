@@ -1,0 +1,106 @@
+"""Write one depth's focused reflection matrix."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.spectra import Header, read_header, read_medium, read_responses, read_statics
+from noiselens.geometry import Grid
+from noiselens.matrix.defaults import beyond_reach
+from noiselens.matrix.focusing import focus, ideal_spread
+from noiselens.matrix.propagator import Medium, Propagator
+from noiselens.matrix.redatum import Focuser
+from noiselens.matrix.resolution import Spread, measure_spread, offset_grid
+from noiselens.matrix.responses import Responses, power
+from noiselens.matrix.scene import resolution_cell_m
+from noiselens.matrix.slowness import focused_spectra, wavenumber_axes
+from noiselens.velocity.layers import Layer, vertical_time_s
+
+
+def make_focuser(header: Header, medium: Medium, depth_m: float, kind: str) -> Focuser:
+    return Focuser(Propagator(header.stations, header.grid, medium, depth_m, header.frequency_hz, kind))
+
+
+def run(
+    plain: Path,
+    spectra: Path,
+    focused: Path,
+    depth_m: float,
+    layers: tuple[Layer, ...],
+    propagator: str,
+    medium: Path | None = None,
+    statics: Path | None = None,
+) -> None:
+    """`spectra` are `plain` unless the statics come with their own conditioning."""
+    header = read_header(spectra)
+    model = read_medium(medium, layers, header.datum_m)
+    focuser = make_focuser(header, model, depth_m, propagator)
+    grid, cell_m = header.grid, resolution_cell_m(focuser, header.band)
+    two_way_s = 2 * vertical_time_s(model.layers, depth_m)
+    notes = beyond_reach(depth_m, two_way_s, header.max_lag_s)
+    for note in notes:
+        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+
+    def load(path: Path, delay_s: np.ndarray | None = None) -> Responses:
+        responses = read_responses(path, delay_s)
+        if notes:
+            responses.spectra[:] = (
+                0  # the spectra are periodic in time: an echo here would be an early one's copy
+            )
+        return responses
+
+    raw_scale = read_header(plain).scale
+    raw = focuser.matrix(focuser.reduce(load(plain))) if statics else None
+    responses = load(spectra, read_statics(statics, header.stations))
+    result, ideal = focus(responses, focuser), ideal_spread(responses, focuser)
+    del responses
+    raw = result.matrices[0] if raw is None else raw
+    output_power, regime = focused_spectra(raw, grid)
+
+    intensity = power(raw.diagonal()).astype(float).reshape(grid.shape) * raw_scale**2
+    north, east = wavenumber_axes(grid)
+    variables = header.variables | spread_variables(
+        grid, measure_spread(raw, grid, cell_m), "_raw", "before correction"
+    )
+    variables |= {
+        "depth": netcdf.depth_axis(depth_m),
+        "focused_matrix": variable(
+            "part output input", result.matrices, "1", "full stack and noise, over scale"
+        ),
+        "floor": variable(
+            "y x", result.floor.reshape(grid.shape), "1", "noise's intensity, over scale squared"
+        ),
+        "intensity_raw": variable("y x", intensity, "1", "confocal intensity before statics and correction"),
+        "rpsf_ideal": variable("offset_y offset_x", ideal.image.astype("f4"), "1", "RPSF of a perfect focus"),
+        "rpsf_width_ideal_m": variable("", ideal.width_m, "m", "RPSF width of a perfect focus"),
+        "diffraction_limit_m": variable("", cell_m, "m", "finest detail that the aperture allows"),
+        "two_way_time": variable("", two_way_s, "s", "vertical two-way time"),
+        "wavenumber_y": variable("wavenumber_y", north, "m-1", "cycles a metre along north"),
+        "wavenumber_x": variable("wavenumber_x", east, "m-1", "cycles a metre along east"),
+        "focused_power": variable(
+            "wavenumber_y wavenumber_x", output_power.astype("f4"), "1", "power at output"
+        ),
+        "regime_power": variable(
+            "wavenumber_y wavenumber_x",
+            regime.astype("f4"),
+            "1",
+            "power against input plus output wavenumber",
+        ),
+    }
+    attrs = header.attributes | {"raw_scale": raw_scale}
+    netcdf.write(focused, "The focused reflection matrix of one depth", variables, attrs, notes)
+
+
+def spread_variables(grid: Grid, spread: Spread, suffix: str, when: str) -> dict[str, Variable]:
+    offsets = offset_grid(grid)
+    local_m = spread.local_width_m.reshape(grid.shape).astype("f4")
+    return {
+        "offset_y": variable("offset_y", offsets.y_m, "m", "output less input point, north"),
+        "offset_x": variable("offset_x", offsets.x_m, "m", "output less input point, east"),
+        f"rpsf{suffix}": variable("offset_y offset_x", spread.image.astype("f4"), "1", f"RPSF {when}"),
+        f"rpsf_width{suffix}_m": variable("", spread.width_m, "m", f"RPSF width {when}"),
+        f"rpsf_width_local{suffix}_m": variable("y x", local_m, "m", f"local RPSF width {when}"),
+    }

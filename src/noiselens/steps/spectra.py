@@ -1,0 +1,171 @@
+"""Prepare the imaged band's spectra, once for all depths."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.correlations import Layout, read_layout
+from noiselens.formats.netcdf import variable
+from noiselens.formats.spectra import Header, read_medium
+from noiselens.matrix import defaults
+from noiselens.matrix.conditioning import Conditioning
+from noiselens.matrix.responses import Band, power
+from noiselens.matrix.slowness import array_slowness_power
+from noiselens.matrix.splitting import SPLITS, split
+from noiselens.settings.image import SpectraSettings
+from noiselens.settings.limits import check_image
+from noiselens.steps.progress import progress
+from noiselens.velocity.layers import Layer
+
+BEAMED_SOURCES = 24
+
+
+def run(
+    correlations: Path,
+    spectra: Path,
+    settings: SpectraSettings,
+    layers: tuple[Layer, ...],
+    datum_m: float | None,
+    surface: Path | None = None,
+    statics: Path | None = None,
+) -> None:
+    """With the surface waves' `statics`, the mute follows their speed and the traces are balanced."""
+    speed_m_s = read_medium(surface, layers).layers[0].velocity_m_s
+    with netcdf.reading(correlations) as file:
+        layout = read_layout(file)
+        header, conditioning, chosen = prepare(layout, settings, speed_m_s, datum_m)
+        if statics:
+            with netcdf.reading(statics) as measured:
+                mute_m_s = (
+                    conditioning.mute_velocity_m_s
+                    if settings.mute_velocity_m_s
+                    else measured.mute_velocity_m_s
+                )
+            conditioning = replace(conditioning, mute_velocity_m_s=mute_m_s, balance=True)
+            chosen["image.mute_velocity_m_s"] = mute_m_s
+        matrices, gathers, scale, methods = _transform(file, layout, conditioning)
+    if not scale:
+        raise UserError(
+            f"{correlations.absolute()}: has nothing to image: the {layout.components[0]} pairs are empty, or "
+            "all their lags are muted. See image.mute_velocity_m_s and max_lag_s"
+        )
+    counts = {name: count for name, count in zip(SPLITS, methods) if count}
+    header = replace(header, scale=scale, split=max(counts, key=counts.__getitem__))
+    chosen["validation: pairs split by"] = ", ".join(f"{name} ({count})" for name, count in counts.items())
+    chosen["image: component"] = layout.components[0]
+    notes = defaults.aliasing(header.stations, speed_m_s, header.band.high_hz)
+    for note in notes if not statics else ():
+        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+
+    slowness_s_m = np.linspace(-1.5, 1.5, 61) / speed_m_s
+    beam = array_slowness_power(gathers, header.frequency_hz, header.stations.xy_m, slowness_s_m)
+    variables = header.variables | {
+        "spectra": variable(
+            "part frequency source receiver", matrices, "1", "full stack and noise, over scale"
+        ),
+        "slowness_north": variable("slowness_north", slowness_s_m, "s m-1", "slowness along north"),
+        "slowness_east": variable("slowness_east", slowness_s_m, "s m-1", "slowness along east"),
+        "array_power": variable("slowness_north slowness_east", beam, "1", "beam power before the mute"),
+    }
+    netcdf.write(spectra, "The imaged band's response matrices", variables, header.attributes, notes, chosen)
+
+
+def prepare(
+    layout: Layout, settings: SpectraSettings, speed_m_s: float, datum_m: float | None
+) -> tuple[Header, Conditioning, dict[str, Any]]:
+    """Check the settings against the correlations and fill in their defaults, which the last value lists."""
+    stations, lag_s = layout.stations, layout.lag_s[len(layout.lag_s) // 2 :]
+    band = _band(settings.band_hz, layout)
+    wavelength_m = speed_m_s / band.centre_hz
+    if stations.distance_m.max() < wavelength_m / 10:
+        raise UserError(
+            f"stations: the array is {stations.distance_m.max():.3g} m across, and a wavelength in the top layer "
+            f"is {wavelength_m:.3g} m. Are the coordinates in kilometres or degrees instead of metres?"
+        )
+    grid = defaults.image_grid(stations, wavelength_m, settings.x_m, settings.y_m)
+    farthest_m = defaults.farthest_m(stations, grid)
+    nearest_m = np.hypot(
+        *(np.abs(s[:, None] - a).min(axis=1) for s, a in zip(stations.xy_m.T, (grid.x_m, grid.y_m)))
+    )
+    if nearest_m.min() > 10 * stations.distance_m.max():
+        raise UserError(
+            f"image.x_m, image.y_m: the image lies {nearest_m.min():.3g} m from the nearest station. "
+            "Give it in the stations' coordinates; geographic ones are projected about the array's centre"
+        )
+    mute_m_s = settings.mute_velocity_m_s or defaults.MUTE_FRACTION * speed_m_s
+    conditioning = Conditioning(
+        lag_s,
+        band,
+        defaults.period_s(lag_s[-1], farthest_m, speed_m_s),
+        None if mute_m_s == "none" else float(mute_m_s),
+        settings.taper_band,
+        wavelength_m if settings.near_diagonal_mask else None,
+    )
+    check_image(len(stations), grid.size, len(conditioning.frequency_hz))
+    datum = float(stations.elevation_m.mean()) if datum_m is None else datum_m
+    derived = {
+        "x_m": f"{len(grid.x_m)} points from {grid.x_m[0]:g} to {grid.x_m[-1]:g}",
+        "y_m": f"{len(grid.y_m)} points from {grid.y_m[0]:g} to {grid.y_m[-1]:g}",
+        "band_hz": f"{band.low_hz:g} to {band.high_hz:g}",
+        "mute_velocity_m_s": mute_m_s,
+    }
+    chosen = {f"image.{key}": value for key, value in derived.items() if not getattr(settings, key)}
+    chosen |= {"velocity.datum_m": datum} if datum_m is None else {}
+    return (
+        Header(stations, grid, band, conditioning.frequency_hz, 1.0, datum, lag_s[-1], ""),
+        conditioning,
+        chosen,
+    )
+
+
+def _band(given: tuple[float, float] | None, layout: Layout) -> Band:
+    if not (limits := given or layout.band_hz):
+        raise UserError("image.band_hz: is missing, and the correlations do not state their band")
+    nyquist_hz = 0.5 / np.diff(layout.lag_s).mean()
+    if limits[1] > nyquist_hz * (1 + 1e-6):
+        raise UserError(
+            f"image.band_hz: {limits[1]:g} Hz is above the correlations' Nyquist, {nyquist_hz:g} Hz"
+        )
+    if layout.band_hz and (limits[0] >= layout.band_hz[1] or limits[1] <= layout.band_hz[0]):
+        raise UserError(f"image.band_hz: lies outside the correlations' band, {list(layout.band_hz)}")
+    return Band(*limits)
+
+
+def _transform(
+    file: netCDF4.Dataset, layout: Layout, conditioning: Conditioning
+) -> tuple[np.ndarray, np.ndarray, float, list[int]]:
+    """The matrices over their rms, a few sources' unmuted gathers, that rms, and the pairs split each way."""
+    count, bins = len(layout.stations), len(conditioning.frequency_hz)
+    matrices = np.zeros((2, bins, count, count), np.complex64)
+    beamed = np.full(count, -1)
+    beamed[:: -(-count // BEAMED_SOURCES)] = np.arange(len(beamed[:: -(-count // BEAMED_SOURCES)]))
+    gathers = np.zeros((bins, beamed.max() + 1, count), complex)
+    methods, energy = np.zeros(len(SPLITS), int), 0.0
+    chunks = layout.chunks(16)
+    for chunk in progress(chunks, len(chunks), "spectra"):
+        source, receiver = layout.source[chunk].astype(int), layout.receiver[chunk].astype(int)
+        halves = [
+            file[name][:, 0, chunk] if layout.has_halves else None for name in ("half_stack", "windows")
+        ]
+        parts, method = split(file["correlation"][0, chunk], halves[0], halves[1], source * count + receiver)
+        # An autocorrelation holds its own station's noise, which no stack averages out.
+        used = (source != receiver) & parts[0].any(axis=1)
+        source, receiver, parts = source[used], receiver[used], parts[:, used]
+        methods += np.bincount(method[used], minlength=len(SPLITS))
+        values = conditioning.spectra(parts, layout.stations.distance_m[source, receiver])
+        energy += power(values[0]).sum()
+        matrices[:, :, source, receiver] = values.swapaxes(1, 2)
+        for a, b in ((source, receiver), (receiver, source)):
+            rows = beamed[a] >= 0
+            gathers[:, beamed[a[rows]], b[rows]] = conditioning.transform(parts[0, rows]).T
+    scale = float(np.sqrt(energy / bins / max(methods.sum(), 1)))
+    for matrix in matrices.reshape(-1, count, count):
+        matrix /= scale or 1
+        matrix += matrix.T
+    return matrices, gathers, scale, methods.tolist()

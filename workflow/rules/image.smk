@@ -1,0 +1,179 @@
+"""From correlations.nc to image.nc: the spectra once, then two jobs a depth."""
+
+from noiselens.formats.files import fingerprint
+from noiselens.planning import costs
+from noiselens.settings.convert import part_of
+from noiselens.settings.image import CorrectionSettings, Guides, SpectraSettings
+
+
+IMAGE = SETTINGS.image
+REPORTED["image"] = "image.nc"
+FOCUSED = "focused/{depth}.nc" if IMAGE.keep_focused else temp("focused/{depth}.nc")
+SPECTRA = "spectra/balanced.nc" if IMAGE.statics == "surface_waves" else "spectra/plain.nc"
+if isinstance(IMAGE.statics, str):
+    STATICS = [] if IMAGE.statics == "none" else "statics/surface_waves.nc"
+else:
+    STATICS = "statics/guides.nc" if isinstance(IMAGE.statics, Guides) else "statics/table.nc"
+DEPTH_THREADS = max(1, min(4, (workflow.resource_settings.cores or 4) // len(IMAGE.depths_m)))
+AT_DEPTH = {"depth_m": depth_of, "layers": lambda w: layers_to(depth_of(w)), "propagator": IMAGE.propagator}
+
+
+wildcard_constraints:
+    depth=r"[\d.]+m",
+
+
+rule prepare_spectra:
+    input:
+        correlations="correlations.nc",
+        surface=surface_file(),
+        statics=lambda w: "statics/surface_waves.nc" if w.kind == "balanced" else [],
+    output:
+        spectra="spectra/{kind,plain|balanced}.nc",
+    log:
+        "logs/spectra/{kind}.log",
+    threads: 2
+    resources:
+        mem_mb=growing(lambda _: costs.spectra(SIZE()).mem_mb),
+        runtime=growing(lambda _: costs.spectra(SIZE()).runtime),
+    params:
+        call=call(
+            "spectra",
+            settings=part_of(IMAGE, SpectraSettings),
+            layers=layers_to(0),
+            datum_m=SETTINGS.velocity.datum_m,
+        ),
+        files=files,
+    shell:
+        STEP
+
+
+rule redatum:
+    input:
+        plain="spectra/plain.nc",
+        spectra=SPECTRA,
+        statics=STATICS,
+        medium=lambda w: medium_file(depth_of(w)),
+    output:
+        focused=FOCUSED,
+    log:
+        "logs/focused/{depth}.log",
+    threads: DEPTH_THREADS
+    resources:
+        mem_mb=growing(lambda _: costs.redatum(SIZE()).mem_mb),
+        runtime=growing(lambda _: costs.redatum(SIZE()).runtime),
+    params:
+        call=call("redatum", **AT_DEPTH),
+        files=files,
+    shell:
+        STEP
+
+
+rule correct:
+    input:
+        focused="focused/{depth}.nc",
+        spectra=SPECTRA,
+        statics=STATICS,
+        medium=lambda w: medium_file(depth_of(w)),
+    output:
+        corrected="corrected/{depth}.nc",
+    log:
+        "logs/corrected/{depth}.log",
+    priority: 1  # so that focused matrices that are not kept do not pile up
+    threads: DEPTH_THREADS
+    resources:
+        mem_mb=growing(lambda _: costs.correct(SIZE()).mem_mb),
+        runtime=growing(lambda _: costs.correct(SIZE()).runtime),
+    params:
+        call=call("correct", settings=part_of(IMAGE, CorrectionSettings), **AT_DEPTH),
+        files=files,
+    shell:
+        STEP
+
+
+rule gather_image:
+    input:
+        corrected=[f"corrected/{depth_name(depth_m)}.nc" for depth_m in sorted(set(IMAGE.depths_m))],
+        spectra=SPECTRA,
+        statics=STATICS,
+    output:
+        image="image.nc",
+    log:
+        "logs/image.log",
+    resources:
+        mem_mb=growing(lambda _: costs.volume(SIZE()).mem_mb),
+        runtime=growing(lambda _: costs.volume(SIZE()).runtime),
+    params:
+        call=call("gather_image"),
+        files=files,
+    shell:
+        STEP
+
+
+if isinstance(IMAGE.statics, Guides):
+    GUIDES = IMAGE.statics.guide_depths_m
+
+    rule guide_statics:
+        input:
+            spectra="spectra/plain.nc",
+            media=[medium_file(depth_m) for depth_m in GUIDES],
+        output:
+            statics=STATICS,
+        log:
+            "logs/statics/guides.log",
+        threads: 4
+        resources:
+            mem_mb=growing(lambda _: costs.correct(SIZE(), len(GUIDES)).mem_mb),
+            runtime=growing(lambda _: costs.correct(SIZE(), len(GUIDES)).runtime),
+        params:
+            call=call("statics:from_guides", depths_m=GUIDES, layers=layers_to(max(GUIDES)), propagator=IMAGE.propagator),
+            files=files,
+        shell:
+            STEP
+
+elif not isinstance(IMAGE.statics, str):
+    with plain_errors():
+        DELAY_TABLE = fingerprint([IMAGE.statics])
+
+    rule table_statics:
+        input:
+            spectra="spectra/plain.nc",
+        output:
+            statics=STATICS,
+        log:
+            "logs/statics/table.log",
+        resources:
+            mem_mb=growing(500),
+            runtime=growing(5),
+        params:
+            call=call("statics:from_table", watch=DELAY_TABLE, table=IMAGE.statics),
+            files=files,
+        shell:
+            STEP
+
+
+if SETTINGS.velocity_scan:
+    REPORTED["velocity_scan"] = "velocity_scan.nc"
+
+    rule scan_velocity:
+        input:
+            spectra=SPECTRA,
+            statics=STATICS,
+            surface=surface_file(),
+        output:
+            scan="velocity_scan.nc",
+        log:
+            "logs/velocity_scan.log",
+        threads: 4
+        resources:
+            mem_mb=growing(lambda _: costs.redatum(SIZE()).mem_mb),
+            runtime=growing(lambda _: costs.correct(SIZE(), 20).runtime),
+        params:
+            call=call(
+                "velocity_scan",
+                settings=SETTINGS.velocity_scan,
+                layers=layers_to(max(IMAGE.depths_m)),
+                depths_m=() if SETTINGS.velocity_scan.times_s else IMAGE.depths_m,
+            ),
+            files=files,
+        shell:
+            STEP
