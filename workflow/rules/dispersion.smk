@@ -115,3 +115,25 @@ if "shallow" in SHEAR_USERS:
             files=files,
         shell:
             STEP
+
+
+if SETTINGS.image and SETTINGS.image.statics == "surface_waves":
+
+    rule derive_surface_statics:
+        input:
+            correlations="correlations.nc",
+        output:
+            statics="statics/surface_waves.nc",
+        log:
+            "logs/statics/surface_waves.log",
+        resources:
+            mem_mb=growing(1000 + MeasureSettings.max_pairs / 2),
+            runtime=growing(20),
+        params:
+            call=call(
+                "surface_statics",
+                velocity_range_m_s=SETTINGS.dispersion and SETTINGS.dispersion.velocity_range_m_s,
+            ),
+            files=files,
+        shell:
+            STEP

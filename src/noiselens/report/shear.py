@@ -15,7 +15,7 @@ def sections(data: xr.Dataset) -> list[Section]:
     deepest_m = float(data.depth[data.mean_shear_resolved].max())
     unit, metres = length_unit(deepest_m)
     text = (
-        f"The mean profile is resolved to {deepest_m / metres:.3g} {unit}. Its best model misses the curves "
+        f"The mean profile is resolved to {float(f'{deepest_m / metres:.2g}'):g} {unit}. Its best model misses the curves "
         f"by {float(data.mean_misfit):.2f} standard errors rms."
     )
     pictures = [_mean_profile(data, unit, metres)]
@@ -72,7 +72,7 @@ def _local_profiles(data: xr.Dataset, unit: str, metres: float) -> Picture:
         figure, axes = panels(3, 4, 9.0)
         for row, (title, field) in zip(axes, fields.items()):
             for axis, index in few(row, data.shear_resolved.any(["y", "x"]).values):
-                draw_map(axis, data, field[index], f"{title}, {depth[index]:.2g} {unit}")
+                draw_map(axis, data, field[index], f"{title}\n{float(f'{depth[index]:.2g}'):g} {unit}")
     caption = (
         "Shear velocity under the array: the mean of each location's best models, the linearised "
         "inversion, and the best models' standard deviation. Blank is unresolved."

@@ -18,7 +18,6 @@ from noiselens.velocity.surface.gather import Gather, Pairs
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import Doubt, MeanCurve
-from noiselens.velocity.surface.mesh import Mesh
 from noiselens.velocity.surface.spectra import dense_frequencies, flatten, occupied_band
 
 DEFAULT_FREQUENCIES = 20
@@ -81,10 +80,15 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
     derived: dict[str, Any] = {
         "frequencies_hz": [float(value) for value in frequency_hz],
         "velocity_range_m_s": list(limits),
+        "geometry": "line" if mesh.is_line else "map",
         "step_m": float(f"{mesh.step_m:.3g}"),
         "correlation_length_m": float(f"{inversion.length_m:.3g}"),
     }
-    chosen = {f"dispersion.{key}": value for key, value in derived.items() if not getattr(settings, key)}
+    chosen = {
+        f"dispersion.{key}": value
+        for key, value in derived.items()
+        if getattr(settings, key) in (None, (), "auto")
+    }
     if settings.step_m and mesh.step_m > 1.01 * settings.step_m:
         notes.append(f"dispersion.step_m: widened to {mesh.step_m:.3g} m, to limit the number of nodes.")
     surface_m = float(stations.elevation_m[gather.pairs.stations].mean())
@@ -114,13 +118,13 @@ def _inversion(pairs: Pairs, settings: MeasureSettings) -> SlownessInversion:
     xy_m = pairs.xy_m[pairs.stations]
     if line is False and np.linalg.matrix_rank(xy_m - xy_m.mean(axis=0), 1e-3 * pairs.aperture_m) < 2:
         raise UserError("dispersion.geometry: the stations lie on a straight line, which gives no map")
-    mesh = Mesh.under(xy_m, settings.step_m or pairs.spacing_m / 2, line)
-    length_m = settings.correlation_length_m or max(pairs.spacing_m, 2 * mesh.step_m)
-    return SlownessInversion(mesh, length_m, settings.deviation)
+    return SlownessInversion.under(
+        pairs, line, settings.step_m, settings.correlation_length_m, settings.deviation
+    )
 
 
 def _inverted_frequencies(means: list[MeanCurve], wanted_hz: np.ndarray) -> np.ndarray:
-    """Evenly across what is both wanted and resolved; across the margins too if that is under half an octave."""
+    """Evenly across what is wanted and resolved; across the margins too if that is under half an octave."""
     dense_hz = means[0].frequency_hz
     usable = dense_hz[np.any([mean.resolved for mean in means], axis=0)]
     low, high = (usable if len(usable) else dense_hz)[[0, -1]]

@@ -65,7 +65,7 @@ def fit_focal_spots(
                 continue
             shapes = focal_shape(component, kind, np.outer(wavenumber * TRIAL_RATIOS, distance_m[near]))
             second = np.zeros_like(data)
-            if other is not None and other.resolved[row]:
+            if other is not None:
                 other_kind = "love" if kind == "rayleigh" else "rayleigh"
                 second = focal_shape(component, other_kind, other.wavenumber[row] * distance_m[near])
             best, spots.amplitude[at], residual, error = _fit(shapes, second, data)

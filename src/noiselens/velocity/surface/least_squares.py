@@ -7,6 +7,7 @@ from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
 from noiselens.velocity.surface.arrays import Floats, Integers
+from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.mesh import Mesh
 
 MAX_RANK = 350
@@ -27,7 +28,7 @@ class SlownessMap:
 
 
 class SlownessInversion:
-    """Solves t = G s under the prior s = s0 (1 + m), cov(m) = sigma^2 (1 + q) exp(-q), q = sqrt(3) d / length.
+    """Solves t = G s, given s = s0 (1 + m), cov(m) = sigma^2 (1 + q) exp(-q), q = sqrt(3) d / length.
 
     The mean of s is left free. The size of the data's errors, and sigma unless `deviation` fixes it,
     are those that make the data most probable (MacKay 1992), so there is no damping to choose.
@@ -45,6 +46,19 @@ class SlownessInversion:
         self.deviation = deviation
         self._basis = np.column_stack([np.ones(count), vectors * np.sqrt(values.clip(0))])
         self._near = mesh.within(0 if mesh.is_line else 1.5 * mesh.step_m)
+
+    @classmethod
+    def under(
+        cls,
+        pairs: Pairs,
+        line: bool | None = None,
+        step_m: float | None = None,
+        length_m: float | None = None,
+        deviation: float | None = None,
+    ) -> "SlownessInversion":
+        """By default the nodes are half a station spacing apart, and alike over one spacing."""
+        mesh = Mesh.under(pairs.xy_m[pairs.stations], step_m or pairs.spacing_m / 2, line)
+        return cls(mesh, length_m or max(pairs.spacing_m, 2 * mesh.step_m), deviation)
 
     def solve(self, rays: sparse.csr_array, time_s: Floats, relative_error: Floats) -> SlownessMap:
         """`rays` is G (path, node). Only the ratios between the paths' `relative_error` matter."""

@@ -17,7 +17,7 @@ LONGEST_WAVELENGTH_APERTURES = 3.0
 FALSE_ALARM = 1e-4
 LARGEST_ERROR = 0.1
 SHORTEST_RUN = 4
-SLOPE_RANGE = (0.6, 4.0)
+SLOPE_RANGE = (0.8, 4.0)
 """Believable ratios of phase to group velocity."""
 
 

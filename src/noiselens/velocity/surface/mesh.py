@@ -11,6 +11,9 @@ from noiselens.velocity.surface.arrays import Floats, Integers
 LINE_WIDTH = 0.15
 """An array is a line if its rms width is less than this part of its rms length."""
 
+LINE_DETOUR = 1.35
+"""Or if the way from station to station is less than this many times its length: a line that bends."""
+
 MAX_LINE_NODES = 400
 MAX_MAP_NODES = 1600
 
@@ -39,21 +42,24 @@ class Mesh:
     direction: Floats
 
     @classmethod
-    def under(cls, xy_m: Floats, step_m: float, line: bool | None = None, limit: int | None = None) -> "Mesh":
-        """Cover these stations with nodes `step_m` apart, or wider apart if they would exceed `limit`."""
+    def under(cls, xy_m: Floats, step_m: float, line: bool | None = None) -> "Mesh":
+        """Cover these stations with nodes `step_m` apart, or wider apart if they would be too many."""
         centre = xy_m.mean(axis=0)
         _, spread, vectors = np.linalg.svd(xy_m - centre, full_matrices=False)
         direction = vectors[0] * np.sign(vectors[0][np.abs(vectors[0]).argmax()])
-        if spread[1] < LINE_WIDTH * spread[0] if line is None else line:
-            origin = centre + direction * ((xy_m - centre) @ direction).min()
-            along = (xy_m - origin) @ direction
-            distance = _even_axis(along, max(step_m, np.ptp(along) / ((limit or MAX_LINE_NODES) - 1.001)))
-            order = along.argsort()
+        origin = centre + direction * ((xy_m - centre) @ direction).min()
+        along = (xy_m - origin) @ direction
+        order = along.argsort()
+        if line is None:
+            way_m = np.linalg.norm(np.diff(xy_m[order], axis=0), axis=1).sum()
+            line = spread[1] < LINE_WIDTH * spread[0] or way_m < LINE_DETOUR * np.ptp(along)
+        if line:
+            distance = _even_axis(along, max(step_m, np.ptp(along) / (MAX_LINE_NODES - 1.001)))
             nodes = np.column_stack([np.interp(distance, along[order], column[order]) for column in xy_m.T])
             return cls((distance,), nodes, origin, direction)
         while True:
             x, y = (_even_axis(column, step_m) for column in xy_m.T)
-            if len(x) * len(y) <= max(limit or MAX_MAP_NODES, 4):
+            if len(x) * len(y) <= MAX_MAP_NODES:
                 return cls((y, x), np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2), centre, direction)
             step_m *= 1.03
 
@@ -101,7 +107,7 @@ class Mesh:
         return sparse.csr_array(total @ self.interpolation(points))
 
     def neighbours(self, xy_m: Floats) -> Integers:
-        """Index pairs (segment, 2) of adjacent stations: consecutive on a line, else a triangulation's edges."""
+        """Indices (segment, 2) of adjacent stations: consecutive on a line, else a triangulation's edges."""
         if self.is_line:
             order = self.coordinates(xy_m)[:, 0].argsort()
             edges = np.column_stack([order[:-1], order[1:]])

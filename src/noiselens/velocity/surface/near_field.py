@@ -67,4 +67,6 @@ class NearFieldLove(Observations):
 def offset_weights(wavelengths: Floats, relative_error: Floats) -> Floats:
     """Weights (frequency, offset) in a least-squares slowness, from each pair's (frequency, pair) values."""
     nearest = np.abs(wavelengths[..., None] - OFFSETS).argmin(axis=-1)
-    return np.array([np.bincount(at, 1 / error**2, len(OFFSETS)) for at, error in zip(nearest, relative_error)])
+    return np.array(
+        [np.bincount(at, 1 / error**2, len(OFFSETS)) for at, error in zip(nearest, relative_error)]
+    )

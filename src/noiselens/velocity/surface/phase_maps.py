@@ -21,6 +21,7 @@ NEAREST_WAVELENGTHS = 0.5
 FARTHEST_WAVELENGTHS = 3.0
 FARTHEST_SPACINGS = 2.5
 MIN_AGREEMENT = 0.5
+MIN_SYMMETRY = 0.3
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,9 @@ def pair_phase_times(
     """Times of the pairs, from spectra (side, pair, frequency), and the maps that chose their cycles.
 
     A frequency is kept if the map predicts the phases of the pairs it was not fitted to: the mean
-    cosine of their errors must pass a half, and pass what random phases would reach.
+    cosine of their errors must pass a half, and pass what random phases would reach. On an areal
+    array the two lag sides must agree in phase as well. Where they do not, the noise comes from few
+    directions, and a map would show the pairs' azimuths as structure.
     """
     distance_m, frequency_hz = pairs.distance_m, mean.frequency_hz
     rays = inversion.mesh.ray_lengths(pairs.xy_m[pairs.source], pairs.xy_m[pairs.receiver])
@@ -73,6 +76,9 @@ def pair_phase_times(
         usable = (wavelengths > NEAREST_WAVELENGTHS) & (wave != 0)
         usable &= (wavelengths < FARTHEST_WAVELENGTHS) | (distance_m < FARTHEST_SPACINGS * pairs.spacing_m)
         if usable.sum() < FEWEST_PATHS:
+            continue
+        symmetry = np.cos(np.angle(spectra[0, usable, row] * spectra[1, usable, row].conj())).mean()
+        if symmetry < MIN_SYMMETRY and not inversion.mesh.is_line:
             continue
         # With no map to go by, only the shorter pairs are safe from a skipped cycle at first.
         limits = np.quantile(wavelengths[usable], [0.15, 0.4, 0.7, 1] if previous is None else [1])

@@ -35,6 +35,7 @@ class StationDelays:
 
     delay_s: Floats
     thickness_m: float
+    mute_m_s: float
     frequency_hz: Floats
     phase_m_s: Floats
     top_m: Floats
@@ -71,7 +72,8 @@ def station_delays(measured: Measured, inversion: SlownessInversion) -> StationD
         slowness * mean_m_s - 1, error * mean_m_s, kernels, top_m, profile.shear_m_s
     )
     delay_s -= delay_s[pairs.stations].mean()
-    return StationDelays(delay_s, thickness_m, frequency_hz, 1 / slowness, top_m, profile.shear_m_s)
+    mute_m_s = 0.8 / float(np.quantile(slowness[pairs.stations], 0.9, axis=0).max())
+    return StationDelays(delay_s, thickness_m, mute_m_s, frequency_hz, 1 / slowness, top_m, profile.shear_m_s)
 
 
 def vertical_delays(

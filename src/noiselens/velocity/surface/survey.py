@@ -22,7 +22,7 @@ ANY_GROUND_M_S = (60.0, 6000.0)
 
 @dataclass(frozen=True)
 class Measured:
-    """One wave: the pairs that recorded it, its components' spectra (side, pair, frequency), its mean curve."""
+    """One wave: the pairs that recorded it, its spectra (side, pair, frequency), and its mean curve."""
 
     wave: Wave
     gather: Gather
