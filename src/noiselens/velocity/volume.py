@@ -53,6 +53,11 @@ class Volume:
             slowness.T[..., below] = layered_slowness(self.beneath, depth_m[below])
         return slowness
 
+    def cells_across(self, y_m: Array, x_m: Array) -> int:
+        """The most nodes that lie between map positions, along either axis."""
+        pairs = zip(self.chart(y_m, x_m), (self.grid.y_m, self.grid.x_m))
+        return max(int(np.ptp(np.searchsorted(axis, at))) for at, axis in pairs)
+
     def covers(self, y_m: Array, x_m: Array) -> Array:
         """Whether map positions lie within the outer nodes. An axis of one node has no edge."""
         pairs = zip(self.chart(y_m, x_m), (self.grid.y_m, self.grid.x_m))
@@ -98,7 +103,10 @@ def excess_times_s(
     volume, less that through the layers. Only the ground between the two depths is used.
     """
     points = np.array(np.meshgrid(grid.y_m, grid.x_m, indexing="ij"))
-    nodes = np.clip(NODES_IN_ALL / stations.shape[1], *NODES_A_STATION)
+    across = volume.cells_across(*np.hstack([stations[1:], points.reshape(2, -1)]))
+    # More than two steps to a cell of the model would add nothing.
+    useful = (DEPTH_CELLS + 1) * (2 * across) ** 2
+    nodes = np.clip(min(NODES_IN_ALL / stations.shape[1], useful), *NODES_A_STATION)
     for top_m, *station_m in stations.T:
         if top_m >= depth_m:
             yield np.zeros(grid.shape)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from noiselens.synthetic.first_arrivals import LinearMedium, all_pairs
+from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, all_pairs
 from noiselens.velocity.tomography import eikonal
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import follow, sensitivities, trace
@@ -81,3 +81,17 @@ def test_rays_go_around_a_valley_and_not_through_the_air():
     medium = Medium(grid, np.full(grid.shape, 1000.0), ground)
     time_s = trace(survey_of([[-50, 0, 0]], [[50, 0, 0]]), medium).time_s
     assert time_s[0] == pytest.approx(2 * np.hypot(50, 30) / 1000, rel=0.01)
+
+
+def test_times_across_basins_under_water_match_a_fine_eikonal_grid():
+    """The solver that simulates the marine survey, against plain fast marching with no rays."""
+    truth, step_m = MarineTrough(seed=0), 40.0
+    depth_m, x_m, y_m = np.arange(0, 14e3, step_m), np.arange(20e3, 80e3, step_m), np.array([25e3])
+    fine, floor_m = NodeGrid(depth_m, y_m, x_m).points(), truth.sea_floor_m(y_m, x_m)
+    grid = NodeGrid(depth_m[::5], y_m, x_m[::25])
+    medium = Medium(grid, truth.velocity_m_s(grid.points()), Ground(y_m, x_m, floor_m[None], truth.water))
+    velocity_m_s = np.where(fine[0] < floor_m, 1500, grid.interpolate(medium.velocity_m_s, fine))
+    receiver = np.array([np.searchsorted(depth_m, floor_m[400]), 0, 400])
+    marched_s = eikonal.first_arrival_times(velocity_m_s, np.full(3, step_m), receiver)[0, 0, 20::50]
+    survey = survey_of([[x, 25e3, 0] for x in x_m[20::50]], [[x_m[400], 25e3, -depth_m[receiver[0]]]])
+    np.testing.assert_allclose(trace(survey, medium).time_s, marched_s, rtol=0.003)
