@@ -15,8 +15,8 @@ def sections(data: xr.Dataset) -> list[Section]:
     deepest_m = float(data.depth[data.mean_shear_resolved].max())
     unit, metres = length_unit(deepest_m)
     text = (
-        f"The mean profile is resolved to {float(f'{deepest_m / metres:.2g}'):g} {unit}. Its best model misses the curves "
-        f"by {float(data.mean_misfit):.2f} standard errors rms."
+        f"The mean profile is resolved to {_rounded(deepest_m / metres)} {unit}. Its best model misses "
+        f"the curves by {float(data.mean_misfit):.2f} standard errors rms."
     )
     pictures = [_mean_profile(data, unit, metres)]
     if data.shear_resolved.any():
@@ -24,6 +24,10 @@ def sections(data: xr.Dataset) -> list[Section]:
         text += f" Of {data.sizes['location']} inverted locations, {poor} miss by more than {POOR_MISFIT:g}."
         pictures.append(_local_profiles(data, unit, metres))
     return [Section("Shear velocity", [text], pictures)]
+
+
+def _rounded(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-")
 
 
 def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
@@ -72,7 +76,7 @@ def _local_profiles(data: xr.Dataset, unit: str, metres: float) -> Picture:
         figure, axes = panels(3, 4, 9.0)
         for row, (title, field) in zip(axes, fields.items()):
             for axis, index in few(row, data.shear_resolved.any(["y", "x"]).values):
-                draw_map(axis, data, field[index], f"{title}\n{float(f'{depth[index]:.2g}'):g} {unit}")
+                draw_map(axis, data, field[index], f"{title}\n{_rounded(depth[index])} {unit}")
     caption = (
         "Shear velocity under the array: the mean of each location's best models, the linearised "
         "inversion, and the best models' standard deviation. Blank is unresolved."

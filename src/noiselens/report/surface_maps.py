@@ -34,7 +34,7 @@ def draw_section(
     """A field (row, distance) on the first axes, and its departure from each row's mean on the second."""
     unit, metres = unit_of(data)
     change = 100 * (field / field.mean("distance") - 1)
-    limit = max(float(np.abs(change).quantile(0.99)), 1.0)
+    limit = max(float(abs(change).quantile(0.99)), 1.0)
     styles = (field, "viridis", None, None, "m/s"), (change, "RdBu", -limit, limit, "%")
     titles = name, "Less the mean along the line"
     for axis, (values, colours, low, high, label), title in zip(axes, styles, titles):

@@ -121,7 +121,7 @@ class Mesh:
         counts = list(self.shape)
         while np.prod(counts) > limit and max(counts) > 2:
             steps = [np.ptp(axis) / count if count > 2 else np.inf for axis, count in zip(self.axes, counts)]
-            counts[int(np.argmin(steps))] -= 1
+            counts[int(np.argmin(np.array(steps)))] -= 1
         return [
             np.linspace(0, size - 1, count).round().astype(int) for size, count in zip(self.shape, counts)
         ]

@@ -16,6 +16,7 @@ from noiselens.velocity.surface.linearised import refine
 from noiselens.velocity.surface.near_field import NearFieldLove, offset_weights
 from noiselens.velocity.surface.phase_maps import pair_phase_times
 from noiselens.velocity.surface.profile import depth_nodes, tops_around
+from noiselens.velocity.surface.ridge import power_law
 from noiselens.velocity.surface.survey import Measured
 
 FEWEST_FREQUENCIES = 4
@@ -24,6 +25,8 @@ MEAN_ERROR = 0.02
 SMALLEST_ERROR = 0.005
 VP_VS = 1.8
 TRIAL_THICKNESSES = 120
+SLOW_QUANTILE = 0.9
+MUTE_FRACTION = 0.9
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,19 @@ def station_delays(measured: Measured, inversion: SlownessInversion) -> StationD
         slowness * mean_m_s - 1, error * mean_m_s, kernels, top_m, profile.shear_m_s
     )
     delay_s -= delay_s[pairs.stations].mean()
-    mute_m_s = 0.8 / float(np.quantile(slowness[pairs.stations], 0.9, axis=0).max())
+    mute_m_s = mute_velocity(frequency_hz, slowness[pairs.stations])
     return StationDelays(delay_s, thickness_m, mute_m_s, frequency_hz, 1 / slowness, top_m, profile.shear_m_s)
+
+
+def mute_velocity(frequency_hz: Floats, slowness_s_m: Floats) -> float:
+    """A little less than the group velocity at the slow frequencies, under the slow stations.
+
+    `slowness_s_m` is phase slowness (station, frequency). Quantiles stand for "slow", since the very
+    slowest value is more likely a fault than a basin.
+    """
+    slow = np.quantile(slowness_s_m, SLOW_QUANTILE, axis=0)
+    slope = power_law(frequency_hz, frequency_hz * slow, np.ones_like(slow))[1]
+    return MUTE_FRACTION / float(np.quantile(slow * np.maximum(slope, 1), SLOW_QUANTILE))
 
 
 def vertical_delays(
