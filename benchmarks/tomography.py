@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 import yaml
 from matplotlib.figure import Figure
-from scipy.spatial import KDTree
+from scipy.interpolate import griddata
 
 from noiselens.formats.picks import write_picks, write_surface
 from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, linear_survey
@@ -92,10 +92,10 @@ def koenigsee() -> None:
         f"{100 * np.median(np.abs(own - other)):.0f} %, and their logarithms correlate at "
         f"{np.corrcoef(own, other)[0, 1]:.2f}"
     )
-    cells = np.column_stack([x_m, height_m])[both]
-    nearest = KDTree(cells).query(cells, k=[2, 3, 4])[1]
-    ours_step, peer_step = (100 * rms(values[nearest] - values[:, None]) for values in (own, other))
-    print(f"  neighbouring cells differ by {ours_step:.0f} % rms here, and by {peer_step:.0f} % in pyGIMLi")
+    nodes = tuple(np.meshgrid(section.x, ours.datum_m - section.depth))
+    fields = np.log(section.velocity.values), griddata((x_m, height_m), np.log(peer["velocity"]), nodes)
+    steps = [100 * np.nanmedian(np.abs(np.diff(a))[section.resolved.values[:, 1:]]) for a in fields]
+    print(f"  median change between resolved columns: {steps[0]:.1f} % here, {steps[1]:.1f} % in pyGIMLi")
     figure = Figure(figsize=(9, 5), layout="constrained")
     for axis, title, values in zip(figure.subplots(2), ("noiselens", PEER), (own, other)):
         dots = axis.scatter(x_m[both], height_m[both], c=np.exp(values), vmin=300, vmax=3500, cmap="turbo")
