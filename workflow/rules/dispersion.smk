@@ -133,6 +133,7 @@ if SETTINGS.image and SETTINGS.image.statics == "surface_waves":
             call=call(
                 "surface_statics",
                 velocity_range_m_s=SETTINGS.dispersion and SETTINGS.dispersion.velocity_range_m_s,
+                top_m_s=next((layer.velocity_m_s for layer in SETTINGS.velocity.layers), None),
             ),
             files=files,
         shell:

@@ -1,5 +1,6 @@
 """Station delays and a mute for the imaging, from the direct surface waves in correlations.nc."""
 
+import logging
 from pathlib import Path
 
 from noiselens.errors import UserError
@@ -10,20 +11,36 @@ from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface import survey
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.spectra import dense_frequencies, flatten, occupied_band
-from noiselens.velocity.surface.statics import VP_VS, station_delays
+from noiselens.velocity.surface.statics import VP_VS, StationDelays, station_delays
 
 KEY = "image.statics"
 
 
-def run(correlations: Path, statics: Path, velocity_range_m_s: tuple[float, float] | None) -> None:
+def run(
+    correlations: Path, statics: Path, velocity_range_m_s: tuple[float, float] | None, top_m_s: float | None
+) -> None:
+    """`top_m_s`, the top layer's speed, is used only if the array resolves no mean curve to start from."""
     source = read_gather(correlations, MeasureSettings.max_pairs, KEY)
     layout, notes, pairs = source.layout, source.notes, source.gather.pairs
+    # The vertical component images with P waves, which cross the same ground sooner than shear waves.
+    ratio = VP_VS if layout.components[0] == "ZZ" else 1
     frequency_hz = dense_frequencies(*(layout.band_hz or occupied_band(source.gather)))
     gather = flatten(source.gather)
     limits = velocity_range_m_s or survey.find_velocity_range(gather, frequency_hz)
     inversion = SlownessInversion.under(pairs)
-    waves = survey.measure_means(gather, frequency_hz, limits)
-    found = next(filter(None, (station_delays(wave, inversion) for wave in waves.values())), None)
+
+    def first_delays(waves: dict[str, survey.Measured]) -> StationDelays | None:
+        return next(filter(None, (station_delays(wave, inversion) for wave in waves.values())), None)
+
+    found = first_delays(survey.measure_means(gather, frequency_hz, limits))
+    if found is None and top_m_s:
+        found = first_delays(survey.assume_means(gather, frequency_hz, top_m_s / ratio))
+        if found:
+            notes.append(
+                f"{KEY}: the array resolves no mean dispersion curve, so the local velocities start from the "
+                "top layer's. If that is 20 % off, the delays can be wrong. Lower frequencies would help."
+            )
+            logging.getLogger("noiselens").warning("noiselens: warning: %s", notes[-1])
     if found is None:
         raise UserError(
             f"{KEY}: the direct surface waves give no local velocities between {frequency_hz[0]:.3g} and "
@@ -31,8 +48,7 @@ def run(correlations: Path, statics: Path, velocity_range_m_s: tuple[float, floa
             "A `dispersion` section shows what the array resolves; or use `statics: none`"
         )
 
-    # The vertical component images with P waves, which cross the same ground sooner.
-    delay_s = found.delay_s / (VP_VS if layout.components[0] == "ZZ" else 1)
+    delay_s = found.delay_s / ratio
     if unpaired := [name for n, name in enumerate(layout.stations.names) if n not in pairs.stations]:
         notes.append(
             f"Statics: no surface waves at {', '.join(unpaired)}, whose delays are read off the map."
@@ -51,7 +67,7 @@ def run(correlations: Path, statics: Path, velocity_range_m_s: tuple[float, floa
         "projection": layout.stations.projection,
     }
     chosen = {
-        KEY: f"delays of {delay_s.std():.3g} s rms in the top {found.thickness_m:.3g} m, from surface waves "
+        KEY: f"delays of {delay_s.std():.3g} s rms in the top {found.thickness_m:.0f} m, from surface waves "
         f"of {found.frequency_hz[0]:.3g} to {found.frequency_hz[-1]:.3g} Hz"
     }
     netcdf.write(statics, "Station delays from surface waves", variables, attrs, notes, chosen)

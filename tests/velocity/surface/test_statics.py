@@ -19,14 +19,14 @@ def excess(xy_m):
     return 0.12 * np.sin(xy_m[..., 0] / 110) * np.cos(xy_m[..., 1] / 130)
 
 
-def statics(folder, layers, signal=1.0):
+def statics(folder, layers, signal=1.0, limits=None):
     """Of ground whose top `layers` have their slowness raised by `excess`."""
     levels = np.linspace(-0.13, 0.13, 7)
     curves = [1 / GROUND.scaled(1 / (1 + level), layers).curve(BAND.frequency_hz) for level in levels]
     slowness = interp1d(levels, curves, axis=0)
     field = ray_field(XY_M, BAND.frequency_hz, lambda xy_m: slowness(excess(xy_m)))
     write_correlations(folder / "in.nc", BAND.correlations(XY_M, {"ZZ": field}, 0.2, signal=signal))
-    surface_statics.run(folder / "in.nc", folder / "out.nc", None)
+    surface_statics.run(folder / "in.nc", folder / "out.nc", limits, GROUND.vp_vs * 700)
     return netcdf.load(folder / "out.nc")
 
 
@@ -41,6 +41,12 @@ def test_delays_and_their_thickness_come_from_the_waves_alone(tmp_path, layers):
 
     group_m_s = GROUND.scaled(1 / 1.12, layers).curve(np.linspace(2, 9, 30), velocity="group")
     assert 0.8 * group_m_s.min() < found.mute_velocity_m_s < 1.02 * group_m_s.min()
+
+
+def test_without_a_mean_curve_the_top_layer_is_the_start_and_the_user_is_told(tmp_path, caplog):
+    found = statics(tmp_path, 2, limits=(3000, 4000))
+    assert np.corrcoef(found.delay, excess(XY_M))[0, 1] > 0.95
+    assert "start from the top layer's" in caplog.text and "start from the top layer's" in found.notes
 
 
 def test_noise_alone_gives_no_delays(tmp_path):

@@ -1,6 +1,6 @@
 """From a gather to each wave's mean curve, and from that to its local velocities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from noiselens.velocity.surface.frequency_time import QualityRules, pair_group_v
 from noiselens.velocity.surface.gather import Gather, Pairs, Wave, waves_in
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import Velocities, group_maps
-from noiselens.velocity.surface.mean_curve import MeanCurve, mean_curve
+from noiselens.velocity.surface.mean_curve import Doubt, MeanCurve, mean_curve
 from noiselens.velocity.surface.mesh import Mesh
 from noiselens.velocity.surface.phase_maps import pair_phase_times, phase_maps
 from noiselens.velocity.surface.spectra import one_sided_spectra, zero_lag
@@ -56,6 +56,16 @@ def measure_means(
         mean = mean_curve(gather.pairs, amplitudes, wave.kind, frequency_hz, velocity_range_m_s, other)
         results[name] = Measured(wave, gather, {part: spectra[part] for part in wave.components}, mean)
     return results
+
+
+def assume_means(gather: Gather, frequency_hz: Floats, speed_m_s: float) -> dict[str, Measured]:
+    """As `measure_means`, with one unresolved phase velocity in place of the curves."""
+    waves = measure_means(gather, frequency_hz, (speed_m_s / 2.5, speed_m_s * 2.5))
+    flat, doubt = np.full(len(frequency_hz), speed_m_s), np.full(len(frequency_hz), int(Doubt.UNSTABLE))
+    return {
+        name: replace(found, mean=replace(found.mean, phase_m_s=flat, doubt=doubt))
+        for name, found in waves.items()
+    }
 
 
 def find_velocity_range(
