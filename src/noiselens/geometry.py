@@ -123,3 +123,8 @@ def round_up(value: float) -> float:
     return float(
         f"{next(n * power for n in (1, 2, 2.5, 4, 5, 8, 10) if n * power >= value * (1 - 1e-9)):.6g}"
     )
+
+
+def three_digits(value: float) -> str:
+    """For messages: rounded, and with no exponent."""
+    return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid, Stations, round_up
+from noiselens.geometry import Grid, Stations, round_up, three_digits
 
 MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500
@@ -51,8 +51,8 @@ def aliasing(stations: Stations, speed_m_s: float, high_hz: float) -> list[str]:
         return []
     angle = np.degrees(np.arcsin(limit_hz / high_hz))
     return [
-        f"the station spacing of {stations.spacing_m:.3g} m aliases the band above {limit_hz:.3g} Hz: at "
-        f"{high_hz:g} Hz, waves more than {angle:.0f} degrees from the vertical can leave ghosts in the image"
+        f"the station spacing of {three_digits(stations.spacing_m)} m aliases the band above {three_digits(limit_hz)} Hz: at "
+        f"{three_digits(high_hz)} Hz, waves more than {angle:.0f} degrees from the vertical can leave ghosts in the image"
     ]
 
 

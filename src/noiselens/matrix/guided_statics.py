@@ -7,9 +7,9 @@ import numpy as np
 from noiselens.matrix.corrections.station_delays import fit_delays, guide_waves
 from noiselens.matrix.noise_floor import independent_cells
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import FULL, HALVES, NULL, Mix, Responses, power
+from noiselens.matrix.responses import FULL, HALVES, NULL, Mix, Responses, gain_db, power
 from noiselens.matrix.scene import resolution_cell_m
-from noiselens.matrix.validation import chance_db, gain_db
+from noiselens.matrix.validation import chance_db
 
 
 def fit_statics(responses: Responses, focusers: Sequence[Focuser]) -> tuple[np.ndarray, float, str]:

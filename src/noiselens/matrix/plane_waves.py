@@ -44,6 +44,14 @@ class PlaneWaves:
         orders = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
         return orders[np.hypot(*(orders / self.grid.shape / self.grid.steps_m).T) <= self.limit_per_m]
 
+    @cached_property
+    def vectors_per_m(self) -> np.ndarray:
+        return self.orders / self.grid.shape / self.grid.steps_m
+
+    @property
+    def wavenumber_per_m(self) -> np.ndarray:
+        return np.hypot(*self.vectors_per_m.T)
+
     def place(self, orders: np.ndarray) -> np.ndarray:
         """Index in the flattened transform of the grid."""
         return np.ravel_multi_index((orders[..., 0], orders[..., 1]), self.grid.shape, mode="wrap")

@@ -46,7 +46,7 @@ def offset_grid(grid: Grid) -> Grid:
 
 
 def measure_spread(focused: np.ndarray, grid: Grid, cell_m: float) -> Spread:
-    """Touma et al. (2023, eq. 16). A local width averages over about five resolution cells `cell_m`."""
+    """Touma et al. (2023, eq. 16). A local width averages over about three resolution cells `cell_m`."""
     if grid.size == 1:
         return Spread(np.ones((1, 1)), 0.0, np.zeros(1))
     offsets = offset_grid(grid)
@@ -78,7 +78,7 @@ def measure_spread(focused: np.ndarray, grid: Grid, cell_m: float) -> Spread:
     return Spread(
         (mean / (mean[offsets.size // 2] or 1)).reshape(offsets.shape),
         float(width_m(by_ring.sum(axis=0, keepdims=True))[0]),
-        width_m(smooth(by_ring, grid, 2 * cell_m)),
+        width_m(smooth(by_ring, grid, cell_m)),
     )
 
 

@@ -1,16 +1,23 @@
 """The array's response matrix over the imaged band."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from noiselens.geometry import Stations
 
-# Weights of the signal and of the noise. The two halves' noises are independent of each other.
-Mix = tuple[int, int]
-FULL: Mix = (1, 0)
-NULL: Mix = (0, 1)
-HALVES: tuple[Mix, Mix] = ((1, 1), (1, -1))
+
+class Mix(NamedTuple):
+    """A data set: weights of the signal and of the noise, and optionally of each (station, station) pair."""
+
+    signal: int
+    noise: int
+    pairs: np.ndarray | None = None
+
+
+FULL, NULL = Mix(1, 0), Mix(0, 1)
+HALVES = Mix(1, 1), Mix(1, -1)  # their noises are independent of each other
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,8 @@ class Responses:
     def at(self, index: int, mix: Mix = FULL, delay_s: np.ndarray | None = None) -> np.ndarray:
         """The matrix at one frequency, with each station's one-way delay taken out."""
         matrix = mixed(self.spectra[:, index], mix)
+        if mix.pairs is not None:
+            matrix = matrix * mix.pairs
         if delay_s is None:
             return matrix
         advance = phasor(self.frequency_hz[index] * delay_s)
@@ -60,9 +69,9 @@ class Responses:
 
 def mixed(parts: np.ndarray, mix: Mix) -> np.ndarray:
     """The full stack, a half or the null, of anything that is linear in the two parts."""
-    if 0 in mix:
-        return parts[mix[1]]
-    return parts[0] + parts[1] if mix[1] > 0 else parts[0] - parts[1]
+    if not mix.signal or not mix.noise:
+        return parts[mix.noise]
+    return parts[0] + parts[1] if mix.noise > 0 else parts[0] - parts[1]
 
 
 def phasor(cycles: np.ndarray) -> np.ndarray:
@@ -75,3 +84,9 @@ def phasor(cycles: np.ndarray) -> np.ndarray:
 
 def power(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2
+
+
+def gain_db(after: np.ndarray, before: np.ndarray) -> float:
+    """Of the mean intensity of complex images."""
+    new, old = (power(image).mean(dtype=float) for image in (after, before))
+    return float(10 * np.log10(new / old)) if new > 0 and old > 0 else 0.0

@@ -11,8 +11,9 @@ from noiselens.matrix.defaults import farthest_m
 from noiselens.matrix.plane_waves import FarField, Law, PlaneWaves
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import diffraction_limit_m
-from noiselens.matrix.responses import Band, Mix, Responses, mixed
+from noiselens.matrix.responses import Band, Mix, Responses, mixed, power
 
+ENERGY_IN_WAVES = 0.97
 WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 
@@ -44,10 +45,14 @@ class Plane:
 
     @cached_property
     def waves(self) -> PlaneWaves:
-        """Those that can travel between the array and the grid."""
+        """Those that carry nearly all the energy, and can travel between the array and the grid."""
         propagator = self.focuser.propagator
         sine = np.sin(np.arctan2(farthest_m(propagator.stations, self.grid), propagator.depth_m))
-        return PlaneWaves(self.grid, self.band.high_hz / propagator.speed_m_s * sine)
+        possible = PlaneWaves(self.grid, self.band.high_hz / propagator.speed_m_s * sine)
+        order = np.argsort(possible.wavenumber_per_m)
+        energy = np.cumsum(power(possible.analyse(self.focused[0])).sum(axis=0, dtype=float)[order])
+        last = order[np.searchsorted(energy, ENERGY_IN_WAVES * energy[-1])]
+        return PlaneWaves(self.grid, possible.wavenumber_per_m[last] * (1 + 1e-9))
 
 
 def resolution_cell_m(focuser: Focuser, band: Band) -> float:
@@ -58,7 +63,7 @@ def resolution_cell_m(focuser: Focuser, band: Band) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The full stack, one half or the null of a plane."""
+    """One data set at a plane."""
 
     plane: Plane
     mix: Mix
@@ -68,7 +73,7 @@ class Scene:
         """The focused matrix with the law's delays taken out."""
         plane, key = self.plane, b"" if law.delay_s is None else law.delay_s.tobytes()
         if key not in self._fields:
-            if law.delay_s is None:
+            if law.delay_s is None and self.mix.pairs is None:
                 focused = mixed(plane.focused, self.mix)
             else:
                 focused = plane.focuser.matrix(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))
@@ -83,7 +88,7 @@ class Scene:
         plane = self.plane
         if law.phases is not None:
             return self.far_field(law).confocal(law)
-        if law.delay_s is None:
+        if law.delay_s is None and self.mix.pairs is None:
             return mixed(plane.focused.diagonal(axis1=1, axis2=2), self.mix)
         return plane.focuser.confocal(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))[0]
 

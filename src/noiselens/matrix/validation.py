@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.matrix.corrections.chains import Stage
-from noiselens.matrix.corrections.safety import objection
 from noiselens.matrix.noise_floor import independent_cells
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import FULL, HALVES, NULL, power
+from noiselens.matrix.responses import FULL, HALVES, NULL, gain_db, power
 from noiselens.matrix.scene import Plane, Scene
 
 STANDARD_ERRORS = 3.0
+LEAST_STEP_DB = 0.25  # smaller windows always fit a repeating speckle a little better
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,13 @@ class Corrected:
     trials: list[Trial]
 
 
-def gain_db(after: np.ndarray, before: np.ndarray) -> float:
-    """Of the mean intensity of complex images."""
-    new, old = (power(image).mean(dtype=float) for image in (after, before))
-    return float(10 * np.log10(new / old)) if new > 0 and old > 0 else 0.0
-
-
 def chance_db(heldout: np.ndarray, floor: np.ndarray, cells: float) -> float:
     """How much a held-out gain must be to stand out from what the halves' noise does by itself."""
     total = power(heldout).mean(dtype=float)
     noise = min(1.0, 2 * floor.mean() / total) if total else 1.0
-    return float(10 * np.log10(1 + STANDARD_ERRORS * np.sqrt(noise * (2 - noise) / cells)))
+    return max(
+        LEAST_STEP_DB, float(10 * np.log10(1 + STANDARD_ERRORS * np.sqrt(noise * (2 - noise) / cells)))
+    )
 
 
 def _advance(scene: Scene, patches: list[Law], stage: Stage) -> list[Law]:
@@ -74,15 +70,17 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Correct
         tried = [_advance(half, patches, stage) for half, patches in zip(halves, laws)]
         images = np.array([half.image(patches) for half, patches in zip(halves, tried[::-1])])
         gain, reason = gain_db(images, heldout), ""
-        if stage.keep != "always" and gain <= chance_db(heldout, floor, cells):
+        if stage.optional and gain <= chance_db(heldout, floor, cells):
             reason = "no gain beyond chance"
-        elif stage.keep == "safe":
-            reason = objection(halves, [patches[0] for patches in tried], gain)
+        elif stage.guard:
+            reason = stage.guard(plane, stage.step, tried[0][0], gain_db(images, raw))
         trials.append(Trial(stage.name, gain, reason))
         dropped = bool(reason)
         if not dropped:
             laws, heldout = tried, images
             kept.append(stage)
+            if stage.final:
+                break
     del halves
 
     def fit(scene: Scene) -> tuple[list[Law], np.ndarray, float]:

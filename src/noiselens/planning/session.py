@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import logging
 import os
 import shutil
 import sys
@@ -16,6 +17,8 @@ from noiselens.formats.atomic import PARTIAL, write_text
 from noiselens.formats.files import digest
 from noiselens.layout import STATE
 from noiselens.steps.__main__ import ERROR_MARK
+
+MOST_WARNINGS = 8
 
 
 @contextmanager
@@ -38,6 +41,9 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> Config:
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
         if workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv):
             _lock(settings.output)
+    log = logging.getLogger("noiselens")  # for the progress of indexing
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
     return settings
 
 
@@ -65,10 +71,15 @@ def _lock(output: Path) -> None:
 
 
 def keep_notes(notes: list[str]) -> str:
-    """Write planning's notes for the report, to a file whose name changes with them."""
+    """Write planning's notes for the report, to a file whose name changes with them, and show new ones."""
     path = STATE / "plan" / f"notes-{digest(notes)}.json"
     if not path.exists():
         write_text(path, json.dumps(notes))
+        more = [f"and {len(notes) - MOST_WARNINGS} more, which the report lists"] * (
+            len(notes) > MOST_WARNINGS
+        )
+        for note in notes[:MOST_WARNINGS] + more:
+            print(f"noiselens: warning: {note}", file=sys.stderr)
     return str(path)
 
 

@@ -106,7 +106,7 @@ def _transmission(patches: list[Law], waves: PlaneWaves) -> dict[str, Variable]:
     if not pairs:
         return {}
     phase = np.angle([np.broadcast_arrays(*pair) for pair in pairs]).astype("f4")
-    north, east = (waves.orders / waves.grid.shape / waves.grid.steps_m).T
+    north, east = waves.vectors_per_m.T
     return {
         "transmission_phase": variable(
             "patch side point wave", phase, "rad", "aberration at output and input"

@@ -5,22 +5,37 @@ import json
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
+from noiselens.correlation.gathers import BinnedGather
+from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.atomic import write_text
+from noiselens.formats.correlations import read_layout
+from noiselens.report import correlations, focusing, image, verdict
 from noiselens.report.page import render
 from noiselens.report.parts import Section
 from noiselens.settings.report import ReportSettings
 
+MOST_PAIRS_SHOWN = 50_000
 # The order of the page. Each name is a rule's entry in REPORTED, and a module of noiselens.report
 # with `sections(dataset)`. A list of files gives one call each.
-STAGES = ("events", "dispersion", "tomography", "section")
+STAGES = ("velocity_scan", "events", "dispersion", "tomography", "section")
 
 
 def run(
     page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any
 ) -> None:
     paths = {name: [*map(Path, item if isinstance(item, list) else [item])] for name, item in results.items()}
-    sections: list[Section] = []
+    sections = [_data_quality(path) for path in paths.get("correlations", [])]
+    for path in paths.get("image", []):
+        volume, truth = netcdf.load(path), _truth(overlays.truth) if overlays.truth else None
+        sections = [
+            verdict.section(volume),
+            *sections,
+            image.section(volume, truth),
+            focusing.section(volume),
+        ]
     for stage in STAGES:
         for path in paths.get(stage, []):
             sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
@@ -30,3 +45,28 @@ def run(
         notes += file_notes
         chosen |= file_chosen
     write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings))
+
+
+def _data_quality(path: Path) -> Section:
+    """A large file is sampled in runs of pairs; its counts of windows say which pairs have data."""
+    with netcdf.reading(path) as file:
+        layout = read_layout(file)
+        gather = BinnedGather(layout.stations, len(layout.lag_s))
+        chunks, every = layout.chunks(8), 1 + len(layout.source) // MOST_PAIRS_SHOWN
+        for index, chunk in enumerate(chunks):
+            source, receiver = layout.source[chunk], layout.receiver[chunk]
+            present = (
+                file["windows"][:, 0, chunk].T if layout.has_halves else file["correlation"][0, chunk]
+            ).any(axis=1)
+            gather.count(source[present], receiver[present])
+            if index % every == 0:
+                halves = file["half_stack"][:, 0, chunk] if layout.has_halves else None
+                gather.add(source, receiver, file["correlation"][0, chunk], halves)
+    return correlations.section(layout.stations, layout.components[0], layout.lag_s, gather)
+
+
+def _truth(path: Path) -> xr.DataArray:
+    truth = netcdf.load(path)
+    if "reflectivity" not in truth or set(truth.reflectivity.dims) != {"depth", "y", "x"}:
+        raise UserError(f"report.truth: {path} has no variable reflectivity(depth, y, x)")
+    return truth.reflectivity.transpose("depth", "y", "x")

@@ -3,3 +3,5 @@ cores: all
 rerun-incomplete: true
 scheduler: greedy  # the default solver costs a process at every scheduling round
 latency-wait: 3
+resources:
+  connections: 2  # downloads at a time, as data centres ask

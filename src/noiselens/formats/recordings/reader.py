@@ -23,7 +23,7 @@ def scan_file(path: str, dated: bool = True) -> Scan:
     except OSError as error:
         return Scan(problems=[f"cannot be read: {error.strerror or error}"])
     if found is None:
-        return Scan(problems=["is not a waveform file"])
+        return Scan(problems=["is not a waveform file, and is skipped"])
     possible = range(EARLIEST_DAY, int(time.time() // DAY_S) + 366)
     if dated and (years := {1970 + int(p.day // 365.2425) for p in found.pieces if p.day not in possible}):
         found.problems.append(

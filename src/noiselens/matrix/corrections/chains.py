@@ -3,48 +3,54 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
 
 from noiselens.matrix.corrections.closed_loop import closed_loop
 from noiselens.matrix.corrections.full_field import full_field, normalised
 from noiselens.matrix.corrections.local import local
+from noiselens.matrix.corrections.safety import Guard, carries_over, helps_quiet_pairs
 from noiselens.matrix.corrections.station_delays import station_delays
 from noiselens.matrix.scene import Step
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A step, and when it is kept: always, if held-out data improve, or if they do and it is `safe` too.
+    """A step, and when it is kept.
 
-    A stage that `follows` is tried only if the one before it was kept.
+    An `optional` one must improve held-out data, and pass its `guard`. One that `follows` is tried only
+    if the one before it was kept. A `final` one, if kept, ends the chain.
     """
 
     name: str
     step: Step
-    keep: Literal["always", "better", "safe"] = "always"
+    optional: bool = False
+    guard: Guard | None = None
     follows: bool = False
+    final: bool = False
 
     @property
     def needs_even_grid(self) -> bool:
         return self.step is not station_delays
 
 
-def _shrinking(keep: Literal["better", "safe"]) -> list[Stage]:
+def _shrinking(guard: Guard | None = None) -> list[Stage]:
     """From nine resolution cells down to three."""
-    return [Stage(f"local x {0.7**n:.2g}", partial(local, shrink=0.7**n), keep, n > 0) for n in range(4)]
+    return [
+        Stage(f"local x {0.7**n:.2g}", partial(local, shrink=0.7**n), True, guard, n > 0) for n in range(4)
+    ]
 
 
 CHAINS: dict[str, list[Stage]] = {
     "none": [],
     "auto": [
-        Stage("station_delays", station_delays, "safe"),
-        Stage("class", closed_loop, "safe"),
-        *_shrinking("safe"),
+        # Once delays explain the blur, free plane-wave laws on top mostly refocus echoes from other depths.
+        Stage("station_delays", station_delays, True, carries_over, final=True),
+        Stage("class", closed_loop, True, helps_quiet_pairs),
+        *_shrinking(helps_quiet_pairs),
     ],
     "station_delays": [Stage("station_delays", station_delays)],
     "class": [Stage("class", closed_loop)],
     "local": [Stage("local", local)],
-    "shrinking": _shrinking("better"),
+    "shrinking": _shrinking(),
     "full_field": [Stage("full_field", full_field)],
     "normalised": [Stage("normalised", normalised)],
     "touma2021": [Stage("full_field", full_field), Stage("normalised", normalised)],

@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from noiselens.matrix.plane_waves import Law
 from noiselens.matrix.propagator import Propagator
-from noiselens.matrix.responses import Mix, Responses, mixed, phasor, power
+from noiselens.matrix.responses import Mix, Responses, phasor, power
 from noiselens.matrix.scene import Scene
 
 BOUND_PERIODS = 0.75  # of the band's centre
 TRIALS = 97
-ROUNDS = 12
+SHARPNESS = np.geomspace(4, 100, 16)
+NOTHING_PERIODS = 0.025  # delays with this spread cost a fifth of a decibel
 GUIDE_BUDGET = 4e7  # pairs times guide points
 
 
@@ -32,34 +34,40 @@ def guide_waves(propagator: Propagator, intensity: np.ndarray, cell_m: float) ->
     return np.conj(list(propagator.matrices(points=np.array(guides))))
 
 
-def echoes(responses: Responses, mix: Mix, backward: np.ndarray, delay_s: np.ndarray) -> np.ndarray:
-    """Each station's share (frequency, station, guide) of the guide points' confocal values."""
-    steered = backward * phasor(np.outer(responses.frequency_hz, delay_s))[..., None]
-    for index, waves in enumerate(steered):
-        waves *= mixed(responses.spectra[:, index], mix) @ waves
-    return steered
-
-
 def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarray:
-    """Maximise the guides' summed intensity: each round moves every station to its own best delay.
+    """Raise the guides' summed intensity, by mean-field annealing.
 
-    The delays' best plane is removed, since it would only move the image.
+    Each station holds a probability over trial delays. It follows the intensity that each trial would
+    give, more sharply from round to round, under a Gaussian prior whose width is learnt from all stations.
+    So an unsure station stays near zero, and so do all where there is nothing to correct. The delays'
+    best plane is removed, since it would only move the image.
     """
-    stations, period_s = responses.stations, 1 / responses.band.centre_hz
+    stations, frequency_hz, period_s = (
+        responses.stations,
+        responses.frequency_hz,
+        1 / responses.band.centre_hz,
+    )
+    matrices = [responses.at(index, mix) for index in range(len(frequency_hz))]
     trial_s = np.linspace(-1, 1, TRIALS) * BOUND_PERIODS * period_s
-    turns = phasor(np.outer(responses.frequency_hz, trial_s))
+    turns = phasor(np.outer(frequency_hz, trial_s))
     centred = (stations.xy_m - stations.xy_m.mean(axis=0)) / stations.extents_m[0]
-    plane = np.column_stack([np.ones(len(stations)), centred])
-    delay_s = np.zeros(len(stations))
-    for _ in range(ROUNDS):
-        shares = echoes(responses, mix, backward, delay_s)
-        confocal = shares.sum(axis=(0, 1))
-        shares = shares @ (confocal.conj() / (np.abs(confocal).max() or 1))
-        score = ((shares * phasor(-np.outer(responses.frequency_hz, delay_s))).T @ turns).real
-        heard = score.any(axis=1)
-        best_s = trial_s[score.argmax(axis=1)] * heard
-        best_s -= heard * (plane @ np.linalg.lstsq(plane[heard], best_s[heard], rcond=0.02)[0])
-        moved_s, delay_s = np.std(best_s - delay_s), best_s
-        if moved_s < 0.01 * period_s:
+    level = np.column_stack([np.ones(len(stations)), centred])
+    plane_of = level @ np.linalg.pinv(level, 0.02)
+
+    advance = np.ones((len(frequency_hz), len(stations), 1), np.complex64)
+    delay_s, spread_s = np.zeros(len(stations)), BOUND_PERIODS * period_s / 3
+    for sharpness in SHARPNESS:
+        echoes = backward * np.array([matrix @ waves for matrix, waves in zip(matrices, backward * advance)])
+        confocal = (echoes * advance).sum(axis=(0, 1))
+        score = ((echoes @ (confocal.conj() / (np.abs(confocal).max() or 1))).T @ turns).real.astype(float)
+        if not score.any():
+            break
+        belief = softmax(
+            sharpness * score / score.max(axis=1).mean() - 0.5 * (trial_s / spread_s) ** 2, axis=1
+        )
+        spread_s, tilt_s = np.sqrt(np.mean(belief @ trial_s**2)), plane_of @ (belief @ trial_s)
+        delay_s = belief @ trial_s - tilt_s
+        advance[..., 0] = (turns @ belief.T.astype(np.float32)) * phasor(-np.outer(frequency_hz, tilt_s))
+        if spread_s < NOTHING_PERIODS * period_s:
             break
     return delay_s

@@ -1,0 +1,128 @@
+"""`noiselens check`: what a run would find and need, without computing it."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.config import Config, read_config
+from noiselens.formats.correlations import Layout
+from noiselens.formats.delays import read_delays
+from noiselens.formats.files import fingerprint
+from noiselens.formats.picks import read_picks
+from noiselens.formats.velocity_model import read_model
+from noiselens.geometry import Stations, three_digits
+from noiselens.layout import STATE
+from noiselens.matrix.defaults import aliasing, beyond_reach
+from noiselens.planning import costs
+from noiselens.planning.size import Size, measure
+from noiselens.planning.survey import Survey, plan_survey
+from noiselens.settings.convert import to_plain
+from noiselens.settings.limits import size_text
+from noiselens.steps.import_stacks import open_offer, place
+from noiselens.velocity.layers import vertical_time_s
+
+MOST_LISTED = 100
+
+
+def check(config: Path) -> Iterator[str]:
+    """Lines to print. What would stop a run raises `UserError`."""
+    settings = read_config(config)[1]
+    survey, layout, problems = None, None, []
+    fingerprint([settings.stations, *to_plain(settings.report).values()])
+    if settings.noise and settings.noise.waveforms:
+        survey = _plan(settings)
+        problems += survey.notes
+        yield from _stations(survey.stations)
+        yield from _coverage(survey)
+    elif settings.noise and settings.noise.download:
+        days = settings.noise.download.days
+        yield f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
+    elif settings.correlations:
+        offer = open_offer(settings.correlations, settings.output)
+        layout = place(offer, settings.stations, settings.correlations)[0]
+        problems += offer.notes
+        yield from _stations(layout.stations)
+        yield f"Correlations: {len(layout.source):,} pairs of {', '.join(layout.components)}, to {layout.lag_s[-1]:g} s"
+    if settings.tomography:
+        yield f"Picks: {len(read_picks(settings.tomography.picks).picks.time_s):,} in {settings.tomography.picks}"
+    if settings.velocity and isinstance(settings.velocity.model, Path):
+        read_model(settings.velocity.model)
+    size = measure(settings, survey, layout)
+    problems += _image_problems(settings, survey.stations if survey else layout and layout.stations, layout)
+
+    yield f"\nProblems: {len(problems) or 'none'}"
+    yield from (f"  {problem}" for problem in problems[:MOST_LISTED])
+    if len(problems) > MOST_LISTED:
+        yield f"  and {len(problems) - MOST_LISTED} more, which the report lists"
+    if settings.source:
+        yield from _needs(settings, size)
+
+
+def _plan(settings: Config) -> Survey:
+    """The index is kept for the run where the output folder exists, and no folder is made for it."""
+    assert settings.noise
+    if (settings.output / STATE).is_dir():
+        return plan_survey(settings.output, settings.stations, settings.noise)
+    with tempfile.TemporaryDirectory() as folder:
+        return plan_survey(Path(folder), settings.stations, settings.noise)
+
+
+def _stations(stations: Stations) -> Iterator[str]:
+    length_m, width_m = map(three_digits, stations.extents_m)
+    shape = f"a line of {length_m} m" if stations.is_line else f"{length_m} by {width_m} m"
+    yield f"Stations: {len(stations)}, over {shape}, about {three_digits(stations.spacing_m)} m apart"
+    yield "  " + " ".join(stations.names[:MOST_LISTED]) + " and more" * (len(stations) > MOST_LISTED)
+
+
+def _coverage(survey: Survey) -> Iterator[str]:
+    days, hours = sorted(survey.seconds), np.sum([*survey.seconds.values()], axis=0) / 3600
+    span = (np.datetime64(days[-1]) - np.datetime64(days[0])).astype(int) + 1
+    yield f"Time coverage: {len(days)} of the {span} days from {days[0]} to {days[-1]}"
+    yield f"  hours a station: {hours.min():.1f} least, {np.median(hours):.1f} median, {hours.max():.1f} most"
+    short = [
+        f"{name} ({own:.1f} h)"
+        for name, own in zip(survey.stations.names, hours)
+        if own < np.median(hours) / 2
+    ]
+    if short:
+        yield f"  under half the median: {', '.join(short[:MOST_LISTED])}"
+
+
+def _image_problems(settings: Config, stations: Stations | None, layout: Layout | None) -> list[str]:
+    if not settings.image or not settings.velocity:
+        return []
+    image, layers, problems = settings.image, settings.velocity.layers, []
+    if stations and isinstance(image.statics, Path):
+        problems += read_delays(image.statics, stations.names)[1]
+    band_hz = image.band_hz or (layout or settings.source).band_hz
+    if stations and layers and band_hz:
+        problems += aliasing(stations, layers[0].velocity_m_s, band_hz[1])
+    max_lag_s = layout.lag_s[-1] if layout else settings.source.max_lag_s
+    for depth_m in image.depths_m if layers else ():
+        problems += beyond_reach(depth_m, 2 * vertical_time_s(layers, depth_m), max_lag_s)
+    return problems
+
+
+def _needs(settings: Config, size: Size) -> Iterator[str]:
+    cores = os.cpu_count() or 1
+    jobs = [(size.days, costs.day(size)), (1, costs.stack(size))]
+    if size.depths:
+        jobs += [
+            (1, costs.spectra(size)),
+            (size.depths, costs.redatum(size)),
+            (size.depths, costs.correct(size)),
+        ]
+    seconds = 10 + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
+    memory_mb = max(cost.mem_mb for count, cost in jobs if count)
+    disk = {name: count for name, count in costs.disk_bytes(size).items() if count}
+    existing = next(path for path in (settings.output, *settings.output.parents) if path.exists())
+    yield "\nExpected for the correlations and the image, from scratch and within a factor of about three:"
+    yield f"  time: {timedelta(seconds=round(seconds))} on {cores} cores"
+    yield f"  memory: {size_text(memory_mb * 1e6)} for the largest job"
+    yield f"  disk: {size_text(sum(disk.values()))}, with {size_text(shutil.disk_usage(existing).free)} free"
+    yield from (f"    {name}: {size_text(count)}" for name, count in disk.items())

@@ -1,0 +1,110 @@
+"""Slices and cross-sections of the image."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.report.parts import Picture, Section, length_unit, panels
+
+RANGE_DB = 20
+LABELS = {"x": "east", "y": "north", "depth": "depth"}
+
+
+def edges(centres: np.ndarray, lone_width: float) -> np.ndarray:
+    """Cell boundaries. An axis of one point gets a width, so that a line still shows."""
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.5, 0.5]) * lone_width
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
+
+
+def draw(axes: Any, plane: xr.DataArray, extent_m: float, **style: Any) -> Any:
+    """A plane whose axes are lengths, with depth downward."""
+    unit, metres = length_unit(extent_m)
+    down, across = map(str, plane.dims)
+    cells = (edges(plane[name].values, extent_m / 20) / metres for name in (across, down))
+    mesh = axes.pcolormesh(*cells, plane.values, rasterized=True, **style)
+    axes.set(
+        xlabel=f"{LABELS.get(across, 'east offset')} ({unit})",
+        ylabel=f"{LABELS.get(down, 'north offset')} ({unit})",
+    )
+    axes.yaxis.set_inverted(down == "depth")
+    if down != "depth":
+        axes.set_aspect("equal")
+    return mesh
+
+
+def extent_of(image: xr.Dataset) -> float:
+    return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))
+
+
+def telling_depths(image: xr.Dataset, count: int) -> list[int]:
+    """The depths that stand highest above the noise, kept apart from each other."""
+    score, chosen = image.snr_db.max(["y", "x"]).values.astype(float), []
+    apart = max(1, len(score) // (2 * count))
+    while len(chosen) < count and np.isfinite(score).any():
+        chosen.append(int(score.argmax()))
+        score[max(chosen[-1] - apart + 1, 0) : chosen[-1] + apart] = -np.inf
+    return sorted(chosen)
+
+
+def _decibels(values: xr.DataArray, top: float) -> xr.DataArray:
+    return values.copy(data=10 * np.log10((values.values / (top or 1)).clip(1e-10)))
+
+
+def _row(
+    figure: Any, axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
+) -> None:
+    plane, extent_m = image.sel(where), extent_of(image)
+    top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
+    for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
+        mesh = draw(panel, _decibels(plane[name], top), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
+        panel.set_title(f"{title}: {label}")
+    figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
+    mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
+    axes[2].set(title="trusted voxels", facecolor="0.85")
+    figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
+    if truth is not None:
+        draw(
+            axes[3],
+            truth.sel(where, method="nearest"),
+            extent_m,
+            cmap="magma",
+            vmin=0,
+            vmax=float(truth.max()),
+        )
+        axes[3].set_title("truth")
+    for panel in axes[1:]:
+        panel.set_ylabel("")
+
+
+def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
+    unit, metres = length_unit(extent_of(image))
+    columns, pictures = 3 if truth is None else 4, []
+    depths_m = image.depth.values[telling_depths(image, 4)]
+    shape = np.ptp(image.y.values) / (np.ptp(image.x.values) or np.inf) if image.sizes["x"] > 1 else 2.0
+    figure, axes = panels(
+        len(depths_m), columns, len(depths_m) * (0.8 + np.clip(7 / columns * shape, 0.5, 3))
+    )
+    for row, depth_m in zip(axes, depths_m):
+        _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
+    caption = (
+        "Depth slices, before and after statics and correction, on one scale in each row. "
+        "Read the final image only where the third panel has colour."
+    )
+    pictures.append(Picture(figure, caption))
+
+    best = image.snr_db.argmax(("depth", "y", "x"))
+    assert isinstance(best, dict)
+    cuts = [name for name, along in (("y", "x"), ("x", "y")) if image.sizes[along] > 1]
+    if cuts and image.sizes["depth"] > 1:
+        figure, axes = panels(len(cuts), columns, 2.8 * len(cuts))
+        for row, name in zip(axes, cuts):
+            place_m = float(image[name][best[name]])
+            _row(figure, row, image, truth, {name: place_m}, f"{LABELS[name]} {place_m / metres:g} {unit}")
+        caption = (
+            "Cross-sections through the voxel that stands highest above the noise. Depths are not normalised."
+        )
+        pictures.append(Picture(figure, caption))
+    return Section("The image", pictures=pictures)
