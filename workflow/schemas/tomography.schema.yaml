@@ -65,7 +65,7 @@ properties:
   smoothing_nodes:
     type: number
     minimum: 0
-    description: "The distance, in nodes, within which roughness costs more than size, longer sideways far from the instruments; 0 is pure damping. Default: 20."
+    description: "The distance, in nodes, within which roughness costs more than size; 0 is pure damping. Default: 20."
   iterations:
     type: integer
     minimum: 1

@@ -61,7 +61,7 @@ def test_resolution_measures_follow_their_definition(seed, monkeypatch):
     monkeypatch.setattr(resolution, "BLOCK", 7)
     rng = np.random.default_rng(seed)
     kernel, points = rng.normal(size=(15, 24)), rng.normal(size=(3, 24))
-    penalty = penalty_matrix(np.ones((2, 3, 4), bool), 2.0, rng.uniform(1, 3, (2, 3, 4)))
+    penalty = penalty_matrix(np.ones((2, 3, 4), bool), 2.0)
     matrix = np.linalg.solve(kernel.T @ kernel + penalty.toarray(), kernel.T @ kernel)
     squares = ((points[:, None] - points[..., None]) ** 2).sum(axis=0)
     diagonal, spread = resolution.resolution_measures(sparse.csr_array(kernel), penalty, points)

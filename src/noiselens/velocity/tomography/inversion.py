@@ -5,7 +5,6 @@ With m = ln(v / v_start) and r the residuals over their errors, it minimises
     sum(c^2 ln(1 + r^2 / c^2)) + damping^2 (|m|^2 + n^2 |D m|^2) / (1 + n^2)
 
 where D takes differences between neighbouring nodes and n is the smoothing length in nodes.
-Sideways, that length grows with the distance from the instruments, as the finest visible detail does.
 The first term is r^2 for small residuals, and lets outliers go (Cauchy's loss).
 """
 
@@ -15,12 +14,11 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import maximum_filter
 from scipy.sparse.linalg import LinearOperator, cg
-from scipy.spatial import KDTree
 
 from noiselens.errors import UserError
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.velocity.tomography.grid import Array, Mask
 from noiselens.velocity.tomography.survey import Survey
 
 CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
@@ -96,9 +94,9 @@ def invert(
     free, restraint = resume.free if resume else np.zeros(model.shape, dtype=bool), 0.0
     damping = wanted = controls.damping
     misfits, sizes, gains = [_data_variance(survey, state)], [0.0], [np.inf]
-    converged, earlier, stretch = False, None, lateral_stretch(survey, start.grid)
+    converged, earlier = False, None
     while len(gains) <= controls.iterations and not converged:
-        problem = _linearise(survey, state, free, controls, earlier, stretch)
+        problem = _linearise(survey, state, free, controls, earlier)
         free, earlier = problem.free, problem.derivatives
         if damping is None or wanted is None:
             damping = 3 * float(np.sqrt((problem.kernel.data**2).sum() / problem.roughness.diagonal().sum()))
@@ -158,12 +156,7 @@ def invert(
 
 
 def _linearise(
-    survey: Survey,
-    state: _State,
-    free: Mask,
-    controls: Controls,
-    earlier: sparse.csr_array | None,
-    stretch: Array,
+    survey: Survey, state: _State, free: Mask, controls: Controls, earlier: sparse.csr_array | None
 ) -> _Linearised:
     derivatives, lengths = sensitivities(state.rays, state.medium)
     weight, width = _robust_weights(survey, state)
@@ -179,8 +172,7 @@ def _linearise(
     blend = derivatives if earlier is None else (derivatives + earlier) / 2
     kernel = weighted_kernel(blend, weight, survey.error_s, free)
     data = np.sqrt(weight) * _residual(survey, state)
-    roughness = penalty_matrix(free, controls.smoothing_nodes, stretch)
-    return _Linearised(free, width, derivatives, kernel, data, roughness)
+    return _Linearised(free, width, derivatives, kernel, data, penalty_matrix(free, controls.smoothing_nodes))
 
 
 def _advance(
@@ -210,14 +202,8 @@ def weighted_kernel(
     return sparse.csr_array(sparse.diags_array(np.sqrt(weight) / error_s) @ derivatives[:, free.ravel()])
 
 
-def lateral_stretch(survey: Survey, grid: NodeGrid) -> Array:
-    """1 + each node's distance from the nearest source or receiver, in horizontal node spacings."""
-    distance_m = KDTree(survey.positions.T).query(np.moveaxis(grid.points(), 0, -1))[0]
-    return np.asarray(1 + distance_m / grid.spacing_m)
-
-
-def penalty_matrix(free: Mask, smoothing_nodes: float, stretch: Array) -> sparse.csr_array:
-    """(I + n^2 D'D) / (1 + n^2) over the free nodes, with the horizontal differences times `stretch`.
+def penalty_matrix(free: Mask, smoothing_nodes: float) -> sparse.csr_array:
+    """(I + n^2 D'D) / (1 + n^2) over the free nodes.
 
     Differences to fixed nodes are left out, or the rim of the model would be tied to its start.
     """
@@ -226,11 +212,9 @@ def penalty_matrix(free: Mask, smoothing_nodes: float, stretch: Array) -> sparse
     number[free] = np.arange(count)
     views = [np.moveaxis(number, axis, 0) for axis in range(3)]
     pairs = np.hstack([np.stack([view[:-1].ravel(), view[1:].ravel()]) for view in views])
-    inside = (pairs >= 0).all(axis=0)
-    (low, high), vertical = pairs[:, inside], (np.arange(inside.size) < number[1:].size)[inside]
-    scale = np.where(vertical, 1, (stretch[free][low] + stretch[free][high]) / 2)
+    low, high = pairs[:, (pairs >= 0).all(axis=0)]
     identity = sparse.eye_array(count, format="csr")
-    differences = sparse.diags_array(scale) @ (identity[high] - identity[low])
+    differences = identity[high] - identity[low]
     return sparse.csr_array(
         (identity + smoothing_nodes**2 * differences.T @ differences) / (1 + smoothing_nodes**2)
     )

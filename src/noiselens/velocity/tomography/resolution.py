@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import sensitivities, trace
 from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
-from noiselens.velocity.tomography.inversion import lateral_stretch, penalty_matrix, weighted_kernel
+from noiselens.velocity.tomography.inversion import penalty_matrix, weighted_kernel
 from noiselens.velocity.tomography.survey import Survey
 
 MOST_NODES = 7000  # The dense inverse then takes 0.4 GiB and some ten seconds.
@@ -40,8 +40,7 @@ def appraise(
     derivatives, lengths = sensitivities(trace(survey, medium), medium)
     strides, coarse, basis = _coarse_basis(grid, free)
     kernel = weighted_kernel(derivatives, weight, survey.error_s, free) @ basis
-    roughness = penalty_matrix(free, smoothing_nodes, lateral_stretch(survey, grid))
-    penalty = sparse.csr_array(damping**2 * basis.T @ roughness @ basis)
+    penalty = sparse.csr_array(damping**2 * basis.T @ penalty_matrix(free, smoothing_nodes) @ basis)
     own_diagonal, own_spread_m = resolution_measures(kernel, penalty, coarse)
 
     size_m = float(np.linalg.norm([np.ptp(axis) for axis in grid.axes]))
