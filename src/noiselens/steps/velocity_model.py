@@ -36,7 +36,7 @@ def run(
         rest = "velocity.layers take over" if layers else "its deepest velocities are continued"
         notes.append(f"{model}: ends at a depth of {bottom_m:g} m; below that, {rest}")
     for note in notes:
-        logging.getLogger("noiselens").info(note)
+        logging.getLogger("noiselens").warning(note)
 
     flat = mean_layers(volume, np.vstack([stations.xy_m, grid.xy_m]), depth_m)
     positions = np.array([datum_m - stations.elevation_m, stations.y_m, stations.x_m])
