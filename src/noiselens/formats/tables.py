@@ -21,6 +21,7 @@ UNITS = {
     "": {"deg": 1, "degrees": 1, "dd": 1},
 }
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # a spreadsheet's errors begin with the same mark
 GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
 
 Row = tuple[int, list[str]]
@@ -60,9 +61,9 @@ class Table:
         marks = set()
         for cell in {_bare(cell) for column in self.cells.values() for cell in column}:
             found = re.fullmatch(r"[+-]?[\d.,]*([.,])\d*(?:[eE][+-]?\d+)?", cell)
-            if found and cell.count(found[1]) == 1 and not re.fullmatch(GROUPED % "[.,]", cell):
-                marks.add(found[1])
-            elif found and "." in cell and "," in cell:
+            if (found and cell.count(found[1]) == 1 and not re.fullmatch(GROUPED % "[.,]", cell)) or (
+                found and "." in cell and "," in cell
+            ):
                 marks.add(found[1])
         return marks
 
@@ -109,7 +110,7 @@ def read_table(
         header, body = _without_header(path, text, columns, headerless)
         notes = [f"{path}: has no header; its columns are read as {', '.join(header)}"]
 
-    body = [row for row in body if row[1] != header and not row[1][0].startswith("#")]
+    body = [row for row in body if row[1] != header and not COMMENT.match(row[1][0])]
     if not body:
         raise UserError(f"{path}: has no rows")
     for line, cells in body:
@@ -174,7 +175,7 @@ def _without_header(
 ) -> tuple[list[str], list[Row]]:
     # A comma may be a decimal mark, so it is the last separator to try.
     for separator in (";", "\t", "|", " ", ","):
-        rows = [row for row in _split(text, separator) if not row[1][0].startswith("#")]
+        rows = [row for row in _split(text, separator) if not COMMENT.match(row[1][0])]
         if any(cell.endswith(",") for _, cells in rows for cell in cells):
             continue
         for layout in layouts:

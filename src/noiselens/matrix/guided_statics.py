@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.matrix.corrections.station_delays import fit_delays, guide_waves
+from noiselens.matrix.corrections.guides import guide_waves
+from noiselens.matrix.corrections.station_delays import fit_delays
 from noiselens.matrix.noise_floor import independent_cells
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.responses import FULL, HALVES, NULL, Mix, Responses, gain_db, power
@@ -25,15 +26,12 @@ def fit_statics(responses: Responses, focusers: Sequence[Focuser]) -> tuple[np.n
     # Echoes fade with depth, and each guide depth should count alike.
     weight = 1 / np.sqrt(power(full).mean(axis=1, keepdims=True)).clip(1e-15)
 
-    def fit(mix: Mix, confocal: np.ndarray) -> np.ndarray:
-        waves = [
-            guide_waves(focuser.propagator, power(image), cell_m) * np.sqrt(factor)
-            for focuser, image, cell_m, factor in zip(focusers, confocal, cells_m, weight)
-        ]
+    def fit(mix: Mix) -> np.ndarray:
+        waves = [guide_waves(focuser, responses, mix) * np.sqrt(w) for focuser, w in zip(focusers, weight)]
         return fit_delays(responses, mix, np.concatenate(waves, axis=2))
 
     raw = np.array([full + null, full - null])
-    delays_s = [fit(mix, confocal) for mix, confocal in zip(HALVES, raw)]
+    delays_s = [fit(mix) for mix in HALVES]
     heldout = np.array([images(mix, delay_s) for mix, delay_s in zip(HALVES, delays_s[::-1])])
     gain = gain_db(heldout * weight, raw * weight)
     cells = sum(
@@ -41,4 +39,4 @@ def fit_statics(responses: Responses, focusers: Sequence[Focuser]) -> tuple[np.n
     )
     if gain <= chance_db(raw * weight, power(null * weight), cells):
         return np.zeros(len(responses.stations)), gain, "no gain beyond chance on held-out data"
-    return fit(FULL, full), gain, ""
+    return fit(FULL), gain, ""

@@ -3,8 +3,9 @@
 R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses and T the propagator.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from noiselens.matrix.skeleton import Skeleton, find_skeleton, real_times
 
 TOLERANCE = 1.5e-3
 SAMPLED_FREQUENCIES = 12
+FEW_STATIONS = 150
 CACHE_BYTES = 400 << 20
-BATCH_ROWS = 1024
+BATCH_ROWS, BATCH_FREQUENCIES = 1024, 12
 
 
 def redatum_plainly(responses: Responses, propagator: Propagator) -> np.ndarray:
@@ -36,6 +38,7 @@ class Focuser:
 
     def __init__(self, propagator: Propagator) -> None:
         self.propagator = propagator
+        self._kept: dict[int, list[np.ndarray]] = {}
 
     def _samples(self, count: int, stations: np.ndarray | None) -> np.ndarray:
         """Random columns of T, or with `stations` random ones of those rows, from across the band."""
@@ -62,16 +65,15 @@ class Focuser:
         count = min(self.propagator.grid.size * 3 // 4, 3 * len(self.stations.rows) + 600)
         return find_skeleton(self._samples(count, self.stations.rows), TOLERANCE)
 
-    def _compute_backward(self) -> Iterator[np.ndarray]:
-        return map(np.conj, self.propagator.matrices(self.stations.rows, self.points.rows))
-
-    @cached_property
-    def _cached(self) -> list[np.ndarray]:
-        size = 8 * len(self.propagator.frequency_hz) * len(self.stations.rows) * len(self.points.rows)
-        return list(self._compute_backward()) if size <= CACHE_BYTES else []
-
-    def _backward(self) -> Iterable[np.ndarray]:
-        return self._cached or self._compute_backward()
+    def _backward(self, every_point: bool = False) -> Iterable[np.ndarray]:
+        """The conjugate of T on the skeletons, kept for the next call unless it is large."""
+        points = np.arange(self.propagator.grid.size) if every_point else self.points.rows
+        if len(points) not in self._kept:
+            matrices = map(np.conj, self.propagator.matrices(self.stations.rows, points))
+            if 8 * len(self.propagator.frequency_hz) * len(self.stations.rows) * len(points) > CACHE_BYTES:
+                return matrices
+            self._kept[len(points)] = list(matrices)
+        return self._kept[len(points)]
 
     def reduce(
         self, responses: Responses, mix: Mix = FULL, delay_s: np.ndarray | None = None
@@ -101,16 +103,18 @@ class Focuser:
     def confocal(self, reduced: list[np.ndarray], shifts_s: Iterable[float] = (0.0,)) -> np.ndarray:
         """The focused matrix's diagonal at echo times later by each shift, as (shift, point)."""
         turns = phasor(np.outer(self.propagator.frequency_hz, list(shifts_s)))
-        weights, terms = self.points.weights, zip(reduced, self._backward(), turns)
+        # Under few stations, visiting every point costs less than the skeleton's whole matrix.
+        few = len(self.propagator.stations) <= FEW_STATIONS
+        weights = None if few else self.points.weights
+        terms = zip(reduced, self._backward(few), turns)
         if weights is None:
-            return np.sum(
-                [np.outer(turn, (back * (k @ back)).sum(axis=0)) for k, back, turn in terms], axis=0
+            return turns.T @ np.array(
+                [(backward * (matrix @ backward)).sum(axis=0) for matrix, backward, _ in terms]
             )
         cores = np.zeros((turns.shape[1], len(weights), len(weights)), np.complex64)
-        for matrix, backward, turn in terms:
-            term = backward.T @ (matrix @ backward)
-            for core, factor in zip(cores, turn):
-                core += factor * term
+        while batch := list(islice(terms, BATCH_FREQUENCIES)):
+            focused = np.array([backward.T @ (matrix @ backward) for matrix, backward, _ in batch])
+            cores += np.tensordot([turn for _, _, turn in batch], focused, (0, 0))
         return np.array([(real_times(weights.T, core) * weights.T).sum(axis=1) for core in cores])
 
     def illumination(self) -> np.ndarray:

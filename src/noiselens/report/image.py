@@ -42,10 +42,11 @@ def extent_of(image: xr.Dataset) -> float:
 def telling_depths(image: xr.Dataset, count: int) -> list[int]:
     """The depths that stand highest above the noise, kept apart from each other."""
     score, chosen = image.snr_db.max(["y", "x"]).values.astype(float), []
-    apart = max(1, len(score) // (2 * count))
+    # Depths within one pulse of each other show the same thing.
+    pulse_s, times_s = 1.5 / np.ptp(image.attrs["band_hz"]), image.two_way_time.values
     while len(chosen) < count and np.isfinite(score).any():
         chosen.append(int(score.argmax()))
-        score[max(chosen[-1] - apart + 1, 0) : chosen[-1] + apart] = -np.inf
+        score[np.abs(times_s - times_s[chosen[-1]]) < pulse_s] = -np.inf
     return sorted(chosen)
 
 

@@ -91,7 +91,13 @@ def run(
         ),
     }
     attrs = header.attributes | {"raw_scale": raw_scale}
-    netcdf.write(focused, "The focused reflection matrix of one depth", variables, attrs, notes)
+    netcdf.write(
+        focused,
+        "The focused reflection matrix of one depth",
+        variables,
+        attrs,
+        notes + (netcdf.read_remarks(medium)[0] if medium else []),
+    )
 
 
 def spread_variables(grid: Grid, spread: Spread, suffix: str, when: str) -> dict[str, Variable]:

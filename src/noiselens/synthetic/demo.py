@@ -8,7 +8,7 @@ from noiselens.velocity.layers import Layer
 
 LAYERS = (Layer(0, 2500), Layer(1500, 3200))
 BODIES_M = ((-4000, -3000, 6000), (3000, 2500, 6000), (-1500, 3500, 8000))
-REFLECTOR_M = (11000, 13000)  # west and east of the step
+REFLECTOR_M = (11000, 14000)  # west and east of the step
 DELAY_RMS_S = 0.2
 
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from noiselens.matrix.corrections.station_delays import guide_waves
+from noiselens.matrix.corrections.guides import slab
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import FULL, gain_db, phasor, power
+from noiselens.matrix.responses import FULL, Mix, gain_db, phasor, power
 from noiselens.matrix.scene import Plane, Scene, Step
 
 # From the plane, the step, a law that it gave, and the held-out gain of the chain so far.
@@ -18,7 +18,7 @@ Guard = Callable[[Plane, Step, Law, float], str]
 
 # Any speckle that repeats can be brightened a little, and more by the freer laws.
 LEAST_DELAY_GAIN_DB, LEAST_PHASE_GAIN_DB = 1.0, 2.0
-CARRIED_SHARE = 0.4  # of the gain in decibels, with half the pairs to fit on
+CARRIED_SHARE = 0.45  # of the gain in decibels, with half the pairs to fit on
 BALANCED_SHARE = 0.85
 GUIDES = 4
 
@@ -29,10 +29,17 @@ def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
         return f"gains less than {LEAST_DELAY_GAIN_DB:g} dB"
     near = _near_pairs(plane, law)
     scenes = [Scene(plane, FULL._replace(pairs=pairs)) for pairs in (near, ~near)]
+
+    def slab_gain_db(mix: Mix, delays: Law) -> float:
+        return gain_db(*(slab(plane.focuser, plane.responses, mix, d)[1] for d in (delays.delay_s, None)))
+
+    carried_db = []
     for fitted, judged in (scenes, scenes[::-1]):
-        carried_db = gain_db(judged.image(step(fitted, Law())), judged.image([Law()]))
-        if carried_db < max(LEAST_DELAY_GAIN_DB, CARRIED_SHARE * heldout_db):
-            return "does not carry over between near and far pairs"
+        carried_db.append(slab_gain_db(judged.mix, step(fitted, Law())[0]))
+        if carried_db[-1] < LEAST_DELAY_GAIN_DB:
+            break
+    if min(carried_db) < LEAST_DELAY_GAIN_DB or np.mean(carried_db) < CARRIED_SHARE * slab_gain_db(FULL, law):
+        return "does not carry over between near and far pairs"
     return ""
 
 
@@ -54,8 +61,8 @@ def helps_quiet_pairs(plane: Plane, step: Step, law: Law, heldout_db: float) -> 
 def _near_pairs(plane: Plane, law: Law) -> np.ndarray:
     """The shortest pairs that give half the amplitude of the brightest points."""
     responses = plane.responses
-    intensity = power(Scene(plane, FULL).image([law]))
-    backward = guide_waves(plane.focuser.propagator, intensity, plane.cell_m)[..., :GUIDES]
+    brightest = np.argsort(-power(Scene(plane, FULL).image([law])))[:GUIDES]
+    backward = np.conj(list(plane.focuser.propagator.matrices(points=brightest)))
     if law.delay_s is not None:
         backward = backward * phasor(np.outer(responses.frequency_hz, law.delay_s))[..., None]
     amplitude = sum(

@@ -5,33 +5,21 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
+from noiselens.matrix.corrections.guides import guide_waves
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.propagator import Propagator
-from noiselens.matrix.responses import Mix, Responses, phasor, power
+from noiselens.matrix.responses import Mix, Responses, phasor
 from noiselens.matrix.scene import Scene
 
 BOUND_PERIODS = 0.75  # of the band's centre
 TRIALS = 97
 SHARPNESS = np.geomspace(4, 100, 16)
 NOTHING_PERIODS = 0.025  # delays with this spread cost a fifth of a decibel
-GUIDE_BUDGET = 4e7  # pairs times guide points
 
 
 def station_delays(scene: Scene, law: Law) -> list[Law]:
     plane = scene.plane
-    backward = guide_waves(plane.focuser.propagator, power(scene.image([law])), plane.cell_m)
+    backward = guide_waves(plane.focuser, plane.responses, scene.mix)
     return [replace(law, delay_s=fit_delays(plane.responses, scene.mix, backward))]
-
-
-def guide_waves(propagator: Propagator, intensity: np.ndarray, cell_m: float) -> np.ndarray:
-    """The reversed propagator (frequency, station, guide) to the brightest points, half a cell or more apart."""
-    most = int(np.clip(GUIDE_BUDGET / len(propagator.stations) ** 2, 16, 128))
-    xy_m, left = propagator.grid.xy_m, intensity.astype(float)
-    guides: list[int] = []
-    while len(guides) < most and left.max() >= 0:
-        guides.append(int(left.argmax()))
-        left[np.hypot(*(xy_m - xy_m[guides[-1]]).T) < cell_m / 2] = -1
-    return np.conj(list(propagator.matrices(points=np.array(guides))))
 
 
 def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarray:
