@@ -54,7 +54,7 @@ def test_group_picks_obey_the_distance_rule_and_need_sides_that_agree(uniform):
         picks = pair_group_velocities(gather, ("TT",), mean, replace(RULES, min_wavelengths=least))
         assert wavelengths[picks.resolved].min() == pytest.approx(least, rel=0.03)
 
-    late = np.where(gather.lag_s > 0, np.roll(gather.traces["TT"], int(1.2 / gather.step_s), axis=1), 0)
+    late = np.roll(gather.traces["TT"] * (gather.lag_s > 0), int(1.2 / gather.step_s), axis=1)
     lopsided = replace(gather, traces={"TT": late + gather.traces["TT"] * (gather.lag_s < 0)})
     both_allowed = gather.pairs.distance_m > 300
     picks = pair_group_velocities(lopsided, ("TT",), mean, QualityRules((100, 2500)))

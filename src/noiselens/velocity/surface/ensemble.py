@@ -11,6 +11,9 @@ from noiselens.velocity.surface.neighbourhood import search
 VELOCITY_LATITUDE = 1.6
 """A layer's velocity is sought within this factor of the rule of thumb at its depth."""
 
+REVERSAL = 0.3
+"""A fall of ln vs with depth by this much counts as a misfit of one standard error."""
+
 
 @dataclass(frozen=True)
 class Search:
@@ -67,15 +70,21 @@ class LayerSpace:
 
 
 def search_layers(observed: Observations, size: Search, seed: int = 0) -> Ensemble:
-    """Run the neighbourhood algorithm and keep the best models. The ensemble is empty if none has a curve."""
+    """Run the neighbourhood algorithm and keep the best models. The ensemble is empty if none has a curve.
+
+    A buried slow layer can mimic almost any curve, so of two models that fit, the one without ranks first.
+    """
     space, predictions = LayerSpace(observed, size), []
 
-    def misfit(point: Floats) -> float:
-        predictions.append(observed.predict(*space.model(point)))
-        return observed.misfit(predictions[-1])
+    def cost(point: Floats) -> float:
+        model = space.model(point)
+        predictions.append(observed.predict(*model))
+        fall = -np.diff(np.log(model[1])).clip(max=0).sum()
+        return float(np.hypot(observed.misfit(predictions[-1]), fall / REVERSAL))
 
-    points, misfits = search(misfit, space.dimensions, size.models, np.random.default_rng(seed))
-    best = misfits.argsort(kind="stable")[: min(size.keep, np.isfinite(misfits).sum())]
+    points, costs = search(cost, space.dimensions, size.models, np.random.default_rng(seed))
+    best = costs.argsort(kind="stable")[: min(size.keep, np.isfinite(costs).sum())]
     models = [space.model(point) for point in points[best]]
     top_m, shear_m_s, vp_vs = (np.array([model[part] for model in models]) for part in range(3))
-    return Ensemble(top_m, shear_m_s, vp_vs, misfits[best], np.array([predictions[index] for index in best]))
+    curves = np.array([predictions[index] for index in best])
+    return Ensemble(top_m, shear_m_s, vp_vs, np.array([*map(observed.misfit, curves)]), curves)

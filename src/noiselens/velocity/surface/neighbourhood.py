@@ -6,8 +6,8 @@ import numpy as np
 
 from noiselens.velocity.surface.arrays import Floats, Integers
 
-BATCH = 100
-CELLS = 50
+BATCH = 50
+CELLS = 25
 """Each batch is drawn in the cells of this many best models: enough to keep several valleys alive."""
 
 
