@@ -24,6 +24,16 @@ include: "workflow/rules/tomography.smk"
 include: "workflow/rules/velocity_model.smk"
 
 
+if SETTINGS.events:
+
+    include: "workflow/rules/events.smk"
+
+
+if SETTINGS.section:
+
+    include: "workflow/rules/section.smk"
+
+
 if SETTINGS.image:
 
     include: "workflow/rules/image.smk"

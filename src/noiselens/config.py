@@ -12,10 +12,12 @@ from noiselens.formats.text import read_text
 from noiselens.settings.convert import to_typed
 from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.dispersion import DispersionSettings
+from noiselens.settings.events import EventSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.schema import load_schema, normalise
+from noiselens.settings.section import SectionSettings
 from noiselens.settings.tomography import TomographySettings
 from noiselens.settings.velocity import VelocitySettings
 
@@ -30,12 +32,14 @@ class Config:
     output: Path
     stations: Path | None = None
     noise: NoiseSettings | None = None
+    events: EventSettings | None = None
     correlations: ImportSettings | None = None
     velocity: VelocitySettings | None = None
     image: ImageSettings | None = None
     velocity_scan: ScanSettings | None = None
     dispersion: DispersionSettings | None = None
     tomography: TomographySettings | None = None
+    section: SectionSettings | None = None
     report: ReportSettings = field(default_factory=ReportSettings)
 
     @property

@@ -11,10 +11,12 @@ properties:
     $ref: common.schema.yaml#/$defs/path
     description: A station table or StationXML. Optional where the files' headers hold coordinates.
   noise: {$ref: noise.schema.yaml}
+  events: {$ref: events.schema.yaml}
   correlations: {$ref: correlations.schema.yaml}
   velocity: {$ref: velocity.schema.yaml}
   image: {$ref: image.schema.yaml}
   velocity_scan: {$ref: velocity_scan.schema.yaml}
   dispersion: {$ref: dispersion.schema.yaml}
   tomography: {$ref: tomography.schema.yaml}
+  section: {$ref: section.schema.yaml}
   report: {$ref: report.schema.yaml}

@@ -23,6 +23,7 @@ from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
 from noiselens.settings.convert import to_plain
 from noiselens.settings.limits import size_text
+from noiselens.steps.events_plan import PROBLEM, describe
 from noiselens.steps.import_stacks import open_offer, place
 from noiselens.velocity.layers import vertical_time_s
 
@@ -42,6 +43,10 @@ def check(config: Path) -> Iterator[str]:
     elif settings.noise and settings.noise.download:
         days = settings.noise.download.days
         yield f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
+    elif settings.events:
+        lines = describe(settings)
+        problems += [line.removeprefix(PROBLEM) for line in lines if line.startswith(PROBLEM)]
+        yield from (line for line in lines if not line.startswith(PROBLEM))
     elif settings.correlations:
         offer = open_offer(settings.correlations, settings.output)
         layout = place(offer, settings.stations, settings.correlations)[0]

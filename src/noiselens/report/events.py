@@ -1,0 +1,99 @@
+"""The earthquakes: which were used, their spectra, and how their stack converges."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.geometry import three_digits
+from noiselens.report.parts import Picture, Section, length_unit, panels
+
+METHODS = {"correlation": "correlation", "coherence": "coherence", "mdd": "multidimensional deconvolution"}
+
+
+def sections(data: xr.Dataset) -> list[Section]:
+    lengths_s = data.window_length.values
+    text = [
+        f"{data.sizes['event']} events are stacked by {METHODS[data.method]}, in windows of "
+        f"{three_digits(lengths_s.min())} to {three_digits(lengths_s.max())} s. The stations recorded "
+        f"{int(data.recorded.sum()):,} traces, and {int(data.filled.sum()):,} more are filled in."
+    ]
+    return [Section("Earthquakes", text, [_coverage(data), _spectra(data), _convergence(data)])]
+
+
+def _coverage(data: xr.Dataset) -> Picture:
+    located = data.isel(event=data.located.values)
+    mapped = bool(located.sizes["event"])
+    figure, axes = panels(1, 1 + mapped, 3.4, width_ratios=[2, 1][: 1 + mapped])
+    bars, names = axes[0, 0], data.station.values
+    bars.bar(range(len(names)), data.recorded, color="0.55", label="recorded")
+    bars.bar(range(len(names)), data.filled, bottom=data.recorded, color="C1", label="filled")
+    shown = range(0, len(names), 1 + len(names) // 45)
+    bars.set_xticks(shown, names[list(shown)], rotation=90, fontsize=7)
+    bars.set(ylabel="events", title="Traces at each station", ylim=(0, 1.18 * data.sizes["event"]))
+    bars.legend(ncols=2, loc="upper right")
+    caption = "A filled trace is interpolated between the stations to either side, and adds nothing new."
+    if mapped:
+        unit, metres = length_unit(float(located.distance.max()) or 1)
+        angle, radius = np.radians(located.back_azimuth), located.distance / metres
+        axes[0, 1].scatter(radius * np.sin(angle), radius * np.cos(angle), 12, "C3")
+        axes[0, 1].plot(0, 0, "k^")
+        axes[0, 1].set(xlabel=f"east ({unit})", ylabel=f"north ({unit})", title="Epicentres")
+        axes[0, 1].axis("equal")
+        caption += " Epicentres to one side of the array (triangle) light it from that side."
+    return Picture(figure, caption)
+
+
+def _decibels(power: xr.DataArray) -> xr.DataArray:
+    return 10 * xr.apply_ufunc(np.log10, power.where(power > 0))
+
+
+def _median(plot: Any, level_db: xr.DataArray, colour: str, label: str) -> None:
+    level_db = level_db.dropna("frequency", how="all")
+    if level_db.size:
+        low, middle, high = level_db.quantile([0.1, 0.5, 0.9], "event")
+        plot.fill_between(level_db.frequency, low, high, color=colour, alpha=0.2, lw=0)
+        plot.semilogx(level_db.frequency, middle, colour, label=label)
+
+
+def _spectra(data: xr.Dataset) -> Picture:
+    signal_db, noise_db = _decibels(data.power), _decibels(data.noise_power)
+    has_noise = bool((signal_db - noise_db).notnull().any())
+    figure, axes = panels(1, 1 + has_noise, 3.2, sharex=True)
+    _median(axes[0, 0], signal_db, "C0", "in the window")
+    _median(axes[0, 0], noise_db, "0.4", "before P")
+    axes[0, 0].set(ylabel="power density (dB, recorded units)", title="Spectra")
+    if has_noise:
+        _median(axes[0, 1], signal_db - noise_db, "C2", "window over noise")
+        axes[0, 1].set(ylabel="dB", title="Signal to noise")
+    for plot in axes[0]:
+        plot.axvspan(*data.band_hz, color="gold", alpha=0.15, label="band_hz")
+        plot.set_xlabel("frequency (Hz)")
+        plot.legend()
+    caption = "The median over events, and the range of four in five. Choose band_hz where the windows stand "
+    return Picture(figure, caption + ("over the noise." if has_noise else "out; no noise before P is known."))
+
+
+def _convergence(data: xr.Dataset) -> Picture:
+    figure, axes = panels(1, 2 + ("rank" in data), 3.2)
+    unit, metres = length_unit(float(data.pair_distance.values.max(initial=1)))
+    titles = {"similarity": "Against the final stack", "half_similarity": "One half against the other"}
+    for plot, (name, title) in zip(axes[0], titles.items()):
+        for reach_m, values in zip(data.pair_distance.values, data[name].values):
+            plot.plot(data.stacked, values, ".-", label=f"pairs to {three_digits(reach_m / metres)} {unit}")
+        plot.set(xlabel="events stacked", ylabel="correlation coefficient", title=title, ylim=(-0.1, 1.02))
+    if data.sizes["pair_distance"]:
+        axes[0, 0].legend()
+    caption = (
+        f"Convergence of {data.component}. The first curves reach one even for noise. The halves share no "
+        "event, so they agree only in what repeats."
+    )
+    if "rank" in data:
+        for name, rank in zip(data.line.values, data["rank"].values):
+            axes[0, 2].plot(data.mdd_frequency, rank, label=name)
+        axes[0, 2].set(xlabel="frequency (Hz)", ylabel="singular values kept", title="Deconvolution", ylim=0)
+        axes[0, 2].legend()
+        caption += (
+            " Both are of the correlations before deconvolution. Few singular values mean few directions."
+        )
+    return Picture(figure, caption)

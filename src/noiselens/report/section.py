@@ -1,0 +1,122 @@
+"""A line's gathers, its velocity analysis, and its section before and after migration."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.geometry import three_digits
+from noiselens.report.parts import Picture, Section, length_unit, panels, time_unit
+
+CLIP_PERCENT = 99
+
+
+def sections(data: xr.Dataset) -> list[Section]:
+    unit, metres = length_unit(float(data.distance[-1]))
+    length = three_digits(float(data.distance[-1]) / metres)
+    used = "both sides of the correlations are" if data.sides == "both" else f"only the {data.sides} side is"
+    text = [
+        f"{data.sizes['station']} stations along {length} {unit} give "
+        f"{data.sizes['distance']} midpoints with a fold of up to {int(data.fold.max())}; "
+        f"{int(data.low_fold.sum())} have too few traces, and are shaded. Of the early energy, "
+        f"{data.forward_share:.0%} travels forward along the line, and {used} used. "
+        f"The {data.sizes['analysis']} velocity analyses have {int(data.picked.sum())} picks.",
+        "A stack makes flat events of anything that the stations share, such as a source's own echoes or "
+        "surface waves that outlast the mute. Check an event in the gathers before calling it a reflector.",
+    ]
+    title = "Reflection section" + (f": {data.attrs['line']}" if "line" in data.attrs else "")
+    return [Section(title, text, [_sections(data), _gathers(data), _velocities(data)])]
+
+
+def _show(plot: Any, across: np.ndarray, down: np.ndarray, values: np.ndarray) -> None:
+    """(down, across), with a symmetric scale that clips the largest values."""
+    limit = np.percentile(abs(values[values != 0]), CLIP_PERCENT) if values.any() else 1
+    half = (across[-1] - across[0]) / max(2 * len(across) - 2, 1) or 0.5
+    extent = (across[0] - half, across[-1] + half, down[-1], down[0])
+    options = {"aspect": "auto", "extent": extent, "interpolation_stage": "data"}
+    plot.imshow(values, "RdBu_r", vmin=-limit, vmax=limit, **options)
+
+
+def _show_traces(plot: Any, place: np.ndarray, down: np.ndarray, traces: np.ndarray) -> None:
+    """Unevenly placed (trace, down): each column shows the nearest trace, scaled to its own peak."""
+    columns = np.linspace(place.min(), place.max(), 400)
+    scaled = traces / abs(traces).max(axis=1, keepdims=True).clip(1e-30)
+    _show(plot, columns, down, scaled[abs(columns[:, None] - place).argmin(axis=1)].T)
+
+
+def _sections(data: xr.Dataset) -> Picture:
+    (unit, metres), (clock, seconds) = length_unit(float(data.distance[-1])), time_unit(float(data.time[-1]))
+    distance, time = data.distance.values / metres, data.time.values / seconds
+    figure, axes = panels(2, 3, 7, height_ratios=[1, 8], sharex=True)
+    shown = (
+        ("stack", "Stack", time, f"two-way time ({clock})"),
+        ("migrated", "Migrated", time, f"two-way time ({clock})"),
+        ("migrated_depth", "Migrated, in depth", data.depth.values / metres, f"depth ({unit})"),
+    )
+    for (top, plot), (name, title, down, label) in zip(axes.T, shown):
+        top.fill_between(distance, data.fold, step="mid", color="0.55")
+        top.plot(data.station_distance / metres, np.zeros(data.sizes["station"]), "k^", ms=3, clip_on=False)
+        top.set(title=title, ylabel="fold", ylim=0)
+        _show(plot, distance, down, data[name].values)
+        shade = np.where(data.low_fold.values, 0.4, np.nan)[None]
+        plot.imshow(
+            shade, "gray", vmin=0, vmax=1, alpha=0.4, aspect="auto", extent=plot.images[0].get_extent()
+        )
+        plot.set(xlabel=f"distance ({unit})", ylabel=label)
+    caption = (
+        "The section before and after deconvolution, migration and smoothing. Red is positive; in a "
+        "correlation, a harder layer below is negative. Do not interpret the shaded midpoints."
+    )
+    return Picture(figure, caption)
+
+
+def _gathers(data: xr.Dataset) -> Picture:
+    (unit, metres), (clock, seconds) = length_unit(float(data.distance[-1])), time_unit(float(data.time[-1]))
+    place, time = data.station_distance.values / metres, data.time.values / seconds
+    figure, axes = panels(1, 2, 4.6)
+    both = np.hstack([data.gather_acausal.values[:, :0:-1], data.gather_causal.values])
+    _show_traces(axes[0, 0], place, np.r_[-time[:0:-1], time], both)
+    _show_traces(axes[0, 1], place, time, data.gather.values)
+    source = data.sel(station=data.gather_source)
+    apart_m = np.hypot(data.station_x - source.station_x, data.station_y - source.station_y).values
+    order = np.argsort(place)
+    first_breaks = apart_m[order] / data.mute_velocity_m_s / seconds
+    for plot, sign in ((axes[0, 0], -1), (axes[0, 0], 1), (axes[0, 1], 1)):
+        plot.plot(place[order], sign * first_breaks, "k:", lw=0.9, scalex=False, scaley=False)
+    axes[0, 0].set(
+        xlabel=f"distance ({unit})", ylabel=f"lag ({clock})", title=f"Source at {data.gather_source}"
+    )
+    axes[0, 1].set(xlabel=f"distance ({unit})", ylabel=f"time ({clock})", title="As it is stacked")
+    caption = "One virtual source, traces scaled to their peaks. First breaks should lie inside the dots."
+    return Picture(figure, caption)
+
+
+def _velocities(data: xr.Dataset) -> Picture:
+    (unit, metres), (clock, seconds) = length_unit(float(data.distance[-1])), time_unit(float(data.time[-1]))
+    middle, time = data.isel(analysis=data.sizes["analysis"] // 2), data.time.values / seconds
+    figure, axes = panels(1, 3, 4.6, sharey=True)
+    before, scan, after = axes[0]
+    for plot, name, title in (
+        (before, "midpoint_gather", "Midpoint gather"),
+        (after, "flattened_gather", "After moveout"),
+    ):
+        _show_traces(plot, data.offset.values / metres, time, data[name].values)
+        plot.set(xlabel=f"offset ({unit})", title=title)
+    trial_m_s = np.outer(data.guide_velocity, data.factor)
+    speed_m_s = np.linspace(trial_m_s.min(), trial_m_s.max(), 200)
+    rows = [np.interp(speed_m_s, *row, np.nan, np.nan) for row in zip(trial_m_s, middle.semblance.values)]
+    extent = (speed_m_s[0], speed_m_s[-1], time[-1], 0)
+    figure.colorbar(
+        scan.imshow(rows, "Greys", vmin=0, vmax=1, aspect="auto", extent=extent), label="semblance"
+    )
+    scan.plot(data.guide_velocity, time, "m--", lw=1, label="guide")
+    scan.plot(data.stack_velocity.sel(distance=middle.analysis), time, "C1", lw=1, label="stacked with")
+    scan.plot(middle.picked_velocity[middle.picked], time[middle.picked.values], "C0o", ms=4, label="picks")
+    scan.set(xlabel="rms velocity (m/s)", title=f"At {three_digits(float(middle.analysis) / metres)} {unit}")
+    scan.legend(loc="lower left")
+    before.set_ylabel(f"time ({clock})")
+    caption = (
+        "A reflection is a hyperbola on the left, a dark spot in the middle, and flat on the right. "
+        "Where few traces are live the semblance is high by chance, and nothing is picked."
+    )
+    return Picture(figure, caption)

@@ -1,0 +1,1 @@
+"""Reflection sections under a line of stations: common midpoints, stack and migration."""

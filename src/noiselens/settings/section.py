@@ -1,0 +1,24 @@
+"""The `section` section."""
+
+import re
+from dataclasses import dataclass, field
+
+from noiselens.errors import UserError
+from noiselens.section.recipe import Recipe
+from noiselens.settings.velocity import SLOWEST_M_S
+
+
+@dataclass(frozen=True)
+class SectionSettings(Recipe):
+    component: str | None = None
+    lines: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    segy: bool = True
+
+    def __post_init__(self) -> None:
+        for name in self.lines:
+            if not re.fullmatch(r"\w[\w-]*", name):
+                raise UserError(f"section.lines: {name!r} names a file, so use only letters, digits, _ and -")
+        if self.mute_velocity_m_s and self.mute_velocity_m_s < SLOWEST_M_S:
+            raise UserError(
+                f"section.mute_velocity_m_s: {self.mute_velocity_m_s:g} looks like km/s. Give m/s"
+            )

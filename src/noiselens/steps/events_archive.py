@@ -1,0 +1,131 @@
+"""Which files hold each station's recordings of earthquakes, and when."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from noiselens.correlation.arrivals import overlapping
+from noiselens.correlation.segments import Segment
+from noiselens.errors import UserError
+from noiselens.formats.files import find_files
+from noiselens.formats.instruments import Epoch, read_instruments
+from noiselens.formats.recordings.archive import header_positions, index_files, stamp_files
+from noiselens.formats.recordings.pieces import Piece
+from noiselens.formats.recordings.reader import read_piece
+from noiselens.formats.stations import choose_positions
+from noiselens.geometry import Stations
+from noiselens.settings.events import EventSettings
+from noiselens.steps.manifests import plan_days
+from noiselens.steps.progress import progress
+
+KEY = "events.waveforms"
+
+
+@dataclass(eq=False)
+class Channel:
+    """`pieces` are (path, kind, piece). Times are POSIX seconds."""
+
+    pieces: list[tuple[str, str, Piece]] = field(default_factory=list)
+    epochs: list[Epoch] = field(default_factory=list)
+
+    def add_day(self, entry: dict[str, Any]) -> None:
+        self.pieces += [item[:3] for item in entry["pieces"]]
+        for epoch in entry["epochs"]:
+            last = self.epochs[-1] if self.epochs else None
+            if last and last.end_s == epoch.start_s and last[2:] == epoch[2:]:
+                self.epochs[-1] = last._replace(end_s=epoch.end_s)  # so that a window may span midnight
+            else:
+                self.epochs.append(epoch)
+
+    @cached_property
+    def _spans_s(self) -> np.ndarray:
+        return np.array([(piece.start_s, piece.end_s) for *_, piece in self.pieces])
+
+    def read(self, origin_s: float, span_s: tuple[float, float]) -> list[Segment]:
+        """The samples within a span. It and their times count from `origin_s`."""
+        first_s, last_s = (self._spans_s - origin_s).T
+        touched = [self.pieces[n] for n in np.flatnonzero((first_s < span_s[1]) & (last_s > span_s[0]))]
+        ranges = {(path, piece.offset): (path, kind, piece) for path, kind, piece in touched}
+        return within([s for item in ranges.values() for s in read_piece(*item, origin_s, span_s)], span_s)
+
+    def runs_s(self) -> Iterator[np.ndarray]:
+        """The first and last sample's time of each trace, for each file."""
+        by_file: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        for path, kind, piece in self.pieces:
+            whole = piece.end_s - piece.start_s - piece.seconds < 2 / piece.rate_hz
+            parts = [] if whole else read_piece(path, kind, piece, piece.start_s, None)
+            spans = [(piece.start_s + part.start_s, piece.start_s + part.end_s) for part in parts]
+            by_file[path] += spans or [(piece.start_s, piece.end_s)]
+        step_s = 1 / min(piece.rate_hz for *_, piece in self.pieces)
+        for spans in by_file.values():
+            # Within a file, what midnight or the index has parted is one trace.
+            yield overlapping(np.add(spans, (0, step_s / 2))) - (0, 1.5 * step_s)
+
+
+def within(segments: list[Segment], span_s: tuple[float, float]) -> list[Segment]:
+    parts = (
+        segment.cut(*(max(int(np.ceil((t - segment.start_s) * segment.rate_hz - 1e-3)), 0) for t in span_s))
+        for segment in segments
+    )
+    return [part for part in parts if len(part.samples)]
+
+
+# A station's sensors, best first: the directions that each supplies and its channels' codes, to its channels.
+Sensors = dict[tuple[str, ...], list[Channel]]
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    stations: Stations
+    sensors: list[Sensors]  # for each station
+    responses: dict[str, list[list[float]]]
+    notes: list[str]
+
+    @cached_property
+    def channels(self) -> list[Channel]:
+        return [channel for own in self.sensors for channels in own.values() for channel in channels]
+
+    @cached_property
+    def recordings_s(self) -> np.ndarray:
+        """The first and last sample's time (recording, 2) of each group of traces that overlap."""
+        return overlapping(np.concatenate([runs for channel in self.channels for runs in channel.runs_s()]))
+
+    @cached_property
+    def rates_hz(self) -> tuple[float, float]:
+        rates = [piece.rate_hz for channel in self.channels for *_, piece in channel.pieces]
+        return min(rates), max(rates)
+
+
+def open_archive(output: Path, table: Path | None, settings: EventSettings, index: Path | None) -> Archive:
+    """Sensors are chosen as for noise, a day at a time. `index` keeps the files' headers between runs."""
+    stamps = stamp_files(find_files(settings.waveforms, KEY, output))
+    scans = index_files(stamps, index, progress)
+    if not any(scan.pieces for scan in scans.values()):
+        problems = [f"{path} {problem}" for path, scan in scans.items() for problem in scan.problems]
+        raise UserError(f"{KEY}: none of {len(scans)} files holds waveforms. {'; '.join(problems[:3])}")
+    positions = choose_positions(table, header_positions(scans), KEY)
+    instruments = read_instruments(table, settings.response, settings.band_hz)
+    days = plan_days(scans, stamps, positions, instruments, settings.as_noise)
+    notes = [note.replace("noise.channels", "events.channels") for note in dict.fromkeys(days.notes)]
+    if not days.manifests:
+        raise UserError(
+            f"{KEY}: no two stations record {', '.join(settings.components)} together for the "
+            f"{settings.shortest_s:.3g} s that band_hz needs.\n  " + "\n  ".join(notes[-8:])
+        )
+    sensors: dict[str, Sensors] = defaultdict(dict)
+    for manifest in days.manifests.values():
+        for name, sensor in ((name, item) for name, own in manifest["stations"].items() for item in own):
+            codes = sensor["channels"]
+            channels = sensors[name].setdefault((sensor["letters"], *codes), [Channel() for _ in codes])
+            for channel, entry in zip(channels, codes.values()):
+                channel.add_day(entry)
+    if silent := sorted(set(positions.sites) - {positions.names.find(name) for name in sensors}):
+        notes.append(f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}")
+    stations = positions.stations(sensors)
+    ordered = [sensors[name] for name in stations.names]
+    return Archive(stations, ordered, instruments.responses, positions.notes + instruments.notes + notes)

@@ -1,0 +1,202 @@
+"""From correlations.nc to one line's section."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.correlation.stacks import Correlations
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.correlations import read_layout
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.segy import write_segy
+from noiselens.formats.velocity_model import read_model
+from noiselens.geometry import Stations, unproject
+from noiselens.section.line import matching, members
+from noiselens.section.prestack import Prestack, sort_line
+from noiselens.section.profile import Migrated, Stack, migrate_line, stack_line
+from noiselens.settings.section import SectionSettings
+from noiselens.settings.velocity import VelocitySettings
+from noiselens.velocity.layers import Layer, vertical_time_s
+from noiselens.velocity.volume import Volume, mean_layers
+
+
+def run(
+    correlations: Path,
+    section: Path,
+    settings: SectionSettings,
+    velocity: VelocitySettings | None,
+    model: Path | None = None,
+    segy: tuple[Path, ...] = (),
+) -> None:
+    """`settings.lines` holds this line alone, or none. `segy` is the stack's file, then the migration's."""
+    name = next(iter(settings.lines), None)
+    stacks, method, datum_m, notes = _read_line(correlations, settings)
+    datum_m = datum_m if velocity is None or velocity.datum_m is None else velocity.datum_m
+    layers = _layers(velocity, model, stacks.stations, datum_m, notes)
+    # These two methods have taken the source's wavelet out, and MDD the illumination too.
+    recipe = replace(
+        settings,
+        spiking=method == "correlation" if settings.spiking is None else settings.spiking,
+        sides="both" if method == "mdd" and settings.sides == "auto" else settings.sides,
+    )
+    sorted_ = sort_line(stacks, recipe, layers[0].velocity_m_s if layers else None, datum_m)
+    stack = stack_line(sorted_, layers)
+    given = velocity.layers if velocity else ()
+    floor_s = 2 * vertical_time_s(layers, given[1].top_m) if len(given) > 1 else None
+    migrated = migrate_line(sorted_, stack, layers, floor_s)
+
+    notes += sorted_.notes
+    if not layers:
+        picked = settings.moveout == "picks" and any(len(a.picked) for a in stack.analyses.values())
+        basis = "semblance picks" if picked else "the first breaks' speed"
+        notes.append(f"has no `velocity`, so its migration and depths rest on {basis} alone")
+    if stack.fold.max() < settings.min_fold:
+        notes.append(f"no midpoint has section.min_fold ({settings.min_fold}) traces, so all are masked")
+    xy_m, time_s = sorted_.line.place(sorted_.distance_m), sorted_.gather.time_s
+    for path, values, title in zip(segy, (stack.values, migrated.in_time), ("stack", "migrated section")):
+        text = [f"noiselens: {title} of {name or 'the line'}", f"Datum at {datum_m:g} m"]
+        notes += write_segy(
+            path, values, time_s[1], xy_m, stack.fold, [*text, stacks.stations.projection or ""]
+        )
+
+    variables = _results(sorted_, stack, migrated, settings.min_fold) | _workings(sorted_, stack)
+    variables |= netcdf.station_variables(stacks.stations, "station_") | _places(xy_m, stacks.stations)
+    asked, suffix = asdict(settings), f" ({name})" if name else ""
+    chosen = {
+        f"section.{key}{suffix}": value
+        for key, value in (asdict(migrated.recipe) | {"component": stacks.components[0]}).items()
+        if asked[key] in (None, "auto")
+    }
+    attrs = {
+        "line": name,
+        "datum_m": datum_m,
+        "component": stacks.components[0],
+        "band_hz": sorted_.band_hz,
+        "mute_velocity_m_s": sorted_.mute_m_s,
+        "sides": sorted_.recipe.sides,
+        "forward_share": sorted_.forward_share,
+        "gather_source": stacks.stations.names[sorted_.example_source],
+        "projection": stacks.stations.projection,
+    }
+    notes = [f"section{suffix}: {note}" for note in notes]
+    netcdf.write(section, "Reflection section", variables, attrs, notes, chosen, ("x", "y"))
+
+
+def _read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, str, float, list[str]]:
+    """The line's correlations, the method that made them, all stations' mean elevation, and notes."""
+    with netcdf.reading(path) as file:
+        layout, method, notes = read_layout(file), getattr(file, "method", "correlation"), []
+        component, names = settings.component or layout.components[0], layout.stations.names
+        if component not in layout.components:
+            raise UserError(f"section.component: the correlations have only {', '.join(layout.components)}")
+        own = np.arange(len(names))
+        for name, patterns in settings.lines.items():
+            own = members(names, name, patterns)
+            if absent := [p for p in patterns if not matching(names, p)]:
+                notes.append(f"these stations have no correlations: {', '.join(absent)}")
+        inside, index = (
+            np.isin(layout.source, own) & np.isin(layout.receiver, own),
+            layout.components.index(component),
+        )
+        values = np.concatenate(
+            [file["correlation"][index, chunk][inside[chunk]] for chunk in layout.chunks()]
+        )
+    source, receiver = (np.searchsorted(own, ends[inside]) for ends in (layout.source, layout.receiver))
+    stacks = Correlations(
+        layout.stations.take(own),
+        (component,),
+        source,
+        receiver,
+        layout.lag_s,
+        values[None],
+        band_hz=layout.band_hz,
+    )
+    return stacks, method, float(layout.stations.elevation_m.mean()), notes
+
+
+def _layers(
+    velocity: VelocitySettings | None,
+    model: Path | None,
+    stations: Stations,
+    datum_m: float,
+    notes: list[str],
+) -> tuple[Layer, ...]:
+    """`model` is a 3-D model, which is averaged under the line, or the layers of `velocity.shallow`."""
+    if not velocity or not model:
+        return velocity.layers if velocity else ()
+    if velocity.shallow:
+        with netcdf.reading(model) as file:
+            return tuple(map(Layer, file["layer_top"][:].tolist(), file["layer_velocity"][:].tolist()))
+    part = read_model(model).above(np.inf, datum_m)
+    speed_m_s = part.velocity_m_s / velocity.model_ratio
+    volume = Volume(part.grid, speed_m_s, part.chart(stations.projection), velocity.layers)
+    if not volume.covers(stations.y_m, stations.x_m).any():
+        raise UserError(f"{model}: lies under none of the line's stations. Are both in the same coordinates?")
+    notes += [*part.notes, "the 3-D model is averaged under the line, as time migration takes flat layers"]
+    bottom_m = max(part.grid.depth_m[-1], *(layer.top_m for layer in velocity.layers), 0)
+    return mean_layers(volume, stations.xy_m, 1.01 * bottom_m)
+
+
+def _places(xy_m: np.ndarray, stations: Stations) -> dict[str, Variable]:
+    places = {
+        "x": variable("distance", xy_m[0], "m", "east"),
+        "y": variable("distance", xy_m[1], "m", "north"),
+    }
+    if stations.projection:
+        latitude, longitude = unproject(stations.projection, *xy_m)
+        places["latitude"] = variable("distance", latitude, "degrees_north", "latitude")
+        places["longitude"] = variable("distance", longitude, "degrees_east", "longitude")
+    return places
+
+
+def _results(sorted_: Prestack, stack: Stack, migrated: Migrated, min_fold: int) -> dict[str, Variable]:
+    sections = {
+        "stack": (stack.values, "1", "common-midpoint stack"),
+        "deconvolved": (migrated.deconvolved, "1", "stack after predictive deconvolution"),
+        "migrated": (migrated.in_time, "1", "deconvolved, migrated and smoothed section"),
+        "live_fold": (stack.live_fold, "1", "traces stacked, after the mutes"),
+        "stack_velocity": (stack.velocity_m_s, "m s-1", "moveout velocity"),
+    }
+    return {
+        "time": variable("time", sorted_.gather.time_s, "s", "two-way time below datum_m"),
+        "distance": variable("distance", sorted_.distance_m, "m", "distance along the line"),
+        "depth": netcdf.depth_axis(migrated.depth_m),
+        **{key: variable("time distance", v.astype("f4"), *label) for key, (v, *label) in sections.items()},
+        "migrated_depth": variable(
+            "depth distance", migrated.in_depth.astype("f4"), "1", "migrated, in depth"
+        ),
+        "migration_velocity": variable("time", migrated.rms_m_s, "m s-1", "rms velocity of the migration"),
+        "fold": variable("distance", stack.fold.astype("i4"), "1", "traces at the midpoint"),
+        "low_fold": variable("distance", stack.fold < min_fold, "1", "too few traces to interpret"),
+    }
+
+
+def _workings(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
+    """The gathers and the velocity analyses."""
+    places, analyses = list(stack.analyses), list(stack.analyses.values())
+    picked = np.zeros((len(places), len(stack.guide_m_s)), bool)
+    for row, analysis in zip(picked, analyses):
+        row[analysis.picked] = True
+    gather = sorted_.near(middle := places[len(places) // 2], 1)
+    gather = gather.take(np.argsort(gather.offset_m))
+    flat = gather.flattened(stack.velocity_m_s[:, middle], sorted_.recipe.max_stretch)[0].astype("f4")
+    semblance = np.array([analysis.semblance for analysis in analyses], "f4")
+    speed_m_s = np.array([analysis.factor * stack.guide_m_s for analysis in analyses], "f4")
+    positive, negative, muted = sorted_.example
+    return {
+        "station_distance": variable("station", sorted_.station_distance_m, "m", "station along the line"),
+        "gather_causal": variable("station time", positive, "1", "positive lags from gather_source"),
+        "gather_acausal": variable("station time", negative, "1", "negative lags from gather_source"),
+        "gather": variable("station time", muted, "1", "traces of gather_source as they are stacked"),
+        "offset": variable("trace", gather.offset_m, "m", "offsets at the middle analysis"),
+        "midpoint_gather": variable("trace time", gather.traces, "1", "traces of the middle analysis"),
+        "flattened_gather": variable("trace time", flat, "1", "the same after moveout"),
+        "analysis": variable("analysis", sorted_.distance_m[places], "m", "distance of a velocity analysis"),
+        "factor": variable("factor", stack.factors, "1", "trial velocity over guide_velocity"),
+        "guide_velocity": variable("time", stack.guide_m_s, "m s-1", "rms velocity that guides the picks"),
+        "semblance": variable("analysis time factor", semblance, "1", "semblance"),
+        "picked": variable("analysis time", picked, "1", "a velocity is picked here"),
+        "picked_velocity": variable("analysis time", speed_m_s, "m s-1", "velocity through the picks"),
+    }
