@@ -38,12 +38,12 @@ def phase_shift_kernel(
     """The field at `depth_m` of a point at each depth `start_m`, as (frequency, start, distance), in 1/m^2.
 
     T(r) = 2 pi f^2 integral of p J0(2 pi f p r) exp(-2 pi i f sum_j d_j sqrt(1/c_j^2 - p^2)) dp:
-    the phase shift of Touma et al. (2023), over the slownesses p that cross every layer.
+    the phase shift of Touma et al. (2023), over the slownesses p that travel at both ends.
     """
     slowness = np.array([1 / layer.velocity_m_s for layer in layers])
     lengths_m = path_lengths_m(layers, start_m, depth_m)
-    crossed = lengths_m.any(axis=0)
-    limit = slowness[crossed].min() if crossed.any() else slowness[-1]
+    crossed = np.flatnonzero(lengths_m.any(axis=0))
+    limit = slowness[crossed[[0, -1]] if len(crossed) else -1].min()
     cycles_across = frequency_hz.max() * distance_m.max() * limit
     cycles_down = frequency_hz.max() * (lengths_m @ slowness).max()
     count = int(4 * (cycles_across + cycles_down)) + 64
@@ -51,14 +51,15 @@ def phase_shift_kernel(
     fade = np.cos(np.pi / 2 * ((angle - FULL_ANGLE_RAD) / (np.pi / 2 - FULL_ANGLE_RAD)).clip(0)) ** 2
     ray = limit * np.sin(angle)
     weight = np.pi**2 / count * ray * limit * np.cos(angle) * fade
-    intercept_s = lengths_m @ np.sqrt((slowness[:, None] ** 2 - ray**2).clip(0))
+    intercept_s = lengths_m @ np.sqrt(slowness[:, None] ** 2 - ray**2 + 0j)  # imaginary where a wave fades
 
     # The Bessel function sees only the product of frequency and distance, so one table serves the band.
     products = np.arange(int(cycles_across * SAMPLES_A_WAVELENGTH) + 2) / (limit * SAMPLES_A_WAVELENGTH)
     bessel = j0(2 * np.pi * np.outer(products, ray)).astype(np.float32)
     kernel = np.empty((len(frequency_hz), len(start_m), len(distance_m)), complex)
     for index, hz in enumerate(frequency_hz):
-        waves = np.ascontiguousarray(phasor(-hz * intercept_s.T) * (weight / limit**2).astype("f4")[:, None])
+        waves = phasor(-hz * intercept_s.real.T) * np.exp(-2 * np.pi * hz * intercept_s.imag.T)
+        waves = np.ascontiguousarray(waves * (weight / limit**2)[:, None], np.complex64)
         table = (bessel @ waves.view(np.float32)).view(np.complex64)
         kernel[index] = [np.interp(hz * distance_m, products, column) for column in table.T]
         kernel[index] *= (hz * limit) ** 2

@@ -1,13 +1,13 @@
 """One depth's data, as the corrections see it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from noiselens.geometry import Grid
-from noiselens.matrix.defaults import farthest_m
+from noiselens.matrix.defaults import farthest_m, image_grid
 from noiselens.matrix.plane_waves import FarField, Law, PlaneWaves
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import diffraction_limit_m
@@ -39,6 +39,10 @@ class Plane:
     def cell_m(self) -> float:
         return resolution_cell_m(self.focuser, self.band)
 
+    @cached_property
+    def guide_focuser(self) -> Focuser:
+        return widened(self.focuser, self.band)
+
     @property
     def window_m(self) -> float:
         return self.local_window_m or WINDOW_CELLS * self.cell_m
@@ -59,6 +63,23 @@ def resolution_cell_m(focuser: Focuser, band: Band) -> float:
     propagator = focuser.propagator
     wavelength_m = propagator.speed_m_s / band.centre_hz
     return diffraction_limit_m(propagator.depth_m, wavelength_m, propagator.stations.aperture_m)
+
+
+def widened(focuser: Focuser, band: Band) -> Focuser:
+    """For an image much narrower than the array, one over all of it: delays need echoes under every station."""
+    propagator = focuser.propagator
+    stations, grid = propagator.stations, propagator.grid
+    spans_m = np.ptp(stations.xy_m, axis=0)
+    narrow = (np.array([np.ptp(grid.x_m), np.ptp(grid.y_m)]) < spans_m / 3) & (spans_m > spans_m.max() / 4)
+    if not narrow.any() or propagator.medium.excess_time_s is not None:
+        return focuser
+    whole = image_grid(
+        stations,
+        resolution_cell_m(focuser, band),
+        () if narrow[0] else grid.x_m,
+        () if narrow[1] else grid.y_m,
+    )
+    return Focuser(replace(propagator, grid=whole))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.matrix.corrections.chains import Stage
-from noiselens.matrix.noise_floor import independent_cells
+from noiselens.matrix.noise_floor import SMOOTHING_CELLS, independent_cells
 from noiselens.matrix.plane_waves import Law
+from noiselens.matrix.resolution import smooth
 from noiselens.matrix.responses import FULL, HALVES, NULL, gain_db, power
 from noiselens.matrix.scene import Plane, Scene
 
@@ -28,14 +29,14 @@ class Trial:
 class Corrected:
     """`confocal` and `matrix` are the full stack's, under `patches`. `crossed` is the mean of each half's
     confocal image under the other half's laws, in which no law can have brightened its own noise.
-    `noise_gain` is the factor by which the laws scale the noise floor.
+    `noise_gain` is the factor by which the laws raise the noise floor at each point.
     """
 
     patches: list[Law]
     confocal: np.ndarray
     matrix: np.ndarray
     crossed: np.ndarray
-    noise_gain: float
+    noise_gain: np.ndarray
     gain_db: float
     heldout_db: float
     null_db: float
@@ -93,7 +94,10 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Correct
     full, null = Scene(plane, FULL), Scene(plane, NULL)
     patches, confocal, gain = fit(full)
     # Delays leave the noise as it was; only phases, and above all sums of patches, can raise it.
-    phases = [Law(None, law.phases) for law in patches]
+    after, before = (
+        smooth(power(null.image(laws)), plane.grid, SMOOTHING_CELLS * plane.cell_m)
+        for laws in ([Law(None, law.phases) for law in patches], [Law()])
+    )
     return Corrected(
         patches,
         confocal,
@@ -102,7 +106,7 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Correct
             full.far_field(patches[0]).matrix(patches[0]),
         ),
         heldout.mean(axis=0),
-        max(1.0, 10 ** (gain_db(null.image(phases), null.image([Law()])) / 10)),
+        np.divide(after, before, out=np.ones(len(before)), where=before > 0).clip(1),
         gain,
         gain_db(heldout, raw),
         fit(null)[2],

@@ -16,9 +16,9 @@ SIDE_LOBES = np.array([1.5, 2.0, 2.5, 3.0])  # offsets, in resolution cells
 def focusing(
     responses: Responses, grid: Grid, datum_m: float, speed_m_s: float, time_s: float
 ) -> tuple[float, float]:
-    """Mean intensity at zero offset and in the side lobes, about the brightest midpoints.
+    """The highest confocal intensity, and the mean one in the side lobes of the brightest midpoints.
 
-    The offsets grow with the trial's own resolution cell, so the ratio favours no speed by itself.
+    The offsets grow with the trial's own resolution cell.
     """
     stations, depth_m = responses.stations, speed_m_s * time_s / 2
     cell_m = diffraction_limit_m(depth_m, speed_m_s / responses.band.centre_hz, stations.aperture_m)
@@ -47,7 +47,7 @@ def focusing(
     ]
     halves_m = (SIDE_LOBES[:, None, None] * directions * cell_m / 2).reshape(-1, 1, 2)
     lobes = echoes((midpoints_m + halves_m).reshape(-1, 2), (midpoints_m - halves_m).reshape(-1, 2))
-    return float(intensity.max(axis=0).mean()), float(lobes.mean())
+    return float(intensity.max()), float(lobes.mean())
 
 
 def _lattice(grid: Grid, cell_m: float) -> tuple[np.ndarray, float]:

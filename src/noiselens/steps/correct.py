@@ -57,7 +57,8 @@ def run(
     # Balanced traces have lost their units. The raw spectra's rms gives them the raw image's.
     units = raw_scale**2
     intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
-    snr = snr_db(result.crossed, floor * result.noise_gain).reshape(grid.shape)
+    floor = floor * result.noise_gain
+    snr = snr_db(result.crossed, floor).reshape(grid.shape)
     threshold_db = 10 * np.log10(trust_threshold(settings.false_alarm_rate, stations, grid, plane.cell_m))
     before, raw = (
         power(matrices[0].diagonal()).mean(dtype=float) * units,
@@ -79,9 +80,7 @@ def run(
     trials = json.dumps([asdict(trial) for trial in result.trials])
     variables |= {
         "intensity": variable("y x", intensity, "1", "confocal intensity after correction"),
-        "noise_floor": variable(
-            "y x", floor.reshape(grid.shape) * result.noise_gain * units, "1", "noise's intensity"
-        ),
+        "noise_floor": variable("y x", floor.reshape(grid.shape) * units, "1", "noise's intensity"),
         "snr_db": variable("y x", snr, DECIBELS, "held-out intensity over the noise floor"),
         "trusted": variable(
             "y x", snr > threshold_db, "1", "above the noise, at the stated false-alarm rate"

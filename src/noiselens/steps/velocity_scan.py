@@ -45,15 +45,22 @@ def run(
     trials = progress(product(times_s, speeds_m_s), len(times_s) * len(speeds_m_s), "velocity scan")
     levels = [focusing(responses, header.grid, header.datum_m, speed, time_s) for time_s, speed in trials]
     peak, lobes = np.reshape(levels, (len(times_s), -1, 2)).clip(1e-300).transpose(2, 0, 1)
-    quality_db = 10 * np.log10(peak / lobes)
+    # The side lobes of all trials together: each trial's own would favour slow speeds (docs/correction.md).
+    quality = peak / np.exp(np.log(lobes).mean(axis=1, keepdims=True))
+    quality_db = 10 * np.log10(quality)
     # As ratios, not decibels, so that the times that do focus outweigh those that hold no echo.
-    best_m_s = best_velocity(speeds_m_s, 10 * np.log10((peak / lobes).mean(axis=0)))
+    best_m_s = best_velocity(speeds_m_s, 10 * np.log10(quality.mean(axis=0)))
     if best_m_s in (speeds_m_s[0], speeds_m_s[-1]):
         notes.append("velocity_scan: the best velocity is at the end of velocities_m_s; widen the range")
     variables = {
         "time": variable("time", times_s, "s", "two-way echo time"),
         "velocity": variable("velocity", speeds_m_s, "m s-1", "trial velocity"),
-        "quality_db": variable("time velocity", quality_db, DECIBELS, "focus over side lobes"),
+        "quality_db": variable(
+            "time velocity", quality_db, DECIBELS, "focus over the time's mean side lobes"
+        ),
+        "side_lobes_db": variable(
+            "time velocity", 10 * np.log10(lobes / peak), DECIBELS, "side lobes over focus"
+        ),
         "best_velocity_at_time": variable(
             "time",
             [best_velocity(speeds_m_s, row) for row in quality_db],

@@ -7,7 +7,7 @@ from functools import partial
 from noiselens.matrix.corrections.closed_loop import closed_loop
 from noiselens.matrix.corrections.full_field import full_field, normalised
 from noiselens.matrix.corrections.local import local
-from noiselens.matrix.corrections.safety import Guard, carries_over, helps_quiet_pairs
+from noiselens.matrix.corrections.safety import Guard, carries_over, helps_elsewhere
 from noiselens.matrix.corrections.station_delays import station_delays
 from noiselens.matrix.scene import Step
 
@@ -44,8 +44,8 @@ CHAINS: dict[str, list[Stage]] = {
     "auto": [
         # Once delays explain the blur, free plane-wave laws on top mostly refocus echoes from other depths.
         Stage("station_delays", station_delays, True, carries_over, final=True),
-        Stage("class", closed_loop, True, helps_quiet_pairs),
-        *_shrinking(helps_quiet_pairs),
+        Stage("class", closed_loop, True, helps_elsewhere),
+        *_shrinking(helps_elsewhere),
     ],
     "station_delays": [Stage("station_delays", station_delays)],
     "class": [Stage("class", closed_loop)],

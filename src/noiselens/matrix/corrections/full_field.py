@@ -40,7 +40,7 @@ def normalised(scene: Scene, law: Law) -> list[Law]:
         strength = correlation.diagonal().real
         lit = strength >= LIT * strength.max()
         _, fronts = _modes(unit(correlation) * np.outer(lit, lit))
-        law = law.turned(side, scene.plane.waves.level(fronts[:1] * lit))
+        law = law.turned(side, scene.plane.waves.level(fronts[:1] * lit * np.sqrt(strength)))
     return [law]
 
 

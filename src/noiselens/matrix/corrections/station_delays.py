@@ -18,7 +18,7 @@ NOTHING_PERIODS = 0.025  # delays with this spread cost a fifth of a decibel
 
 def station_delays(scene: Scene, law: Law) -> list[Law]:
     plane = scene.plane
-    backward = guide_waves(plane.focuser, plane.responses, scene.mix)
+    backward = guide_waves(plane.guide_focuser, plane.responses, scene.mix)
     return [replace(law, delay_s=fit_delays(plane.responses, scene.mix, backward))]
 
 

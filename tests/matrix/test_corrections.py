@@ -1,0 +1,196 @@
+"""Every correction passes the same three checks: no harm, a known law recovered, nothing from noise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import hankel2
+from surveys import (
+    DEPTH_M,
+    FREQUENCY_HZ,
+    GRID,
+    array,
+    delays,
+    echoes,
+    plane_of,
+    responses,
+    similarity,
+    speckle,
+)
+
+from noiselens.geometry import Grid
+from noiselens.matrix.corrections.chains import CHAINS, stages_of
+from noiselens.matrix.corrections.full_field import entropy_bits, full_field
+from noiselens.matrix.guided_statics import fit_statics
+from noiselens.matrix.noise_floor import snr_db, trust_threshold
+from noiselens.matrix.plane_waves import INPUT, FarField, Law, PlaneWaves
+from noiselens.matrix.responses import FULL, power
+from noiselens.matrix.scene import Scene
+from noiselens.matrix.validation import correct
+
+NAMES = [name for name in CHAINS if name != "none"]
+STATIONS = array()
+SILENCE = np.zeros((len(FREQUENCY_HZ), len(STATIONS), len(STATIONS)))
+
+
+def raw(plane):
+    return power(plane.focused[0].diagonal())
+
+
+def corrected(data, name, **options):
+    plane, floor = plane_of(data, **options)
+    return correct(plane, floor, stages_of(name))
+
+
+@pytest.fixture(scope="module")
+def perfect():
+    return plane_of(echoes(STATIONS, speckle()))
+
+
+def screened(plane, phase_of):
+    """A plane seen through a phase screen in wavenumber, built with a plain Fourier matrix."""
+    north, east = (k.ravel() for k in np.meshgrid(*[np.fft.fftfreq(17, 1000)] * 2, indexing="ij"))
+    fourier = np.kron(*[np.fft.fft(np.eye(17), norm="ortho")] * 2)
+    blur = fourier.conj().T @ (np.exp(1j * phase_of(north, east))[:, None] * fourier)
+    return replace(plane, focused=(blur @ plane.focused @ blur.T).astype("c8"))
+
+
+def astigmatism(north, east):
+    return 2.2 * (east**2 - north**2 + east * north) / 2e-4**2
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_perfect_image_stays_as_it_is(name, perfect):
+    result = correct(*perfect, stages_of(name))
+    assert similarity(power(result.confocal), raw(perfect[0])) > 0.97
+    assert abs(result.gain_db) < 0.7
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("auto", "station_delays")])
+def test_a_phase_law_is_recovered(name, perfect):
+    blurred = screened(perfect[0], astigmatism)
+    result = correct(blurred, perfect[1], stages_of(name))
+    before, after = (
+        1 - similarity(image, raw(perfect[0])) for image in (raw(blurred), power(result.confocal))
+    )
+    assert before > 0.3 and after < before / 2 and result.heldout_db > 1
+
+    # The input law is fitted last, when the output no longer blurs the view.
+    waves, lit = blurred.waves, power(blurred.waves.analyse(blurred.focused[0])).sum(axis=0)
+    true, found = np.exp(1j * astigmatism(*waves.vectors_per_m.T)), result.patches[0].phases[INPUT]
+    assert (
+        abs(np.average(true, weights=lit))
+        < 0.7
+        < 0.93
+        < abs(np.average(found[len(found) // 2] / true, weights=lit))
+    )
+
+
+def test_only_local_laws_mend_two_different_patches():
+    points = [(x, y, DEPTH_M, 1) for x in (-6000, 6000) for y in (-3000, 3000)]
+    clean, floor = plane_of(echoes(STATIONS, points))
+    west, east = (plane_of(echoes(STATIONS, side))[0] for side in (points[:2], points[2:]))
+    both = screened(west, astigmatism).focused + screened(east, lambda *k: -astigmatism(*k)).focused
+    plane = replace(clean, focused=both, local_window_m=8000)
+    gains = {name: correct(plane, floor, stages_of(name)).heldout_db for name in ("class", "local")}
+    assert gains["local"] > gains["class"] + 0.5
+
+
+def test_patches_are_counted_by_entropy(perfect):
+    assert entropy_bits(np.array([2.0, 2, 2, 2, 0])) == pytest.approx(2)
+    assert len(full_field(Scene(perfect[0], FULL), Law())) == 1
+
+
+@pytest.mark.parametrize("name", ["auto", "station_delays"])
+@pytest.mark.parametrize("line", [False, True], ids=["areal", "line"])
+def test_station_delays_are_recovered(name, line):
+    stations, grid = (array(48, 1, 450), Grid(GRID.x_m, np.zeros(1))) if line else (STATIONS, GRID)
+    scatterers = [(x, 0, DEPTH_M, a) for x, a in ((-4000, 1), (1000, 0.8), (5000, 0.9))]
+    true_s = delays(stations, 1.2 / (2 * np.pi))
+    clean = raw(plane_of(echoes(stations, scatterers), grid)[0])
+    result = corrected(echoes(stations, scatterers, true_s), name, grid=grid)
+    assert np.std(result.patches[0].delay_s - true_s) < 0.2 * true_s.std()
+    assert power(result.confocal).max() == pytest.approx(clean.max(), 0.2)
+    assert similarity(power(result.confocal), clean) > 0.97
+    assert result.heldout_db > 5
+
+
+def test_autos_guard_passes_a_plane_wave_law_for_a_deep_aberrator():
+    def seen(amplitude_s):
+        stations, scatterers = array(11, 11, 1500), speckle()
+        offset_m = stations.xy_m[:, None] - scatterers[:, :2]
+        range_m = np.hypot(np.linalg.norm(offset_m, axis=2), DEPTH_M)
+        east, north = np.moveaxis(offset_m, 2, 0) / range_m
+        time_s = range_m / 3000 + amplitude_s * (
+            np.cos(7 * east) * np.cos(5 * north) + np.sin(9 * east * north + 1) - 0.8
+        )
+        waves = (np.exp(-2j * np.pi * hz * time_s) / range_m**2 for hz in FREQUENCY_HZ)
+        return responses(stations, np.array([(wave * scatterers[:, 3]) @ wave.T for wave in waves]))
+
+    clean, blurred = raw(plane_of(seen(0))[0]), plane_of(seen(0.3))
+    result = correct(*blurred, [stage for stage in stages_of("auto") if stage.needs_even_grid])
+    assert result.heldout_db > 2
+    assert similarity(raw(blurred[0]), clean) < 0.6 < 0.8 < similarity(power(result.confocal), clean)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_noise_is_not_trusted_and_gains_nothing_on_held_out_data(name):
+    trusted, heldout = [], []
+    for seed in range(4):
+        plane, floor = plane_of(responses(STATIONS, SILENCE, 1, seed))
+        result = correct(plane, floor, stages_of(name))
+        threshold = trust_threshold(1e-4, STATIONS, GRID, plane.cell_m)
+        trusted.append(snr_db(result.crossed, floor * result.noise_gain) > 10 * np.log10(threshold))
+        heldout.append(result.heldout_db)
+    assert np.mean(trusted) <= 0.002 and np.mean(heldout) < (0.5 if name == "auto" else 1.5)
+
+
+def test_the_published_chain_brightens_pure_noise_and_the_null_says_so():
+    results = [corrected(responses(STATIONS, SILENCE, 1, seed), "touma2023") for seed in range(4)]
+    assert np.mean([result.gain_db for result in results]) > 2
+    assert np.mean([result.gain_db - result.null_db for result in results]) == pytest.approx(0, abs=1.5)
+
+
+def test_the_false_alarm_rate_is_met_and_not_far_undercut():
+    hits = []
+    for seed in range(25):
+        plane, floor = plane_of(responses(STATIONS, SILENCE, 1, seed))
+        hits.append(raw(plane) > floor * trust_threshold(0.05, STATIONS, GRID, plane.cell_m))
+    assert 0.02 < np.mean(hits) <= 0.055
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_does_not_focus_surface_waves_that_repeat(seed):
+    # Slow waves, scattered by a few basins, arrive as late as an echo would and are the same in both halves.
+    rng = np.random.default_rng(seed)
+    basins_m = np.linalg.norm(STATIONS.xy_m[:, None] - rng.uniform(-7000, 7000, (6, 2)), axis=2) + 300
+    waves = [hankel2(0, 2 * np.pi * hz * basins_m / 1500) for hz in FREQUENCY_HZ]
+    direct = hankel2(0, 2 * np.pi * FREQUENCY_HZ[:, None, None] * (STATIONS.distance_m + 300) / 1500)
+    data = responses(STATIONS, direct + np.array([wave @ wave.T for wave in waves]), 0.01)
+    assert corrected(data, "station_delays").heldout_db > 2
+    assert corrected(data, "auto").gain_db == 0
+
+
+def test_guide_depths_give_one_set_of_delays_and_none_from_noise():
+    true_s = delays(STATIONS, 0.2)
+    data = echoes(STATIONS, np.vstack([speckle(30), speckle(30, 5, 14000)]), true_s, noise=1)
+    focusers = [plane_of(data, depth_m=depth_m)[0].focuser for depth_m in (DEPTH_M, 14000)]
+    found_s, gain_db, objection = fit_statics(data, focusers)
+    assert similarity(found_s, true_s) > 0.97 and gain_db > 3 and not objection
+    found_s, _, objection = fit_statics(responses(STATIONS, SILENCE, 1), focusers)
+    assert objection and not found_s.any()
+
+
+def test_every_view_of_a_law_agrees_with_the_matrix_product():
+    rng, grid = np.random.default_rng(0), Grid(np.arange(6.0), np.arange(5.0))
+    waves, matrix = PlaneWaves(grid, 0.35), rng.normal(size=(30, 60)).astype("f4").view("c8")
+    field, basis = FarField(matrix + matrix.T, waves), waves.synthesis
+    for rows in (1, 30):
+        law = Law(None, tuple(np.exp(1j * rng.normal(size=(2, rows, basis.shape[1]))).astype("c8")))
+        output, incoming = (
+            np.eye(30) + (basis * (phase.conj() - 1)) @ basis.conj().T for phase in law.phases
+        )
+        exact = output @ field.focused @ incoming.T
+        np.testing.assert_allclose(field.matrix(law), exact, atol=1e-4)
+        np.testing.assert_allclose(field.confocal(law), exact.diagonal(), atol=1e-4)
+        np.testing.assert_allclose(field.far(law), basis.conj().T @ exact @ basis.conj(), atol=1e-4)
