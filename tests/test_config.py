@@ -1,0 +1,77 @@
+import re
+
+import pytest
+
+from noiselens.config import read_config
+from noiselens.errors import UserError
+from noiselens.layout import EXAMPLES
+from noiselens.settings.schema import load_schema
+
+PLAIN = """output: results
+noise: {waveforms: data, components: [EE], band_hz: [0.1, 0.5], max_lag_s: 40}
+velocity:
+  layers: [{top_m: 0, velocity_m_s: 2600}]
+image:
+  depths_m: {start: 1e3, stop: 1.3e3, step: 100}
+"""
+
+
+def read(folder, text, encoding="utf-8"):
+    (folder / "config.yaml").write_bytes(text.encode(encoding))
+    return read_config(folder / "config.yaml")[1]
+
+
+def test_ranges_include_both_ends_and_exponents_are_numbers(tmp_path):
+    assert read(tmp_path, PLAIN).image.depths_m == (1000, 1100, 1200, 1300)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (PLAIN, "utf-16"),
+        (PLAIN.replace("\n", "\r\n"), "utf-8-sig"),
+        (PLAIN.replace("  ", "\t") + "# é", "cp1252"),
+    ],
+)
+def test_other_ways_to_save_it(tmp_path, text, encoding):
+    assert read(tmp_path, text, encoding) == read(tmp_path, PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("max_lag_s", "max_lags", "noise.max_lags.*max_lag_s"),
+        ("image:", "imgae:", "imgae.*image"),
+        ("[0.1, 0.5]", "[0.5, 0.1]", "noise.band_hz"),
+        ("[0.1, 0.5]", "[0,1, 0,5]", "noise.band_hz"),
+        ("2600", "2.6", "km/s"),
+        ("step: 100", "step: 0.01", "limit.*core-hours"),
+        (
+            "step: 100}",
+            "step: 100}\n  x_m: &a {start: 0, stop: 9000, step: 1}\n  y_m: *a",
+            "limit.*TB of memory",
+        ),
+        ("step: 100}", "step: 100}\n  correction: [class, station_delays]", "first step"),
+        ("step: 100}", "step: 100}\n  correction: clas", "image.correction"),
+        ("output: results", "output: a\noutput: b", "line 2.*twice"),
+        ("velocity:\n", "velocity\n", "line"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, old, new, message):
+    with pytest.raises(UserError, match=f"config.yaml: .*{message}"):
+        read(tmp_path, PLAIN.replace(old, new))
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
+def test_the_examples_are_valid(path):
+    assert read_config(path)[1].output.name
+
+
+def test_the_reference_lists_exactly_the_schemas_keys():
+    def keys(schema, prefix=""):
+        for name, item in schema.get("properties", {}).items():
+            nested = list(keys(item, f"{prefix}{name}."))
+            yield from nested or [prefix + name]
+
+    listed = re.findall(r"^\| `([\w.]+)` \|", (EXAMPLES / "README.md").read_text(), re.M)
+    assert sorted(listed) == sorted(keys(load_schema()))

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+import xarray as xr
+import yaml
+from driving import noiselens, write_config
+from recordings import archive
+
+from noiselens.cli import main
+
+
+def test_init_writes_a_config_that_runs_and_never_overwrites(tmp_path, capsys):
+    folder = tmp_path / 'a "survey": #1'
+    archive(folder)
+    assert main(["init", str(folder)]) == 0
+    result = noiselens("run", folder / "config.yaml", "image.nc", cwd=tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert np.all(xr.load_dataset(folder / "results" / "image.nc").intensity.max(["y", "x"]) > 0)
+    assert main(["init", str(folder)]) == 2 and "exists already" in capsys.readouterr().err
+
+
+def test_init_says_what_is_missing(tmp_path, capsys):
+    assert main(["init", str(tmp_path)]) == 2
+    archive(tmp_path)
+    (tmp_path / "stations.csv").unlink()
+    assert (
+        main(["init", str(tmp_path)]) == 2 and "no file places the stations (XX.A" in capsys.readouterr().err
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "section"),
+    [
+        ("noa_noise", "noise"),
+        ("wghs_noise/nz_wghs_c50", "noise"),
+        ("gy_line_ccf", "correlations"),
+        ("noisepy_stacks/numpy", "correlations"),
+        ("koenigsee_picks", "tomography"),
+    ],
+)
+def test_init_knows_real_folders(shared, tmp_path, name, section):
+    config = tmp_path / "config.yaml"
+    assert main(["init", str(shared / "data" / name), "--config", str(config)]) == 0
+    assert section in yaml.safe_load(config.read_text()) and main(["check", str(config)]) == 0
+
+
+def test_check_lists_coverage_problems_and_needs_and_computes_nothing(tmp_path, capsys):
+    config = archive(tmp_path, "ABC") | {"velocity": {"layers": [{"top_m": 0, "velocity_m_s": 3000}]}}
+    (tmp_path / "data" / "notes.txt").write_text("wet")
+    assert main(["check", str(write_config(tmp_path, config | {"image": {"depths_m": [3000, 9000]}}))]) == 0
+    text = capsys.readouterr().out
+    for expected in ("XX.A XX.B XX.C", "2020-12-31 to 2021-01-01", "notes.txt", "XX.D", "aliases", "9000 m"):
+        assert expected in text
+    assert all(f"  {need}: " in text for need in ("time", "memory", "disk")) and "3000 m," not in text
+    assert not (tmp_path / "results").exists()
+
+
+def test_lags_past_the_limit_are_refused_with_the_estimate(tmp_path, capsys):
+    config = archive(tmp_path)
+    config["noise"] |= {"max_lag_s": 40, "rate_hz": 1e5}
+    assert main(["check", str(write_config(tmp_path, config))]) == 2
+    assert "past the limit of 2,000,001. The correlations would fill 960" in capsys.readouterr().err
