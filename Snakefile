@@ -1,12 +1,8 @@
 """noiselens. Run it with `noiselens run CONFIG`; docs/architecture.md describes the parts."""
 
-import sys
 
-from noiselens.planning.jobs import STEP, call, depth_name, depth_of, files, growing
-from noiselens.planning.session import open_run, plain_errors, repeat_errors
+include: "workflow/rules/common.smk"
 
-PYTHON = sys.executable
-SETTINGS = open_run(config, workflow)
 
 # What the rule files ask for: the files that the report shows, and other results.
 REPORTED = {}
@@ -18,10 +14,18 @@ NOTES = []  # what planning left out, for the report
 workdir: SETTINGS.output
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/correlations.smk"
 include: "workflow/rules/dispersion.smk"
 include: "workflow/rules/tomography.smk"
 include: "workflow/rules/velocity_model.smk"
+
+
+if MODEL:
+
+    include: "workflow/rules/media.smk"
 
 
 if SETTINGS.events:
@@ -44,10 +48,10 @@ include: "workflow/rules/report.smk"
 
 rule all:
     default_target: True
-    localrule: True
     input:
         "report.html",
         TARGETS,
+    localrule: True
 
 
 onsuccess:

@@ -37,6 +37,8 @@ if NOISE:
             correlations="correlations.nc",
         log:
             "logs/stack_days.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(lambda _: costs.stack(SIZE()).mem_mb),
             runtime=growing(lambda _: costs.stack(SIZE()).runtime),
@@ -59,6 +61,8 @@ if SURVEY:
             daily=DAILY,
         log:
             "logs/daily/{day}.log",
+        conda:
+            ENVIRONMENT
         threads: DAY_THREADS
         resources:
             mem_mb=growing(lambda _: costs.day(SIZE(), DAY_THREADS).mem_mb),
@@ -80,11 +84,18 @@ elif SETTINGS.correlations:
             correlations="correlations.nc",
         log:
             "logs/import_stacks.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(lambda _: costs.stack(SIZE()).mem_mb),
             runtime=growing(lambda _: costs.stack(SIZE()).runtime),
         params:
-            call=call("import_stacks", watch=[STACKS, STATIONS], stations=SETTINGS.stations, settings=SETTINGS.correlations),
+            call=call(
+                "import_stacks",
+                watch=[STACKS, STATIONS],
+                stations=SETTINGS.stations,
+                settings=SETTINGS.correlations,
+            ),
             files=files,
         shell:
             STEP

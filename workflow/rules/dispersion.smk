@@ -14,7 +14,9 @@ if DISPERSION:
         if SHEAR_USERS and not SETTINGS.source:
             raise UserError(f"velocity.{SHEAR_USERS[0]}: `dispersion` needs a source of responses")
         if SHEAR_USERS and not SHEAR:
-            raise UserError(f"velocity.{SHEAR_USERS[0]}: needs shear velocities, but dispersion.shear is none")
+            raise UserError(
+                f"velocity.{SHEAR_USERS[0]}: needs shear velocities, but dispersion.shear is none"
+            )
 
     rule measure_dispersion:
         input:
@@ -24,6 +26,8 @@ if DISPERSION:
             curves="dispersion/curves.nc",
         log:
             "logs/dispersion/measure.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000 + DISPERSION.max_pairs / 2),
             runtime=growing(20),
@@ -46,6 +50,8 @@ if DISPERSION:
             dispersion="dispersion.nc",
         log:
             "logs/dispersion/collect.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000),
             runtime=growing(5),
@@ -67,6 +73,8 @@ if DISPERSION and SHEAR:
             "logs/dispersion/shear-{batch}.log",
         wildcard_constraints:
             batch=r"mean|\d+",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000),
             runtime=growing(5 + SHEAR.max_locations / SHEAR.jobs * SHEAR.models / 10000),
@@ -83,6 +91,8 @@ if DISPERSION and SHEAR:
             model="shear_velocity.nc",
         log:
             "logs/dispersion/model.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000),
             runtime=growing(5),
@@ -103,6 +113,8 @@ if "shallow" in SHEAR_USERS:
             medium="shallow_layers.nc",
         log:
             "logs/dispersion/layers.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(500),
             runtime=growing(5),
@@ -126,6 +138,8 @@ if SETTINGS.image and SETTINGS.image.statics == "surface_waves":
             statics="statics/surface_waves.nc",
         log:
             "logs/statics/surface_waves.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000 + MeasureSettings.max_pairs / 2),
             runtime=growing(20),

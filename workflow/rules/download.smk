@@ -1,7 +1,5 @@
 """Recordings from an FDSN service. A longer span of days fetches and correlates only the new ones."""
 
-from pathlib import Path
-
 SELECTION = replace(NOISE.download, start="1970-01-01", end="1970-01-01")
 with plain_errors():
     RESPONSE = fingerprint([NOISE.response if isinstance(NOISE.response, Path) else None])
@@ -13,6 +11,8 @@ rule download_stations:
     log:
         "logs/download/stations.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(2000),
         runtime=growing(30),
@@ -31,6 +31,8 @@ rule download_day:
     log:
         "logs/download/{day}.log",
     localrule: True  # a cluster's nodes often cannot reach the internet
+    conda:
+        ENVIRONMENT
     resources:
         connections=1,
         mem_mb=growing(2000),
@@ -55,6 +57,8 @@ rule correlate_day:
         daily=DAILY,
     log:
         "logs/daily/{day}.log",
+    conda:
+        ENVIRONMENT
     threads: DAY_THREADS
     resources:
         mem_mb=growing(lambda _: costs.day(SIZE(), DAY_THREADS).mem_mb),

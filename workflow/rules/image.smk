@@ -5,7 +5,6 @@ from noiselens.planning import costs
 from noiselens.settings.convert import part_of
 from noiselens.settings.image import CorrectionSettings, Guides, SpectraSettings
 
-
 IMAGE = SETTINGS.image
 REPORTED["image"] = "image.nc"
 FOCUSED = "focused/{depth}.nc" if IMAGE.keep_focused else temp("focused/{depth}.nc")
@@ -31,6 +30,8 @@ rule prepare_spectra:
         spectra="spectra/{kind,plain|balanced}.nc",
     log:
         "logs/spectra/{kind}.log",
+    conda:
+        ENVIRONMENT
     threads: 2
     resources:
         mem_mb=growing(lambda _: costs.spectra(SIZE()).mem_mb),
@@ -57,6 +58,8 @@ rule redatum:
         focused=FOCUSED,
     log:
         "logs/focused/{depth}.log",
+    conda:
+        ENVIRONMENT
     threads: DEPTH_THREADS
     resources:
         mem_mb=growing(lambda _: costs.redatum(SIZE()).mem_mb),
@@ -79,6 +82,8 @@ rule correct:
     log:
         "logs/corrected/{depth}.log",
     priority: 1  # so that focused matrices that are not kept do not pile up
+    conda:
+        ENVIRONMENT
     threads: DEPTH_THREADS
     resources:
         mem_mb=growing(lambda _: costs.correct(SIZE()).mem_mb),
@@ -99,6 +104,8 @@ rule gather_image:
         image="image.nc",
     log:
         "logs/image.log",
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(lambda _: costs.volume(SIZE()).mem_mb),
         runtime=growing(lambda _: costs.volume(SIZE()).runtime),
@@ -120,12 +127,19 @@ if isinstance(IMAGE.statics, Guides):
             statics=STATICS,
         log:
             "logs/statics/guides.log",
+        conda:
+            ENVIRONMENT
         threads: 4
         resources:
             mem_mb=growing(lambda _: costs.correct(SIZE(), len(GUIDES)).mem_mb),
             runtime=growing(lambda _: costs.correct(SIZE(), len(GUIDES)).runtime),
         params:
-            call=call("statics:from_guides", depths_m=GUIDES, layers=layers_to(max(GUIDES)), propagator=IMAGE.propagator),
+            call=call(
+                "statics:from_guides",
+                depths_m=GUIDES,
+                layers=layers_to(max(GUIDES)),
+                propagator=IMAGE.propagator,
+            ),
             files=files,
         shell:
             STEP
@@ -141,6 +155,8 @@ elif not isinstance(IMAGE.statics, str):
             statics=STATICS,
         log:
             "logs/statics/table.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(500),
             runtime=growing(5),
@@ -163,6 +179,8 @@ if SETTINGS.velocity_scan:
             scan="velocity_scan.nc",
         log:
             "logs/velocity_scan.log",
+        conda:
+            ENVIRONMENT
         threads: 4
         resources:
             mem_mb=growing(lambda _: costs.redatum(SIZE()).mem_mb),

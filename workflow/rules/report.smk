@@ -12,14 +12,22 @@ rule write_report:
     input:
         **REPORTED,
     output:
-        page="report.html",
+        page=report("report.html", caption="../report/page.rst", category="Results"),
     log:
         "logs/report.log",
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        call=call("report", watch=OVERLAYS, settings=to_plain(SETTINGS), overlays=SETTINGS.report, remarks=lambda _: keep_notes(NOTES)),
+        call=call(
+            "report",
+            watch=OVERLAYS,
+            settings=to_plain(SETTINGS),
+            overlays=SETTINGS.report,
+            remarks=lambda _: keep_notes(NOTES),
+        ),
         files=files,
     shell:
         STEP

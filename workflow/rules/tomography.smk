@@ -19,6 +19,8 @@ if SETTINGS.tomography:
             inversion=INVERSION,
         log:
             "logs/tomography/inversion.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(RAYS_MB),
             runtime=growing(RAYS_MINUTES),
@@ -35,6 +37,8 @@ if SETTINGS.tomography:
             output="tomography/resolution.nc",
         log:
             "logs/tomography/resolution.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(RAYS_MB + 600),
             runtime=growing(RAYS_MINUTES),
@@ -51,6 +55,8 @@ if SETTINGS.tomography:
             output="tomography/trade_off_{factor}.nc",
         log:
             "logs/tomography/trade_off_{factor}.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(RAYS_MB),
             runtime=growing(RAYS_MINUTES),
@@ -67,6 +73,8 @@ if SETTINGS.tomography:
             output="tomography/checkerboard_{number}.nc",
         log:
             "logs/tomography/checkerboard_{number}.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(RAYS_MB),
             runtime=growing(RAYS_MINUTES),
@@ -86,6 +94,8 @@ if SETTINGS.tomography:
             output="tomography/characteristic.nc",
         log:
             "logs/tomography/characteristic.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(RAYS_MB),
             runtime=growing(RAYS_MINUTES),
@@ -106,6 +116,8 @@ if SETTINGS.tomography:
             output="tomography.nc",
         log:
             "logs/tomography/products.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=growing(1000),
             runtime=growing(10),

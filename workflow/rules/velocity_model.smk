@@ -1,7 +1,5 @@
 """The imaging's view of the `velocity` section."""
 
-from pathlib import Path
-
 from noiselens.errors import UserError
 from noiselens.velocity.layers import layers_above
 
@@ -39,48 +37,3 @@ if MODEL:
             return None
         with netcdf.reading(Path("spectra/plain.nc")) as file:
             return USER_MODEL.above(depth_of(wildcards), float(file.datum_m)).digest()
-
-    rule model_top:
-        input:
-            MADE_MODEL,
-        output:
-            medium="model_top.nc",
-        log:
-            "logs/model_top.log",
-        resources:
-            mem_mb=growing(1000),
-            runtime=growing(5),
-        params:
-            call=call(
-                "velocity_model:surface",
-                watch=USER_MODEL and USER_MODEL.above(0.0, None).digest(),
-                model=MADE_MODEL or MODEL,
-                ratio=SETTINGS.velocity.model_ratio,
-            ),
-            files=files,
-        shell:
-            STEP
-
-    rule trace_model:
-        input:
-            MADE_MODEL,
-            spectra="spectra/plain.nc",
-        output:
-            medium="media/{depth}.nc",
-        log:
-            "logs/media/{depth}.log",
-        resources:
-            mem_mb=growing(1000),
-            runtime=growing(15),
-        params:
-            call=call(
-                "velocity_model",
-                watch=model_above,
-                model=MADE_MODEL or MODEL,
-                depth_m=depth_of,
-                ratio=SETTINGS.velocity.model_ratio,
-                layers=lambda wildcards: layers_to(depth_of(wildcards)),
-            ),
-            files=files,
-        shell:
-            STEP

@@ -50,7 +50,7 @@ class Observations:
 
     @cached_property
     def _disba(self) -> ModuleType:
-        return optional("disba", "the shear-velocity inversion")
+        return optional("disba", "dispersion")
 
     def predict(self, top_m: Floats, shear_m_s: Floats, vp_vs: float) -> Floats | None:
         """The velocities that a model gives for all curves in turn, or None if it guides no such wave.

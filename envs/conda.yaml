@@ -1,0 +1,31 @@
+# All that a run needs but noiselens itself, at the versions of requirements.txt. See docs/clusters.md.
+name: noiselens
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.12
+  - pip
+  - pip:
+      - disba==0.7.0
+      - eikonalfm==0.9.9
+      - Jinja2==3.1.6
+      - jsonschema==4.26.0
+      - matplotlib==3.11.2
+      - netCDF4==1.7.6
+      - numba==0.68.1
+      - numpy==2.4.6
+      - obspy==1.5.2
+      - pandas==3.1.2
+      - pyevtk==1.7.0
+      - pymseed==1.0.1
+      - pyproj==3.7.2
+      - PyYAML==6.0.5
+      - rasterio==1.4.4
+      - scipy==1.17.1
+      - segyio==1.9.14
+      - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - threadpoolctl==3.8.0
+      - xarray==2026.9.0
+      - zarr==3.1.6

@@ -1,0 +1,31 @@
+"""What every stage uses: the settings, and the way a job starts."""
+
+import os
+import sys
+from pathlib import Path
+
+import noiselens
+from noiselens.layout import ROOT, STATE
+from noiselens.planning.jobs import call, depth_name, depth_of, files, growing
+from noiselens.planning.session import open_run, plain_errors, repeat_errors
+
+SETTINGS = open_run(config, workflow)
+ENVIRONMENT = str(ROOT / "envs" / "conda.yaml")
+
+# printf is built into the shell, so a list of thousands of files passes no limit on arguments.
+# The interpreter is not in the command's text, so moving the install reruns nothing.
+STEP = (
+    r"printf '%s\n' {params.call:q} {params.files:q}"
+    ' | "$NOISELENS_PYTHON" -m noiselens.steps {threads} {log:q}'
+)
+os.environ.update(NOISELENS_PYTHON=sys.executable)
+
+if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
+    # The environment holds the dependencies. A link lends it this noiselens and no other package.
+    LINK = SETTINGS.output / STATE / "package" / "noiselens"
+    if workflow.is_main_process:
+        LINK.parent.mkdir(exist_ok=True)
+        LINK.unlink(missing_ok=True)
+        LINK.symlink_to(Path(noiselens.__file__).parent)
+    os.environ.update(NOISELENS_PYTHON="python")
+    shell.prefix('set -euo pipefail; export PYTHONPATH="$PWD/.noiselens/package"; ')
