@@ -29,7 +29,7 @@ def test_the_skeletons_equal_the_plain_formula(seed):
     focuser = Focuser(Propagator(stations, grid, medium, rng.uniform(7000, 15000), FREQUENCY_HZ))
     assert len(focuser.stations.rows) < 300 and len(focuser.points.rows) < 400
 
-    exact, reduced = redatum_plainly(data, focuser.propagator), focuser.reduce(data)
+    exact, reduced = redatum_plainly(data, focuser.propagator.matrices()), focuser.reduce(data)
     found = focuser.matrix(reduced)
     assert error(found, exact) < 0.01
     assert error(found, found.T) < 1e-4  # reciprocity
@@ -38,7 +38,7 @@ def test_the_skeletons_equal_the_plain_formula(seed):
     delay_s = delays(stations, 0.2, seed)
     later = focuser.confocal(focuser.reduce(data, FULL, delay_s), [0.0, 0.7])[1]
     data.remove_delays(delay_s + 0.35)
-    assert error(later, redatum_plainly(data, focuser.propagator).diagonal()) < 0.01
+    assert error(later, redatum_plainly(data, focuser.propagator.matrices()).diagonal()) < 0.01
 
 
 def test_rays_through_layers_under_hills_focus_at_the_scatterer():

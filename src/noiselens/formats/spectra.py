@@ -67,7 +67,10 @@ def read_header(path: Path) -> Header:
 def read_responses(path: Path, delay_s: np.ndarray | None = None) -> Responses:
     with netcdf.reading(path) as file:
         header = header_of(file)
-        spectra = netcdf.as_complex(file["spectra"][:])
+        stored = file["spectra"]
+        spectra = np.empty(stored.shape[:-1], np.complex64)
+        for index in np.ndindex(spectra.shape[:2]):  # read whole, they would pass through a second copy
+            spectra[index] = netcdf.as_complex(stored[index])
     responses = Responses(header.stations, header.band, header.frequency_hz, spectra, header.scale)
     if delay_s is not None:
         responses.remove_delays(delay_s)

@@ -20,13 +20,10 @@ CACHE_BYTES = 400 << 20
 BATCH_ROWS, BATCH_FREQUENCIES = 1024, 12
 
 
-def redatum_plainly(responses: Responses, propagator: Propagator) -> np.ndarray:
+def redatum_plainly(responses: Responses, transmissions: Iterable[np.ndarray]) -> np.ndarray:
     """The formula as it stands, in double precision: the reference for `Focuser`."""
-    focused = np.zeros((propagator.grid.size,) * 2, complex)
-    for matrix, transmission in zip(responses.spectra[0], propagator.matrices()):
-        backward = transmission.astype(complex).conj()
-        focused += backward.T @ (matrix @ backward)
-    return focused
+    backwards = (transmission.astype(complex).conj() for transmission in transmissions)
+    return np.asarray(sum(back.T @ (matrix @ back) for matrix, back in zip(responses.spectra[0], backwards)))
 
 
 class Focuser:

@@ -35,6 +35,13 @@ def part_count(settings: NoiseSettings) -> int:
     return 2 if settings.stack == "linear" else 2 * int(np.clip(DAY_S // settings.window // 2, 1, SUBSTACKS))
 
 
+def tile_size(bins: int, spectra: int) -> int:
+    """Stations in a tile, when each has this many spectra."""
+    return int(
+        np.clip(min(TILE_BYTES / max(8 * bins * spectra, 1), np.sqrt(PRODUCT_BYTES / 8 / bins)), 2, 128)
+    )
+
+
 def run(manifest: Path, daily: Path, settings: NoiseSettings, threads: int) -> None:
     correlate(json.loads(manifest.read_bytes()), daily, settings, threads)
 
@@ -53,13 +60,12 @@ def correlate(
     part = 2 * (np.arange(len(numbers)) * (parts // 2) // max(len(numbers), 1)) + half
 
     bins = len(frame.frequency_hz)
-    station_bytes = max(8 * bins * len(numbers) * len(letters), 1)
-    size = int(np.clip(min(TILE_BYTES / station_bytes, np.sqrt(PRODUCT_BYTES / 8 / bins)), 2, 128))
+    size = tile_size(bins, len(numbers) * len(letters))
     tiles = np.array_split(np.arange(len(names)), -(-len(names) // size)) if names else []
     kept = np.zeros((len(letters), len(names), len(numbers)), "f4")
     faults = {}
     with (
-        shelf(daily, station_bytes * len(names) > IN_MEMORY_BYTES) as blocks,
+        shelf(daily, 8 * bins * len(numbers) * len(letters) * len(names) > IN_MEMORY_BYTES) as blocks,
         ThreadPoolExecutor(threads) as pool,
         threadpool_limits(1),  # the threads share out whole tiles, which beats sharing each small product
     ):

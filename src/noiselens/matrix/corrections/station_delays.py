@@ -7,11 +7,12 @@ from scipy.special import softmax
 
 from noiselens.matrix.corrections.guides import guide_waves
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import Mix, Responses, phasor
+from noiselens.matrix.responses import Mix, Responses, mixed, phasor
 from noiselens.matrix.scene import Scene
 
 BOUND_PERIODS = 0.75  # of the band's centre
 TRIALS = 97
+MOST_PARTNERS = 400  # each station is compared with this many, which is plenty
 SHARPNESS = np.geomspace(4, 100, 16)
 NOTHING_PERIODS = 0.025  # delays with this spread cost a fifth of a decibel
 
@@ -19,7 +20,8 @@ NOTHING_PERIODS = 0.025  # delays with this spread cost a fifth of a decibel
 def station_delays(scene: Scene, law: Law) -> list[Law]:
     plane = scene.plane
     backward = guide_waves(plane.guide_focuser, plane.responses, scene.mix)
-    return [replace(law, delay_s=fit_delays(plane.responses, scene.mix, backward))]
+    delay_s = fit_delays(plane.responses, scene.mix, backward)
+    return [replace(law, delay_s=delay_s) if delay_s.any() else law]
 
 
 def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarray:
@@ -35,7 +37,9 @@ def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarr
         responses.frequency_hz,
         1 / responses.band.centre_hz,
     )
-    matrices = [responses.at(index, mix) for index in range(len(frequency_hz))]
+    partners = np.sort(np.random.default_rng(0).permutation(len(stations))[:MOST_PARTNERS])
+    weights = 1 if mix.pairs is None else mix.pairs[partners]
+    matrices = [(mixed(parts[:, partners], mix) * weights).T for parts in responses.spectra.swapaxes(0, 1)]
     trial_s = np.linspace(-1, 1, TRIALS) * BOUND_PERIODS * period_s
     turns = phasor(np.outer(frequency_hz, trial_s))
     centred = (stations.xy_m - stations.xy_m.mean(axis=0)) / stations.extents_m[0]
@@ -45,7 +49,9 @@ def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarr
     advance = np.ones((len(frequency_hz), len(stations), 1), np.complex64)
     delay_s, spread_s = np.zeros(len(stations)), BOUND_PERIODS * period_s / 3
     for sharpness in SHARPNESS:
-        echoes = backward * np.array([matrix @ waves for matrix, waves in zip(matrices, backward * advance)])
+        echoes = backward * np.array(
+            [matrix @ waves for matrix, waves in zip(matrices, (backward * advance)[:, partners])]
+        )
         confocal = (echoes * advance).sum(axis=(0, 1))
         score = ((echoes @ (confocal.conj() / (np.abs(confocal).max() or 1))).T @ turns).real.astype(float)
         if not score.any():
@@ -57,5 +63,5 @@ def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarr
         delay_s = belief @ trial_s - tilt_s
         advance[..., 0] = (turns @ belief.T.astype(np.float32)) * phasor(-np.outer(frequency_hz, tilt_s))
         if spread_s < NOTHING_PERIODS * period_s:
-            break
+            return np.zeros(len(stations))
     return delay_s

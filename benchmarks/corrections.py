@@ -1,0 +1,67 @@
+"""Each correction against each survey with a known answer: the table of docs/correction.md."""
+
+import importlib.util
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from benchmarks.measure import RESULTS, ROOT, run
+
+FOLDER, SHARED = RESULTS / "corrections", ROOT.parent / "shared"
+METHODS = (
+    "none",
+    "auto",
+    "station_delays",
+    "class",
+    "local",
+    "shrinking",
+    "full_field",
+    "touma2021",
+    "touma2023",
+)
+
+
+def image(config, correction):
+    settings = yaml.safe_load(config.read_text())
+    settings["image"]["correction"] = correction
+    run(config.parent / "results", settings, "image.nc")
+    return xr.load_dataset(config.parent / "results" / "image.nc")
+
+
+def main() -> None:
+    if not SHARED.is_dir():
+        print("skipped: needs the data sets in ../shared")
+        return
+    spec = importlib.util.spec_from_file_location("known_truth", SHARED / "tools" / "known_truth.py")
+    truth = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(truth)
+    capture = next((SHARED / "data" / "fmc_2d_aluminium").glob("*.mat"))
+    models = {
+        name: SHARED / "data" / "fullwave_crust" / f"{name}.npz" for name in ("layered", "lenses", "basins")
+    }
+    crusts = {name: truth.write_noise(model, FOLDER / name, 4) for name, model in models.items()}
+    silence = truth.write_noise(models["layered"], FOLDER / "silence", 4, signal=False)
+    delayed = truth.write_ultrasound(capture, FOLDER / "delayed", 1.2)
+    undelayed = image(truth.write_ultrasound(capture, FOLDER / "undelayed"), "none").intensity_raw
+
+    print("| `correction` | aluminium | `layered` | `lenses` | `basins` | no signal |\n" + "|---" * 6 + "|")
+    for method in METHODS:
+        final = image(delayed, method).intensity
+        peaks_db = 10 * np.log10(final.max(["y", "x"]) / undelayed.max(["y", "x"])).values
+        likeness = min(truth.similarity(a, b) for a, b in zip(final, undelayed))
+        cells = [f"{peaks_db[abs(peaks_db).argmax()]:+.1f} dB, {likeness:.2f}"]
+        for name, config in crusts.items():
+            score = truth.score(models[name], image(config, method).intensity)
+            offset_km, moho_km = (
+                np.mean(score["scatterer_offset_m"]) / 1e3,
+                np.abs(score["moho_error_m"]).max() / 1e3,
+            )
+            cells.append(
+                f"{offset_km:.1f}, {moho_km:.1f} km, {np.mean(score['scatterer_contrast_db']):.0f} dB"
+            )
+        noise = image(silence, method)
+        cells.append(
+            f"{noise.gain_db.mean():.1f}, {noise.gain_heldout_db.mean():.1f} dB, {noise.trusted.mean():.2%}"
+        )
+        print(f"| `{method}` | {' | '.join(cells)} |", flush=True)

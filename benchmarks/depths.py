@@ -1,0 +1,59 @@
+"""Depths under 1,100 nodes, beside the dense formula in double precision. All on two cores."""
+
+import shutil
+import time
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
+from benchmarks.measure import RESULTS, megabytes, run
+from noiselens.geometry import Grid
+from noiselens.matrix.propagator import Medium, Propagator
+from noiselens.matrix.redatum import Focuser, redatum_plainly
+from noiselens.matrix.responses import Band, Responses
+
+FOLDER = RESULTS / "depths"
+
+
+def redatuming() -> float:
+    """Returns the dense formula's time, which does not depend on the depth. Its propagators are not counted."""
+    stations, frequency_hz = array(1100, 700), np.linspace(10, 20, 51)
+    spectra = np.random.default_rng(0).standard_normal((1, 51, 1100, 2200), "f4").view("c8")
+    spectra += spectra.swapaxes(2, 3).copy()
+    responses = Responses(stations, Band(10, 20), frequency_hz, spectra)
+    grid, dense_s, fast_s = Grid(*(np.linspace(-400, 400, 41),) * 2), [], []
+    for depth_m in (400, 1200, 2000, 2800, 3600):
+        start = time.perf_counter()
+        focuser = Focuser(Propagator(stations, grid, Medium(NODE_LAYERS), depth_m, frequency_hz))
+        fast = focuser.matrix(focuser.reduce(responses))
+        fast_s.append(time.perf_counter() - start)
+        line = f"{depth_m} m: {fast_s[-1]:.2f} s, skeletons of {len(focuser.stations.rows)} and {len(focuser.points.rows)}"
+        if depth_m in (400, 3600):
+            matrices, start = list(focuser.propagator.matrices()), time.perf_counter()
+            exact = redatum_plainly(responses, matrices)
+            dense_s.append(time.perf_counter() - start)
+            line += f"; dense {dense_s[-1]:.1f} s; error {np.linalg.norm(fast - exact) / np.linalg.norm(exact):.2%}"
+        print(line)
+    print(f"mean {np.mean(fast_s):.2f} s; ratio {np.mean(dense_s) / np.mean(fast_s):.1f}")
+    return float(np.mean(dense_s))
+
+
+def main() -> None:
+    with threadpool_limits(2):
+        dense_s = redatuming()
+    for label, delay_rms_s in (("no aberration", 0.0), ("delays of 1 rad", 0.01)):
+        shutil.rmtree(FOLDER, ignore_errors=True)
+        correlations = node_correlations(1100, delay_rms_s)
+        first = run(FOLDER, node_config(correlations, [1800]))
+        added = run(FOLDER, node_config(correlations, [1800, *np.linspace(400, 3600, 8).round(-2).tolist()]))
+        print(f"{label}: import, spectra and one depth: {first}")
+        print(
+            f"  eight more: {added}; each takes {added.wall_s / 8 / dense_s:.2f} of the dense redatuming's time"
+        )
+    print(
+        ", ".join(
+            f"{name} {megabytes(FOLDER / name):,.0f} MB" for name in ("spectra", "focused", "corrected")
+        )
+    )
+    shutil.rmtree(FOLDER)

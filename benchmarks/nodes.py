@@ -1,0 +1,43 @@
+"""One hour of 1,108 nodes at 500 Hz, and its pair products beside the machine's matrix-product rate."""
+
+import shutil
+import timeit
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.inputs import archive, array
+from benchmarks.measure import RESULTS, megabytes, run
+from noiselens.correlation.products import cross_spectra
+from noiselens.settings.noise import NoiseSettings
+from noiselens.steps.correlate_day import frame_of, tile_size
+
+FOLDER = RESULTS / "nodes"
+NOISE = {"components": ["ZZ"], "band_hz": [10, 20], "max_lag_s": 5, "rate_hz": 50}
+
+
+def gigaflops(function, a: np.ndarray, b: np.ndarray) -> float:
+    seconds = min(timeit.repeat(lambda: function(a, b), number=1, repeat=5))
+    return 8 * a.size * b.shape[-2] / seconds / 1e9
+
+
+def main() -> None:
+    table, days = archive("nodes", array(1108, 700), 1, 3600, 500)
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    usage = run(FOLDER, {"stations": str(table), "noise": NOISE | {"waveforms": days}})
+    sizes = ", ".join(f"{name} {megabytes(FOLDER / name):,.0f} MB" for name in ("daily", "correlations.nc"))
+    print(f"the whole command: {usage}; {sizes}")
+    shutil.rmtree(FOLDER)
+
+    settings, rng = NoiseSettings(waveforms=("*",), **NOISE), np.random.default_rng(0)
+    bins = len(frame_of(settings).frequency_hz)
+    with threadpool_limits(1):
+        square = rng.standard_normal((2000, 4000), "f4").view("c8")
+        best = gigaflops(np.matmul, square, square)
+        for hours in (1, 24):
+            windows = round(hours * 3600 / settings.window)
+            tile = rng.standard_normal((bins, tile_size(bins, windows), windows), "f4").view("c8")
+            rate = gigaflops(cross_spectra, tile.conj(), tile)
+            print(
+                f"pair products of {hours} h: {rate:.0f} GFlop/s a core, {rate / best:.0%} of a large product's {best:.0f}"
+            )
