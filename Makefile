@@ -20,15 +20,17 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
 
 test: lint
 	$(PYTEST) -n auto --dist loadscope
 
 test-slow: setup
+	bash tests/install-packages.sh chromium:chromium git:git
 	$(PYTEST) -n auto --dist loadscope -m slow
 
 test-cluster: setup
-	bash tests/cluster/with-slurm.sh $(BIN)/pytest -m cluster
+	bash tests/cluster/with-slurm.sh env $(PYTEST) -m cluster tests/cluster
 
 benchmark: setup
 	$(BIN)/python -m benchmarks $(ONLY)

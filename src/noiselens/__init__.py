@@ -1,3 +1,19 @@
-"""Passive seismic matrix imaging. The public Python API is `noiselens.api`."""
+"""Passive seismic matrix imaging. The functions named in `__all__` are those of `noiselens.api`."""
+
+from typing import Any
 
 __version__ = "0.1.0"
+__all__ = ["correct", "draw_profile", "draw_slice", "gather", "load", "prepare_spectra", "redatum", "save"]
+
+
+def __getattr__(name: str) -> Any:
+    """The API loads on first use, since every job imports this package and needs none of it."""
+    if name not in __all__:
+        raise AttributeError(f"module 'noiselens' has no attribute {name!r}")
+    from noiselens import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

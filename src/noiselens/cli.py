@@ -1,7 +1,6 @@
 """The `noiselens` command."""
 
 import argparse
-import json
 import logging
 import os
 import shlex
@@ -12,42 +11,11 @@ from pathlib import Path
 
 from noiselens import __version__
 from noiselens.errors import UserError
-from noiselens.layout import PROFILES, SNAKEFILE, STATE
-
-
-def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
-    """Check a config, and give the command that runs it."""
-    from noiselens.config import read_config
-    from noiselens.formats.atomic import write_text
-    from noiselens.formats.files import digest
-
-    raw, settings = read_config(config)
-    # Snakemake gets the config as JSON, since its own reader fails on files that ours takes.
-    parsed = settings.output / STATE / f"config-{digest(raw)}.json"
-    try:
-        write_text(parsed, json.dumps(raw))
-    except OSError as error:
-        raise UserError(f"output: cannot write in {settings.output}: {error.strerror}") from None
-
-    arguments = [part for item in extra for part in (item.split("=", 1) if item.startswith("--") else [item])]
-    for index, argument in enumerate(arguments):
-        flag, path = arguments[index - 1] if index else "", Path(os.path.abspath(argument))
-        if flag == "--profile" and not path.exists() and (PROFILES / argument).is_dir():
-            arguments[index] = str(PROFILES / argument)
-        elif flag == "--report" and not argument.startswith("-"):
-            arguments[index] = str(path)
-        elif (
-            os.sep in argument and path.suffix in (".nc", ".html", ".sgy") and settings.output in path.parents
-        ):
-            arguments[index] = str(
-                path.relative_to(settings.output)
-            )  # rules name files from the output folder
-    if "--profile" not in arguments:
-        arguments += ["--profile", str(PROFILES / "workstation")]
-    return [sys.executable, "-m", "snakemake", *arguments, "-s", str(SNAKEFILE), "--configfile", str(parsed)]
 
 
 def _run(args: argparse.Namespace) -> None:
+    from noiselens.commands.run import snakemake_command
+
     command = snakemake_command(args.config, args.snakemake)
     sys.stdout.flush()
     # Becoming Snakemake leaves no wrapper whose death could orphan a run.
@@ -56,9 +24,13 @@ def _run(args: argparse.Namespace) -> None:
 
 def _demo(args: argparse.Namespace) -> int:
     from noiselens.commands.demo import prepare
+    from noiselens.commands.run import snakemake_command
 
-    status = subprocess.call(snakemake_command(prepare(args.folder), args.snakemake))
-    if not status:
+    config = prepare(args.folder)
+    if args.survey_only or "--survey-only" in args.snakemake:  # all that follows the folder lands there
+        return 0
+    status = subprocess.call(snakemake_command(config, args.snakemake))
+    if not status and (args.folder / "report.html").exists():
         print(f"The demo's report: {args.folder / 'report.html'}")
     return status
 
@@ -79,10 +51,56 @@ def _check(args: argparse.Namespace) -> None:
         print(line)
 
 
-def _export(args: argparse.Namespace) -> None:
-    from noiselens.formats.imports.sac_pairs import write_sac_pairs
+def _draw(args: argparse.Namespace) -> None:
+    from noiselens.commands.draw import draw
+    from noiselens.report.publication import Style
 
-    print(f"Wrote {write_sac_pairs(args.source, args.target)} traces to {args.target}")
+    style = Style(args.variable, args.linear, args.range_db, args.normalise, not args.no_grey, args.width_mm)
+    where = args.profile or args.depth
+    draw(args.volume, args.figure, where, args.degrees, style, args.faults, args.hypocentres)
+    print(f"Wrote {args.figure}")
+
+
+def _export(args: argparse.Namespace) -> None:
+    from noiselens.commands import export
+
+    options = (args.variable, args.crs) if args.format == "geotiff" else ()
+    print(getattr(export, f"to_{args.format}")(args.source, args.target, *options))
+
+
+def _add_draw(draw: argparse.ArgumentParser) -> None:
+    draw.add_argument("volume", type=Path, help="image.nc, tomography.nc or dispersion.nc")
+    draw.add_argument("figure", type=Path, help="a .png or .pdf to write")
+    where = draw.add_mutually_exclusive_group(required=True)
+    where.add_argument("--depth", type=float, metavar="METRES", help="a map at the nearest depth")
+    where.add_argument(
+        "--profile", type=float, nargs="+", metavar="X Y", help="a section through these points"
+    )
+    draw.add_argument("--degrees", action="store_true", help="the points are longitude and latitude")
+    draw.add_argument("--variable", help="default: intensity, or the file's velocity")
+    draw.add_argument("--linear", action="store_true", help="show intensity as it is, not in dB")
+    draw.add_argument("--range-db", type=float, default=20.0, metavar="DB", help="default: 20")
+    draw.add_argument(
+        "--normalise", action="store_true", help="scale each depth by its own largest intensity"
+    )
+    draw.add_argument("--no-grey", action="store_true", help="colour the voxels that are not trusted too")
+    draw.add_argument("--faults", type=Path, metavar="GEOJSON")
+    draw.add_argument("--hypocentres", type=Path, metavar="CATALOGUE")
+    draw.add_argument("--width-mm", type=float, default=140.0, metavar="MM", help="default: 140")
+    draw.set_defaults(action=_draw)
+
+
+def _add_export(export: argparse.ArgumentParser) -> None:
+    formats = export.add_subparsers(required=True, dest="format", metavar="FORMAT")
+    sac = formats.add_parser("sac", help="correlations.nc to a folder with one file a pair")
+    vtk = formats.add_parser("vtk", help="a volume to a .vtr for ParaView")
+    geotiff = formats.add_parser("geotiff", help="a volume to a .tif with one band a depth")
+    for parser in (sac, vtk, geotiff):
+        parser.add_argument("source", type=Path)
+        parser.add_argument("target", type=Path)
+    geotiff.add_argument("--variable", help="default: intensity, or the file's velocity")
+    geotiff.add_argument("--crs", help="the system of stations given in metres, such as EPSG:32636")
+    export.set_defaults(action=_export)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -98,6 +116,7 @@ def _parser() -> argparse.ArgumentParser:
     run.set_defaults(action=_run)
 
     demo = commands.add_parser("demo", help="generate a small survey and image it")
+    demo.add_argument("--survey-only", action="store_true", help="write the recordings, and stop")
     demo.add_argument("folder", type=Path, nargs="?", default=Path("results/demo"))
     demo.add_argument("snakemake", nargs=argparse.REMAINDER, help="options for Snakemake")
     demo.set_defaults(action=_demo)
@@ -113,11 +132,8 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("config", type=Path)
     check.set_defaults(action=_check)
 
-    export = commands.add_parser("export", help="write a result in another tool's format")
-    export.add_argument("format", choices=["sac"], help="sac: correlations.nc to one file a pair")
-    export.add_argument("source", type=Path)
-    export.add_argument("target", type=Path)
-    export.set_defaults(action=_export)
+    _add_draw(commands.add_parser("draw", help="draw a slice or a section of a volume as PNG or PDF"))
+    _add_export(commands.add_parser("export", help="write a result in another tool's format"))
     return parser
 
 
@@ -130,3 +146,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (UserError, OSError) as error:
         print(f"noiselens: error: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130

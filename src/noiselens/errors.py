@@ -13,7 +13,8 @@ def optional(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0].replace("_", "-")
         raise UserError(
-            f"this stage needs the package {module}, which does not import ({error}). Install it with "
-            f'`pip install {module}`, or with `pip install ".[{extra}]"` in a clone of noiselens'
+            f"this stage needs the package {package}, which does not import ({error}). Install it with "
+            f'`pip install {package}`, or with `pip install ".[{extra}]"` in a clone of noiselens'
         ) from None

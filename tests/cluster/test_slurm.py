@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
-
 from driving import noiselens
 
 pytestmark = pytest.mark.cluster

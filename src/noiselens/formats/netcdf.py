@@ -38,6 +38,17 @@ class Variable(NamedTuple):
     attrs: dict[str, Any]
 
 
+class Contents(NamedTuple):
+    """A result in memory: the arguments of `write` after the path."""
+
+    title: str
+    variables: dict[str, Variable]
+    attrs: dict[str, Any]
+    notes: Sequence[str] = ()
+    chosen: Mapping[str, Any] | None = None
+    coordinates: Sequence[str] = ()
+
+
 def variable(dims: str, values: Any, units: str, long_name: str, **attrs: Any) -> Variable:
     """`dims` is space-separated, as in "depth y x"."""
     return Variable(tuple(dims.split()), values, {"units": units, "long_name": long_name, **attrs})
@@ -82,7 +93,7 @@ def _degrees(dims: str, projection: str | None, x_m: np.ndarray, y_m: np.ndarray
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     return {"noiselens": __version__} | {name: metadata.version(name) for name in PACKAGES}
 
 
@@ -101,7 +112,7 @@ def creating(path: Path, title: str) -> Iterator[netCDF4.Dataset]:
                         "format_version": np.int32(FORMAT_VERSION),
                         "settings": json.dumps(provenance["settings"]),
                         "inputs": json.dumps(provenance["inputs"]),
-                        "versions": json.dumps(_versions()),
+                        "versions": json.dumps(versions()),
                     }
                 )
                 yield file

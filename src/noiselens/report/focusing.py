@@ -97,8 +97,8 @@ def _slowness(plane: xr.Dataset) -> Picture:
         panel.set(xlabel="east slowness (s/km)", ylabel="north slowness (s/km)")
     figure.colorbar(mesh, ax=axes[0], label="power (dB)", shrink=0.7)
     caption = (
-        "Left: surface waves form a ring, and echoes from below lie near the centre. Middle: the mute and redatuming "
-        "should leave the centre only. Right: a mirror keeps to zero, and small scatterers spread evenly. "
-        "The last two are at the same depth as the focal spot, and at the band's centre."
+        "Left: surface waves form a ring, and echoes from below lie near the centre. Middle: the mute and "
+        "redatuming should leave the centre only. Right: a mirror keeps to zero, and small scatterers spread "
+        "evenly. The last two are at the same depth as the focal spot, and at the band's centre."
     )
     return Picture(figure, caption)

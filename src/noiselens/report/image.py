@@ -8,7 +8,7 @@ import xarray as xr
 from noiselens.report.parts import Picture, Section, length_unit, panels
 
 RANGE_DB = 20
-LABELS = {"x": "east", "y": "north", "depth": "depth"}
+LABELS = {"x": "east", "y": "north", "depth": "depth", "distance": "distance along the profile"}
 
 
 def edges(centres: np.ndarray, lone_width: float) -> np.ndarray:
@@ -108,4 +108,4 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
             "Cross-sections through the voxel that stands highest above the noise. Depths are not normalised."
         )
         pictures.append(Picture(figure, caption))
-    return Section("The image", pictures=pictures)
+    return Section("Slices and sections", pictures=pictures)

@@ -6,12 +6,15 @@ from typing import Any
 import jinja2
 import yaml
 
-from noiselens import __version__
 from noiselens.report.parts import Section
 
 
 def render(
-    sections: Sequence[Section], notes: Sequence[str], chosen: dict[str, Any], settings: dict[str, Any]
+    sections: Sequence[Section],
+    notes: Sequence[str],
+    chosen: dict[str, Any],
+    settings: dict[str, Any],
+    versions: dict[str, str],
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
@@ -24,5 +27,5 @@ def render(
         settings=yaml.safe_dump(
             given, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110
         ),
-        version=__version__,
+        versions=versions,
     )

@@ -39,6 +39,7 @@ class Section:
     paragraphs: Sequence[str] = ()
     pictures: Sequence[Picture] = ()
     listings: Sequence[Listing] = ()
+    explorer: dict[str, Any] | None = None  # a packed volume, on one section of a page at most
 
 
 def panels(rows: int, columns: int, height_in: float = 3.6, **options: Any) -> tuple[Figure, Any]:

@@ -11,9 +11,10 @@ from noiselens.report.parts import Listing, Section, length_unit
 
 SPLITS = {
     "windows": "The halves are stacks of alternating time windows.",
-    "lag sign": "The correlations came without half stacks, so the halves are their positive and negative lags.",
-    "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two random "
-    "sets of pairs. The noise floor then holds the echoes' own side lobes too.",
+    "lag sign": "The correlations came without half stacks, so the halves are their positive and "
+    "negative lags.",
+    "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two "
+    "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
 }
 VOXELS_A_FALSE_ALARM = 4  # neighbours share their noise
 
@@ -58,9 +59,9 @@ def section(image: xr.Dataset) -> Section:
             float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
         )
         text.append(
-            f"Correction was applied at {_spans(depths, corrected)} {unit}. There it gained {heldout:.1f} dB on "
-            f"held-out data, and {full:.1f} dB on the data that it was fitted to. On noise alone, the same steps "
-            f"would have gained {null:.1f} dB."
+            f"Correction was applied at {_spans(depths, corrected)} {unit}. "
+            f"There it gained {heldout:.1f} dB on held-out data, and {full:.1f} dB on the data that it was "
+            f"fitted to. On noise alone, the same steps would have gained {null:.1f} dB."
             + (
                 " So its gain is mostly a fit to noise: prefer the raw image."
                 if heldout < max(0.5, full / 3)
@@ -73,12 +74,11 @@ def section(image: xr.Dataset) -> Section:
         )
         text.append(f"{reason}, so none is applied. The gain is 0 dB, as it would be on noise alone.")
     if "statics" in image:
-        text.append(
-            f"Station delays for all depths changed the mean intensity by {float(image.gain_statics_db.mean()):+.1f} dB."
-        )
+        gain_db = float(image.gain_statics_db.mean())
+        text.append(f"Station delays for all depths changed the mean intensity by {gain_db:+.1f} dB.")
     text.append(
-        "Trusted means that a voxel repeats between two halves of the data. Leaked surface waves, multiples and "
-        "side lobes repeat too, and a wrong velocity puts a real echo at a wrong depth. "
+        "Trusted means that a voxel repeats between two halves of the data. Leaked surface waves, multiples "
+        "and side lobes repeat too, and a wrong velocity puts a real echo at a wrong depth. "
         + SPLITS[image.attrs["split"]]
     )
     header = [

@@ -6,4 +6,6 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class ReportSettings:
+    faults: Path | None = None
+    hypocentres: Path | None = None
     truth: Path | None = None

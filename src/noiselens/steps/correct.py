@@ -9,8 +9,8 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.netcdf import DECIBELS, Variable, variable
-from noiselens.formats.spectra import header_of, read_medium, read_responses, read_statics
+from noiselens.formats.netcdf import DECIBELS, Contents, Variable, variable
+from noiselens.formats.spectra import Header, header_of, read_medium, read_responses, read_statics
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.noise_floor import snr_db, trust_threshold
 from noiselens.matrix.plane_waves import Law, PlaneWaves
@@ -39,11 +39,25 @@ def run(
         matrices, floor = netcdf.as_complex(file["focused_matrix"][:]), file["floor"][:].ravel()
         variables = netcdf.read_variables(file, skip=("focused_matrix", "floor"))
         raw_scale = float(file.raw_scale)
-    grid, stations = header.grid, header.stations
     focuser = make_focuser(header, read_medium(medium, layers, header.datum_m), depth_m, propagator)
-    load = partial(read_responses, spectra, read_statics(statics, stations))
+    load = partial(read_responses, spectra, read_statics(statics, header.stations))
     plane = Plane(focuser, header.band, matrices, load, settings.local_window_m)
+    found = compute(header, plane, floor, raw_scale, variables, notes, settings, bool(statics))
+    netcdf.write(corrected, *found)
 
+
+def compute(
+    header: Header,
+    plane: Plane,
+    floor: np.ndarray,
+    raw_scale: float,
+    variables: dict[str, Variable],
+    notes: list[str],
+    settings: CorrectionSettings,
+    has_statics: bool = False,
+) -> Contents:
+    """`variables` and `notes` are the focused matrix's own, to which the result adds."""
+    grid, stations, matrices = header.grid, header.stations, plane.focused
     stages = stages_of(settings.correction) if matrices.any() else []
     if not grid.is_even and any(stage.needs_even_grid for stage in stages):
         if settings.correction != "auto":
@@ -64,7 +78,7 @@ def run(
         power(matrices[0].diagonal()).mean(dtype=float) * units,
         variables["intensity_raw"].values.mean(),
     )
-    statics_db = 10 * np.log10(before / raw) if statics and before and raw else 0.0
+    statics_db = 10 * np.log10(before / raw) if has_statics and before and raw else 0.0
     gains = {
         "gain_db": (result.gain_db, "gain of mean intensity by correction"),
         "gain_heldout_db": (result.heldout_db, "gain on the half that the laws were not fitted to"),
@@ -96,7 +110,7 @@ def run(
         **_transmission(result.patches, plane.waves),
     }
     attrs = header.attributes | {"false_alarm_rate": settings.false_alarm_rate}
-    netcdf.write(corrected, "The corrected image of one depth", variables, attrs, notes)
+    return Contents("The corrected image of one depth", variables, attrs, notes)
 
 
 def _transmission(patches: list[Law], waves: PlaneWaves) -> dict[str, Variable]:

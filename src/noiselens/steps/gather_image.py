@@ -1,44 +1,55 @@
 """Gather the depths into image.nc."""
 
+import json
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from noiselens.formats import netcdf
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.spectra import read_header, read_statics
+from noiselens.formats.netcdf import Contents, Variable, variable
+from noiselens.formats.spectra import Header, read_header, read_statics
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
 BEAM = ("slowness_north", "slowness_east", "array_power")
 
 
 def run(corrected: list[Path], spectra: Path, image: Path, statics: Path | None = None) -> None:
-    header = read_header(spectra)
-    notes, chosen = netcdf.read_remarks(spectra)
-    planes = []
+    header, planes = read_header(spectra), []
     for path in corrected:
         with netcdf.reading(path) as file:
-            planes.append(netcdf.read_variables(file, LEFT_IN_DEPTH_FILES))
-            rate = float(file.false_alarm_rate)
-        notes += netcdf.read_remarks(path)[0]
-    planes.sort(key=lambda plane: float(plane["depth"].values))
+            planes.append(Contents("", netcdf.read_variables(file, LEFT_IN_DEPTH_FILES), file.__dict__))
+    volume = compute(header, planes)
+    notes, chosen = netcdf.read_remarks(spectra)
+    notes += volume.notes
+    with netcdf.reading(spectra) as file:
+        volume.variables.update(netcdf.read_variables(file, [n for n in file.variables if n not in BEAM]))
+        settings = {"spectra": json.loads(file.settings), "depths": json.loads(volume.attrs["settings"])}
+    if statics:
+        delay_s = read_statics(statics, header.stations)
+        volume.variables["statics"] = variable("station", delay_s, "s", "one-way delay")
+        more_notes, more_chosen = netcdf.read_remarks(statics)
+        notes, chosen = notes + more_notes, chosen | more_chosen
+    volume.attrs["settings"] = json.dumps(settings)
+    netcdf.write(image, *volume._replace(notes=list(dict.fromkeys(notes)), chosen=chosen))
 
+
+def compute(header: Header, planes: Sequence[Contents]) -> Contents:
+    """The settings recorded are the deepest plane's, whose layers include all the others'."""
+    planes = sorted(planes, key=lambda plane: float(plane.variables["depth"].values))
     variables = {}
-    for name, (dims, values, attrs) in planes[0].items():
+    for name, (dims, values, attrs) in planes[0].variables.items():
         if name in header.variables or dims == (name,):
             variables[name] = Variable(dims, values, attrs)
         else:
-            variables[name] = Variable(
-                ("depth", *dims), np.array([plane[name].values for plane in planes]), attrs
-            )
-    with netcdf.reading(spectra) as file:
-        variables |= netcdf.read_variables(file, [name for name in file.variables if name not in BEAM])
-    if statics:
-        variables["statics"] = variable(
-            "station", read_statics(statics, header.stations), "s", "one-way delay"
-        )
-        more_notes, more_chosen = netcdf.read_remarks(statics)
-        notes, chosen = notes + more_notes, chosen | more_chosen
-    attrs = header.attributes | {"false_alarm_rate": rate, "scale": None}
+            stacked = np.array([plane.variables[name].values for plane in planes])
+            variables[name] = Variable(("depth", *dims), stacked, attrs)
+    deepest = planes[-1].attrs
+    settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
+    own: dict[str, Any] = {"false_alarm_rate": deepest["false_alarm_rate"], "settings": json.dumps(settings)}
+    notes = [note for plane in planes for note in json.loads(plane.attrs["notes"])]
     labels = [name for name in header.variables if name.startswith("station_")]
-    netcdf.write(image, "Reflectivity image", variables, attrs, list(dict.fromkeys(notes)), chosen, labels)
+    return Contents(
+        "Reflectivity image", variables, header.attributes | own | {"scale": None}, notes, {}, labels
+    )

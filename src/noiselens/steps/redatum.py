@@ -1,12 +1,15 @@
 """Write one depth's focused reflection matrix."""
 
 import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from noiselens.formats import netcdf
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.netcdf import Contents, Variable, variable
 from noiselens.formats.spectra import Header, read_header, read_medium, read_responses, read_statics
 from noiselens.geometry import Grid
 from noiselens.matrix.defaults import beyond_reach
@@ -36,7 +39,22 @@ def run(
 ) -> None:
     """`spectra` are `plain` unless the statics come with their own conditioning."""
     header = read_header(spectra)
-    model = read_medium(medium, layers, header.datum_m)
+    load = partial(read_responses, spectra, read_statics(statics, header.stations))
+    raw = (partial(read_responses, plain), read_header(plain).scale) if statics else None
+    contents = compute(header, read_medium(medium, layers, header.datum_m), depth_m, propagator, load, raw)
+    notes = [*contents.notes, *(netcdf.read_remarks(medium)[0] if medium else [])]
+    netcdf.write(focused, *contents._replace(notes=notes))
+
+
+def compute(
+    header: Header,
+    model: Medium,
+    depth_m: float,
+    propagator: str,
+    load: Callable[[], Responses],
+    before_statics: tuple[Callable[[], Responses], float] | None = None,
+) -> Contents:
+    """Responses are loaded one at a time, being the largest arrays. `before_statics` comes with its scale."""
     focuser = make_focuser(header, model, depth_m, propagator)
     grid, cell_m = header.grid, resolution_cell_m(focuser, header.band)
     two_way_s = 2 * vertical_time_s(model.layers, depth_m)
@@ -44,17 +62,15 @@ def run(
     for note in notes:
         logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
 
-    def load(path: Path, delay_s: np.ndarray | None = None) -> Responses:
-        responses = read_responses(path, delay_s)
-        if notes:
-            responses.spectra[:] = (
-                0  # the spectra are periodic in time: an echo here would be an early one's copy
-            )
-        return responses
+    def audible(responses: Responses) -> Responses:
+        """The spectra are periodic in time: an echo from beyond the last lag would be an early one's copy."""
+        if not notes:
+            return responses
+        return replace(responses, spectra=np.zeros(responses.spectra.shape, responses.spectra.dtype))
 
-    raw_scale = read_header(plain).scale
-    raw = focuser.matrix(focuser.reduce(load(plain))) if statics else None
-    responses = load(spectra, read_statics(statics, header.stations))
+    load_raw, raw_scale = before_statics or (None, header.scale)
+    raw = focuser.matrix(focuser.reduce(audible(load_raw()))) if load_raw else None
+    responses = audible(load())
     result, ideal = focus(responses, focuser), ideal_spread(responses, focuser)
     del responses
     raw = result.matrices[0] if raw is None else raw
@@ -91,13 +107,7 @@ def run(
         ),
     }
     attrs = header.attributes | {"raw_scale": raw_scale}
-    netcdf.write(
-        focused,
-        "The focused reflection matrix of one depth",
-        variables,
-        attrs,
-        notes + (netcdf.read_remarks(medium)[0] if medium else []),
-    )
+    return Contents("The focused reflection matrix of one depth", variables, attrs, notes)
 
 
 def spread_variables(grid: Grid, spread: Spread, suffix: str, when: str) -> dict[str, Variable]:

@@ -12,7 +12,8 @@ from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.atomic import write_text
 from noiselens.formats.correlations import read_layout
-from noiselens.report import correlations, focusing, image, verdict
+from noiselens.formats.overlays import add_overlays
+from noiselens.report import correlations, explorer, focusing, image, verdict
 from noiselens.report.page import render
 from noiselens.report.parts import Section
 from noiselens.settings.report import ReportSettings
@@ -28,23 +29,22 @@ def run(
 ) -> None:
     paths = {name: [*map(Path, item if isinstance(item, list) else [item])] for name, item in results.items()}
     sections = [_data_quality(path) for path in paths.get("correlations", [])]
+    notes = json.loads(remarks.read_bytes())
     for path in paths.get("image", []):
-        volume, truth = netcdf.load(path), _truth(overlays.truth) if overlays.truth else None
-        sections = [
-            verdict.section(volume),
-            *sections,
-            image.section(volume, truth),
-            focusing.section(volume),
-        ]
+        volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
+        notes += left_out
+        truth = _truth(overlays.truth) if overlays.truth else None
+        figures = [explorer.section(volume), image.section(volume, truth), focusing.section(volume)]
+        sections = [verdict.section(volume), *sections, *figures]
     for stage in STAGES:
         for path in paths.get(stage, []):
             sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
-    notes, chosen = json.loads(remarks.read_bytes()), {}
+    chosen: dict[str, Any] = {}
     for path in (path for group in paths.values() for path in group):
         file_notes, file_chosen = netcdf.read_remarks(path)
         notes += file_notes
         chosen |= file_chosen
-    write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings))
+    write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings, netcdf.versions()))
 
 
 def _data_quality(path: Path) -> Section:

@@ -5,13 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, read_layout
-from noiselens.formats.netcdf import variable
+from noiselens.formats.netcdf import Contents, variable
 from noiselens.formats.spectra import Header, read_medium
 from noiselens.matrix import defaults
 from noiselens.matrix.conditioning import Conditioning
@@ -36,23 +35,35 @@ def run(
     statics: Path | None = None,
 ) -> None:
     """With the surface waves' `statics`, the mute follows their speed and the traces are balanced."""
-    speed_m_s = read_medium(surface, layers).layers[0].velocity_m_s
+    speed_m_s, measured_m_s = read_medium(surface, layers).layers[0].velocity_m_s, None
+    if statics:
+        with netcdf.reading(statics) as measured:
+            measured_m_s = measured.mute_velocity_m_s
     with netcdf.reading(correlations) as file:
-        layout = read_layout(file)
-        header, conditioning, chosen = prepare(layout, settings, speed_m_s, datum_m)
-        if statics:
-            with netcdf.reading(statics) as measured:
-                mute_m_s = (
-                    conditioning.mute_velocity_m_s
-                    if settings.mute_velocity_m_s
-                    else measured.mute_velocity_m_s
-                )
-            conditioning = replace(conditioning, mute_velocity_m_s=mute_m_s, balance=True)
-            chosen["image.mute_velocity_m_s"] = mute_m_s
-        matrices, gathers, scale, methods = _transform(file, layout, conditioning)
+        name = str(correlations.absolute())
+        contents = compute(name, file, read_layout(file), settings, speed_m_s, datum_m, measured_m_s)
+    netcdf.write(spectra, *contents)
+
+
+def compute(
+    origin: str,
+    stacks: Any,
+    layout: Layout,
+    settings: SpectraSettings,
+    speed_m_s: float,
+    datum_m: float | None,
+    measured_m_s: float | None = None,
+) -> Contents:
+    """`stacks` gives the arrays of a correlations.nc by name. `measured_m_s` is the surface waves' mute."""
+    header, conditioning, chosen = prepare(layout, settings, speed_m_s, datum_m)
+    if measured_m_s:
+        mute_m_s = conditioning.mute_velocity_m_s if settings.mute_velocity_m_s else measured_m_s
+        conditioning = replace(conditioning, mute_velocity_m_s=mute_m_s, balance=True)
+        chosen["image.mute_velocity_m_s"] = mute_m_s
+    matrices, gathers, scale, methods = _transform(stacks, layout, conditioning)
     if not scale:
         raise UserError(
-            f"{correlations.absolute()}: has nothing to image: the {layout.components[0]} pairs are empty, or "
+            f"{origin}: has nothing to image: the {layout.components[0]} pairs are empty, or "
             "all their lags are muted. See image.mute_velocity_m_s and max_lag_s"
         )
     counts = {name: count for name, count in zip(SPLITS, methods) if count}
@@ -60,7 +71,7 @@ def run(
     chosen["validation: pairs split by"] = ", ".join(f"{name} ({count})" for name, count in counts.items())
     chosen["image: component"] = layout.components[0]
     notes = defaults.aliasing(header.stations, speed_m_s, header.band.high_hz)
-    for note in notes if not statics else ():
+    for note in notes if not measured_m_s else ():
         logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
 
     slowness_s_m = np.linspace(-1.5, 1.5, 61) / speed_m_s
@@ -73,7 +84,7 @@ def run(
         "slowness_east": variable("slowness_east", slowness_s_m, "s m-1", "slowness along east"),
         "array_power": variable("slowness_north slowness_east", beam, "1", "beam power before the mute"),
     }
-    netcdf.write(spectra, "The imaged band's response matrices", variables, header.attributes, notes, chosen)
+    return Contents("The imaged band's response matrices", variables, header.attributes, notes, chosen)
 
 
 def prepare(
@@ -85,8 +96,8 @@ def prepare(
     wavelength_m = speed_m_s / band.centre_hz
     if stations.distance_m.max() < wavelength_m / 10:
         raise UserError(
-            f"stations: the array is {stations.distance_m.max():.3g} m across, and a wavelength in the top layer "
-            f"is {wavelength_m:.3g} m. Are the coordinates in kilometres or degrees instead of metres?"
+            f"stations: the array is {stations.distance_m.max():.3g} m across, and a wavelength in the top "
+            f"layer is {wavelength_m:.3g} m. Are the coordinates in kilometres or degrees instead of metres?"
         )
     grid = defaults.image_grid(stations, wavelength_m, settings.x_m, settings.y_m)
     farthest_m = defaults.farthest_m(stations, grid)
@@ -138,7 +149,7 @@ def _band(given: tuple[float, float] | None, layout: Layout) -> Band:
 
 
 def _transform(
-    file: netCDF4.Dataset, layout: Layout, conditioning: Conditioning
+    stacks: Any, layout: Layout, conditioning: Conditioning
 ) -> tuple[np.ndarray, np.ndarray, float, list[int]]:
     """The matrices over their rms, a few sources' unmuted gathers, that rms, and the pairs split each way."""
     count, bins = len(layout.stations), len(conditioning.frequency_hz)
@@ -151,9 +162,11 @@ def _transform(
     for chunk in progress(chunks, len(chunks), "spectra"):
         source, receiver = layout.source[chunk].astype(int), layout.receiver[chunk].astype(int)
         halves = [
-            file[name][:, 0, chunk] if layout.has_halves else None for name in ("half_stack", "windows")
+            stacks[name][:, 0, chunk] if layout.has_halves else None for name in ("half_stack", "windows")
         ]
-        parts, method = split(file["correlation"][0, chunk], halves[0], halves[1], source * count + receiver)
+        parts, method = split(
+            stacks["correlation"][0, chunk], halves[0], halves[1], source * count + receiver
+        )
         # An autocorrelation holds its own station's noise, which no stack averages out.
         used = (source != receiver) & parts[0].any(axis=1)
         source, receiver, parts = source[used], receiver[used], parts[:, used]

@@ -1,0 +1,180 @@
+"""The imaging as functions of xarray datasets. docs/api.md has examples.
+
+Each runs the same code as the workflow's step, and returns what that step's file holds. Keyword options
+are the keys of the config's `image` section. Bad input raises `UserError`, a `ValueError`.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.correlations import read_layout
+from noiselens.formats.datasets import as_file, read_dataset, to_contents, to_dataset
+from noiselens.formats.spectra import header_of
+from noiselens.matrix.propagator import Medium
+from noiselens.matrix.responses import Responses
+from noiselens.matrix.scene import Plane
+from noiselens.report import publication
+from noiselens.settings.convert import part_of, to_plain, to_typed
+from noiselens.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
+from noiselens.settings.schema import load_schema, normalise
+from noiselens.settings.velocity import VelocitySettings
+from noiselens.steps import correct as correct_step
+from noiselens.steps import gather_image
+from noiselens.steps import redatum as redatum_step
+from noiselens.steps import spectra as spectra_step
+from noiselens.velocity.layers import Layer, layers_above
+
+Layers = Sequence[tuple[float, float] | Mapping[str, float]]
+
+
+def load(path: str | Path) -> xr.Dataset:
+    """Any NetCDF file of a run, in memory."""
+    return read_dataset(Path(path))
+
+
+def save(dataset: xr.Dataset, path: str | Path) -> None:
+    """Write a result as the workflow would, so that `noiselens draw` and `export` can read it."""
+    netcdf.write(Path(path), *to_contents(dataset))
+
+
+def prepare_spectra(
+    correlations: xr.Dataset, layers: Layers, datum_m: float | None = None, **options: Any
+) -> xr.Dataset:
+    """The first component's muted spectra, as `spectra(part, frequency, source, receiver)`.
+
+    `layers` holds (top_m, velocity_m_s). The options are `x_m`, `y_m`, `band_hz`, `mute_velocity_m_s`,
+    `taper_band` and `near_diagonal_mask`.
+    """
+    settings, velocity = _options(SpectraSettings, options), _velocity(layers, datum_m)
+    stacks, top = as_file(_checked(correlations)), velocity.layers[0]
+    layout = read_layout(stacks)
+    found = spectra_step.compute("correlations", stacks, layout, settings, top.velocity_m_s, velocity.datum_m)
+    return to_dataset(found, to_plain({"settings": settings, "layers": [top], "datum_m": velocity.datum_m}))
+
+
+def redatum(
+    spectra: xr.Dataset, layers: Layers, depth_m: float, propagator: str = "phase_shift"
+) -> xr.Dataset:
+    """One depth's `focused_matrix(part, output, input)`, and its diagonal's `intensity_raw(y, x)`."""
+    _require(spectra, "spectra", ["spectra"])
+    image = _image({"depths_m": [depth_m], "propagator": propagator})
+    header, depth_m = header_of(as_file(spectra)), image.depths_m[0]
+    medium = Medium(layers_above(_velocity(layers).layers, depth_m), header.datum_m)
+    found = redatum_step.compute(header, medium, depth_m, image.propagator, partial(_responses, spectra))
+    settings = {"depth_m": depth_m, "layers": medium.layers, "propagator": image.propagator}
+    return to_dataset(found, to_plain(settings))
+
+
+def correct(focused: xr.Dataset, spectra: xr.Dataset, **options: Any) -> xr.Dataset:
+    """One depth's `intensity`, `snr_db` and `trusted` on (y, x), its gains, and each `station_delay`.
+
+    `spectra` are those that were redatumed. The options are `correction`, `local_window_m` and
+    `false_alarm_rate`.
+    """
+    _require(focused, "focused", ["focused_matrix"])
+    _require(spectra, "spectra", ["spectra"])
+    if {"medium", "statics"} & set(json.loads(focused.attrs.get("inputs", "{}"))):
+        raise UserError(
+            "focused: was made with statics or a derived velocity model. Correct it in the workflow"
+        )
+    if focused.attrs["scale"] != spectra.attrs["scale"]:
+        raise UserError("spectra: are not those from which `focused` was made")
+    settings, made = _options(CorrectionSettings, options), json.loads(focused.attrs["settings"])
+    header = header_of(as_file(focused))
+    medium = Medium(to_typed(tuple[Layer, ...], made["layers"]), header.datum_m)
+    focuser = redatum_step.make_focuser(header, medium, made["depth_m"], made["propagator"])
+    matrices, floor = focused.focused_matrix.values, focused.floor.values.ravel()
+    plane = Plane(focuser, header.band, matrices, partial(_responses, spectra), settings.local_window_m)
+    rest = to_contents(focused, ("focused_matrix", "floor"))
+    found = correct_step.compute(
+        header, plane, floor, focused.raw_scale, rest.variables, [*rest.notes], settings
+    )
+    return to_dataset(found, made | {"settings": to_plain(settings)})
+
+
+def gather(planes: Iterable[xr.Dataset]) -> xr.Dataset:
+    """Corrected depths as one volume on (depth, y, x), like image.nc."""
+    planes = list(planes)
+    for plane in planes:
+        _require(plane, "planes", ["intensity", "frequency"])
+        if not all(plane[axis].variable.equals(planes[0][axis].variable) for axis in ("x", "y", "station")):
+            raise UserError("planes: do not share one grid and one array")
+    if not planes or len({float(plane.depth) for plane in planes}) < len(planes):
+        raise UserError("planes: give one or more, and each depth once")
+    parts = [to_contents(plane, gather_image.LEFT_IN_DEPTH_FILES) for plane in planes]
+    return to_dataset(gather_image.compute(header_of(as_file(planes[0])), parts), {})
+
+
+def draw_slice(volume: xr.Dataset, depth_m: float, **style: Any) -> Figure:
+    """A map at the nearest depth.
+
+    The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey` and `width_mm`.
+    """
+    return publication.depth_slice(volume, depth_m, publication.Style(**style))
+
+
+def draw_profile(volume: xr.Dataset, points_m: Sequence[tuple[float, float]], **style: Any) -> Figure:
+    """A vertical section through (x, y) points, with the style of `draw_slice`."""
+    return publication.profile(volume, points_m, publication.Style(**style))
+
+
+def _image(keys: dict[str, Any]) -> ImageSettings:
+    plain = {key: np.asarray(value).tolist() for key, value in keys.items()}
+    return to_typed(ImageSettings, normalise(plain, load_schema("image.schema.yaml"), "image"))
+
+
+def _options(kind: type, options: dict[str, Any]) -> Any:
+    known = [field.name for field in fields(kind)]
+    for key in options.keys() - known:
+        raise UserError(f"{key}: is not an option here. Known: {', '.join(known)}")
+    return part_of(_image({"depths_m": [1], **options}), kind)
+
+
+def _velocity(layers: Layers, datum_m: float | None = None) -> VelocitySettings:
+    named = [
+        item if isinstance(item, Mapping) else dict(zip(("top_m", "velocity_m_s"), np.ravel(item).tolist()))
+        for item in layers
+    ]
+    plain = normalise({"layers": named, "datum_m": datum_m}, load_schema("velocity.schema.yaml"), "velocity")
+    return to_typed(VelocitySettings, plain)
+
+
+def _require(dataset: xr.Dataset, argument: str, names: Sequence[str]) -> None:
+    for name in names:
+        if name not in getattr(dataset, "variables", ()):
+            raise UserError(f"{argument}: must be a dataset with the variable {name}")
+
+
+def _checked(correlations: xr.Dataset) -> xr.Dataset:
+    """The workflow's `correlations` source mends what is refused here."""
+    names = ("correlation", "component", "lag", "source", "receiver", "station", "x", "y", "elevation")
+    _require(correlations, "correlations", names)
+    for name, unit in (("lag", "s"), ("x", "m"), ("y", "m"), ("elevation", "m")):
+        if correlations[name].attrs.get("units", unit) != unit:
+            raise UserError(f"correlations: {name} must be in {unit}")
+    lag_s, ends = correlations.lag.values, np.sort([correlations.source, correlations.receiver], axis=0)
+    even_s = np.linspace(-lag_s[-1], lag_s[-1], len(lag_s))
+    if len(lag_s) % 2 == 0 or lag_s[-1] <= 0 or np.abs(lag_s - even_s).max() > 0.01 * (even_s[1] - even_s[0]):
+        raise UserError("correlations: lag must ascend evenly, and be symmetric about a sample at zero")
+    if ends.min() < 0 or ends.max() >= correlations.sizes["station"]:
+        raise UserError("correlations: source and receiver must index station, from 0")
+    if np.unique(ends, axis=1).size < ends.size:
+        raise UserError("correlations: has a pair twice")
+    if not np.isfinite(correlations.correlation).all():
+        raise UserError("correlations: correlation is not finite everywhere")
+    return correlations.transpose(..., "component", "pair", "lag")
+
+
+def _responses(spectra: xr.Dataset) -> Responses:
+    header = header_of(as_file(spectra))
+    return Responses(header.stations, header.band, header.frequency_hz, spectra.spectra.values, header.scale)

@@ -1,0 +1,61 @@
+"""`noiselens draw`: a slice or a section of a volume, as a file."""
+
+import json
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+
+from noiselens import __version__
+from noiselens.errors import UserError
+from noiselens.formats import netcdf
+from noiselens.formats.atomic import atomic
+from noiselens.formats.exports import origin_of
+from noiselens.formats.overlays import add_overlays
+from noiselens.geometry import project
+from noiselens.report import publication
+
+DPI = 300
+# The metadata key that holds a description, and those that would make two runs differ.
+FORMATS = {".png": ("Description", {}), ".pdf": ("Subject", {"CreationDate": None})}
+
+
+def draw(
+    source: Path,
+    target: Path,
+    where: float | Sequence[float],
+    in_degrees: bool,
+    style: publication.Style,
+    faults: Path | None,
+    hypocentres: Path | None,
+) -> None:
+    """`where` is a depth, or a profile's coordinates in pairs."""
+    if target.suffix.lower() not in FORMATS:
+        raise UserError(f"{target}: must end in {' or '.join(FORMATS)}")
+    volume = netcdf.load(source)
+    try:
+        publication.field_of(volume, style.variable)
+    except UserError as error:
+        raise UserError(f"{source}: {error}") from None
+    volume, notes = add_overlays(volume, faults, hypocentres)
+    for note in notes:
+        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    if isinstance(where, Sequence):
+        if len(where) % 2:
+            raise UserError(f"--profile: takes coordinates in pairs, not {len(where)} numbers")
+        points = np.reshape(where, (-1, 2))
+        if in_degrees and "projection" not in volume.attrs:
+            raise UserError(f"--degrees: the stations of {source} were given in metres")
+        if in_degrees:
+            points = np.column_stack(project(volume.attrs["projection"], *points.T[::-1]))
+        figure = publication.profile(volume, points, style)
+    else:
+        figure = publication.depth_slice(volume, where, style)
+
+    key, fixed = FORMATS[target.suffix.lower()]
+    made = {"drawn_by": f"noiselens {__version__}", "from": [source, faults, hypocentres], "where": where}
+    metadata = {key: json.dumps(made | vars(style) | origin_of(volume), default=str), **fixed}
+    with atomic(target) as scratch, matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3
+        figure.savefig(scratch, format=target.suffix[1:].lower(), dpi=DPI, metadata=metadata)

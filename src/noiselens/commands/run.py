@@ -1,0 +1,52 @@
+"""`noiselens run`: from a config and further arguments to Snakemake's command line."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from noiselens.config import read_config
+from noiselens.errors import UserError, optional
+from noiselens.formats.atomic import write_text
+from noiselens.formats.files import digest
+from noiselens.layout import PROFILES, SNAKEFILE, STATE
+
+RESULTS = (".nc", ".html", ".sgy")
+
+
+def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
+    """Check a config, and give the command that runs it."""
+    raw, settings = read_config(config)
+    # Snakemake gets the config as JSON, since its own reader fails on files that ours takes.
+    parsed = settings.output / STATE / f"config-{digest(raw)}.json"
+    try:
+        write_text(parsed, json.dumps(raw))
+    except OSError as error:
+        raise UserError(f"output: cannot write in {settings.output}: {error.strerror}") from None
+
+    given = [part for item in extra for part in (item.split("=", 1) if item.startswith("--") else [item])]
+    arguments = [_resolve(flag, argument, settings.output) for flag, argument in zip(["", *given], given)]
+    if any(flag == "--report" and name.startswith("-") for flag, name in pairwise([*given, "-"])):
+        raise UserError("--report: give a file's name, such as provenance.html")
+    # The workstation's limits are this machine's, and would hold back another executor's jobs.
+    if not {"--profile", "--executor", "-e"} & set(given) and not os.environ.get("SNAKEMAKE_PROFILE"):
+        arguments += ["--profile", str(PROFILES / "workstation")]
+    return [sys.executable, "-m", "snakemake", *arguments, "-s", str(SNAKEFILE), "--configfile", str(parsed)]
+
+
+def _resolve(flag: str, argument: str, output: Path) -> str:
+    """Snakemake works in the output folder, and does not know where our profiles are."""
+    path = Path(os.path.abspath(argument))
+    if flag == "--profile" and not os.path.dirname(argument) and (PROFILES / argument).is_dir():
+        if argument == "slurm":
+            optional("snakemake_executor_plugin_slurm", "slurm")
+        return str(PROFILES / argument)
+    if flag == "--report":
+        if path == output / "report.html":
+            raise UserError(f"--report: {argument} is the run's own report. Give another name")
+        return str(path)
+    if os.sep in argument and path.suffix in RESULTS and output in path.parents:
+        return str(path.relative_to(output))
+    return argument

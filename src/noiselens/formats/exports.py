@@ -1,0 +1,66 @@
+"""Volumes for ParaView and for GIS."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from noiselens.errors import UserError, optional
+from noiselens.formats.atomic import PARTIAL, atomic
+from noiselens.geometry import Grid
+
+ORIGIN = ("title", "history", "settings", "inputs", "versions", "datum_m", "projection")
+
+
+def origin_of(volume: xr.Dataset) -> dict[str, str]:
+    """What made a volume, for the files that are made from it."""
+    return {key: str(volume.attrs[key]) for key in ORIGIN if key in volume.attrs}
+
+
+def write_vtk(path: Path, volume: xr.Dataset, names: list[str]) -> None:
+    """A rectilinear grid in metres whose z is elevation, so that up is up."""
+    writer = optional("pyevtk.hl", "export").gridToVTK
+    if path.suffix != ".vtr":
+        raise UserError(f"{path}: must end in .vtr, by which ParaView knows a rectilinear grid")
+    upward = volume.isel(depth=slice(None, None, -1))
+    axes = (upward.x.values, upward.y.values, volume.attrs.get("datum_m", 0.0) - upward.depth.values)
+    fields = {name: upward[name].transpose("x", "y", "depth").values for name in names}
+    fields = {
+        name: np.asfortranarray(item, "u1" if item.dtype == bool else None) for name, item in fields.items()
+    }
+    # The writer chooses the file's suffix, so it gets a folder of its own.
+    with atomic(path) as scratch, tempfile.TemporaryDirectory(PARTIAL, ".", path.parent) as folder:
+        Path(writer(f"{folder}/grid", *map(np.ascontiguousarray, axes), pointData=fields)).replace(scratch)
+        with scratch.open("a") as file:
+            file.write("<!-- " + json.dumps(origin_of(volume)).replace("--", r"-\u002d") + " -->\n")
+
+
+def write_geotiff(path: Path, volume: xr.Dataset, name: str, crs: str | None = None) -> None:
+    """One band a depth, north up. `crs` names the system of coordinates that the user gave in metres."""
+    rasterio = optional("rasterio", "export")
+    grid, field = Grid(volume.x.values, volume.y.values), volume[name]
+    if not grid.is_even or min(grid.shape) < 2:
+        raise UserError("a GeoTIFF needs evenly spaced x and y, with two points or more along each")
+    if crs and "projection" in volume.attrs:
+        raise UserError("--crs: the volume was made from degrees, and has its own projection")
+    try:
+        with rasterio.Env():  # keeps GDAL's own messages off the terminal
+            system = (text := crs or volume.attrs.get("projection")) and rasterio.CRS.from_user_input(text)
+    except ValueError:
+        raise UserError(f"--crs: {crs} is not known. Give a code such as EPSG:32636") from None
+    if system and (not system.is_projected or system.linear_units_factor[1] != 1):
+        raise UserError(f"--crs: {crs} is not in metres, as the volume is")
+    north_m, east_m = grid.steps_m
+    corner = rasterio.Affine(east_m, 0, grid.x_m[0] - east_m / 2, 0, -north_m, grid.y_m[-1] + north_m / 2)
+    values = field.values[:, ::-1].astype("u1" if field.dtype == bool else field.dtype)
+    count, height, width = values.shape
+    with (
+        atomic(path) as scratch,
+        rasterio.open(scratch, "w", "GTiff", width, height, count, system, corner, values.dtype) as file,
+    ):
+        file.write(values)
+        file.descriptions = [f"{name} at {depth_m:g} m" for depth_m in volume.depth.values]
+        file.units = [field.attrs.get("units", "1")] * count
+        file.update_tags(**origin_of(volume))

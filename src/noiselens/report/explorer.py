@@ -1,0 +1,82 @@
+"""The volume, packed for the page's script (templates/explorer.js)."""
+
+import base64
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+
+from noiselens.report.image import edges, extent_of
+from noiselens.report.parts import Section, length_unit
+
+MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
+MOST_MARKS = 20_000
+AXES = ("depth", "y", "x")
+
+
+def section(image: xr.Dataset) -> Section:
+    """`image` may hold the variables of `formats.overlays`."""
+    shown, text = _thinned(image), []
+    if shown.intensity.size < image.intensity.size:
+        kept, full = (" x ".join(str(data.sizes[name]) for name in AXES) for data in (shown, image))
+        text.append(f"To keep the page small it shows {kept} of the {full} voxels. image.nc has them all.")
+    if image.sizes.get("hypocentre", 0) > MOST_MARKS:
+        shown = shown.isel(hypocentre=slice(-MOST_MARKS, None))
+        text.append(f"Only the latest {MOST_MARKS:,} hypocentres are drawn.")
+    return Section("Explorer", text, explorer=_pack(shown))
+
+
+def _thinned(image: xr.Dataset) -> xr.Dataset:
+    every = dict.fromkeys(AXES, 1)
+    while np.prod(list((left := {n: -(-image.sizes[n] // every[n]) for n in AXES}).values())) > MOST_VOXELS:
+        every[max(left, key=left.__getitem__)] += 1
+    return image.thin(every)
+
+
+def _pack(image: xr.Dataset) -> dict[str, Any]:
+    """Levels are hundredths of a decibel, intensities counted from `top`. Lengths are in `unit`."""
+    extent_m = extent_of(image)
+    unit, metres = length_unit(extent_m)
+    top = float(max(image.intensity.max(), image.intensity_raw.max())) or 1.0
+
+    def lengths(*names: str) -> list[Any]:
+        return (np.column_stack([image[name].values for name in names]) / metres).round(4).tolist()
+
+    def marks(labels: str, *names: str) -> list[Any]:
+        return (
+            list(zip(image[labels].values.tolist(), lengths(*names))) if names[0] in image.variables else []
+        )
+
+    def levels(decibels: np.ndarray) -> str:
+        return _text((100 * decibels.clip(-300, 300)).round().astype("<i2"))
+
+    faults = []
+    if "fault_name" in image:
+        every = 1 + image.sizes["vertex"] // MOST_MARKS
+        traces = np.split(lengths("fault_x", "fault_y"), np.flatnonzero(np.diff(image.fault_trace)) + 1)
+        lines = ([*trace[:-1:every].tolist(), trace[-1].tolist()] for trace in traces)
+        faults = list(zip(image.fault_name.values.tolist(), lines))
+    degrees = ("latitude", "longitude") if "latitude" in image.variables else ()
+    return {
+        "unit": unit,
+        "top": top,
+        "centres": {name: (image[name].values / metres).tolist() for name in AXES},
+        "edges": {name: (edges(image[name].values, extent_m / 20) / metres).tolist() for name in AXES},
+        "start": dict(
+            zip(AXES, map(int, np.unravel_index(image.snr_db.values.argmax(), image.snr_db.shape)))
+        ),
+        "final": levels(10 * np.log10((image.intensity.values / top).clip(1e-30))),
+        "raw": levels(10 * np.log10((image.intensity_raw.values / top).clip(1e-30))),
+        "snr": levels(image.snr_db.values),
+        "trusted": _text(image.trusted.values.astype("u1")),
+        "degrees": [_text(image[name].values.astype("<f4")) for name in degrees],
+        "colours": matplotlib.colormaps["magma"](np.arange(256), bytes=True)[:, :3].tolist(),
+        "stations": marks("station", "station_x", "station_y"),
+        "hypocentres": marks("hypocentre_name", "hypocentre_x", "hypocentre_y", "hypocentre_depth"),
+        "faults": faults,
+    }
+
+
+def _text(values: np.ndarray) -> str:
+    return base64.b64encode(values.tobytes()).decode()
