@@ -1,5 +1,6 @@
 """From clean recordings to stacks."""
 
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +9,9 @@ from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 from recordings import DELAY_S, SECONDS, START, archive, correlate, motion, pair, peak_lag_s, trace, write
 from scipy import fft, signal
 
+from noiselens.correlation import windows
 from noiselens.correlation.products import cross_spectra, to_lags
+from noiselens.correlation.segments import Segment
 from noiselens.correlation.stacking import STACKS
 from noiselens.correlation.windows import Frame
 from noiselens.steps import correlate_day
@@ -83,13 +86,11 @@ def test_each_pair_is_weighed_by_its_own_windows_and_the_halves_are_independent(
 def test_robust_and_phase_weighted_stacks_beat_the_linear_one():
     rng, lag_s = np.random.default_rng(0), np.linspace(-10, 10, 401)
     true = np.exp(-(lag_s**2)) * np.cos(6 * lag_s)
-    traces, windows = (true + rng.normal(0, 0.3, (40, 401))).astype("f4"), np.ones(40)
-    weighted = STACKS["phase_weighted"](traces, windows)
+    traces, counts = (true + rng.normal(0, 0.3, (40, 401))).astype("f4"), np.ones(40)
+    weighted = STACKS["phase_weighted"](traces, counts)
     assert weighted[:100].std() < 0.2 * traces.mean(axis=0)[:100].std() and weighted.max() > 0.6
     traces[:3] += rng.normal(0, 30, (3, 401))
-    assert (
-        likeness(traces.mean(axis=0), true) < 0.5 < 0.95 < likeness(STACKS["robust"](traces, windows), true)
-    )
+    assert likeness(traces.mean(axis=0), true) < 0.5 < 0.95 < likeness(STACKS["robust"](traces, counts), true)
 
 
 def stationxml(folder, channels):
@@ -193,3 +194,20 @@ def test_one_response_serves_a_whole_array(tmp_path):
     np.testing.assert_allclose(
         removed.correlation, clean.correlation, atol=0.02 * float(clean.correlation.max())
     )
+
+
+@pytest.mark.parametrize(("window_s", "start_s"), [(100, 0), (99.987, 0.0213), (7, 0)])
+def test_batched_windows_equal_those_taken_one_by_one(monkeypatch, window_s, start_s):
+    samples = motion("A") + 1e6 + 3 * np.arange(20 * SECONDS)
+    arguments = (
+        [Segment(start_s, 20.0, samples)],
+        Frame(window_s, (0.5, 2), 3, 8),
+        np.arange(30) * window_s,
+        0.1,
+        Counter(),
+    )
+    batched, unbroken = windows.window_spectra(*arguments), windows._unbroken_windows
+    assert len(unbroken(arguments[0][0], *arguments[1:3])[0]) == 29
+    monkeypatch.setattr(windows, "_unbroken_windows", lambda *given: [part[:0] for part in unbroken(*given)])
+    plain = windows.window_spectra(*arguments)
+    assert np.linalg.norm(batched - plain) < 0.005 * np.linalg.norm(plain)

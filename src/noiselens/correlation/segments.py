@@ -9,6 +9,7 @@ import numpy as np
 SPIKE_SIGMA = 15  # a step between samples this many times the usual one is looked at
 SPIKE_SAMPLES = 3
 SPIKE_CALM = 20  # samples to each side that must be calm, which an earthquake's are not
+BLOCK = 1 << 16  # samples that stay in the processor's cache
 PROBE = 4096  # samples enough for a robust scale
 
 
@@ -84,6 +85,11 @@ def _without_overlaps(segments: list[Segment], faults: Counter[str]) -> list[Seg
     ]
 
 
+def _steps(samples: np.ndarray) -> np.ndarray:
+    steps = np.diff(samples.astype("f8" if samples.dtype == "f8" else "f4"))
+    return np.abs(steps, out=steps)
+
+
 def _without_spikes(segment: Segment, faults: Counter[str]) -> Segment:
     """Bridge up to three samples that leave a calm trace and return to it."""
     samples = segment.samples
@@ -91,9 +97,10 @@ def _without_spikes(segment: Segment, faults: Counter[str]) -> Segment:
         return segment
     stride = max(1, len(samples) // PROBE)
     usual = 1.48 * np.median(abs(samples[1::stride].astype(float) - samples[:-1:stride]))
-    steps = np.abs(np.subtract(samples[1:], samples[:-1], dtype="f8" if samples.dtype == "f8" else "f4"))
-    if not usual or steps.max() <= SPIKE_SIGMA * usual:
+    blocks = (samples[first : first + BLOCK + 1] for first in range(0, len(samples) - 1, BLOCK))
+    if not usual or all(_steps(block).max() <= SPIKE_SIGMA * usual for block in blocks):
         return segment
+    steps = _steps(samples)
     mended = samples.copy()
     for first, last in zip(*_runs(steps > SPIKE_SIGMA * usual, SPIKE_CALM)):
         around = np.r_[steps[max(first - SPIKE_CALM, 0) : first], steps[last + 1 : last + 1 + SPIKE_CALM]]
