@@ -1,11 +1,9 @@
-import re
-
 import pytest
+from config_reference import reference
 
 from noiselens.config import read_config
 from noiselens.errors import UserError
 from noiselens.layout import EXAMPLES
-from noiselens.settings.schema import load_schema
 
 PLAIN = """output: results
 noise: {waveforms: data, components: [EE], band_hz: [0.1, 0.5], max_lag_s: 40}
@@ -67,11 +65,7 @@ def test_the_examples_are_valid(path):
     assert read_config(path)[1].output.name
 
 
-def test_the_reference_lists_exactly_the_schemas_keys():
-    def keys(schema, prefix=""):
-        for name, item in schema.get("properties", {}).items():
-            nested = list(keys(item, f"{prefix}{name}."))
-            yield from nested or [prefix + name]
-
-    listed = re.findall(r"^\| `([\w.]+)` \|", (EXAMPLES / "README.md").read_text(), re.M)
-    assert sorted(listed) == sorted(keys(load_schema()))
+def test_the_reference_follows_the_schemas():
+    assert (EXAMPLES / "README.md").read_text("utf-8") == reference(), (
+        "run `python tests/config_reference.py`"
+    )

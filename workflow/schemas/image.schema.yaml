@@ -18,7 +18,7 @@ properties:
     description: "The band that is imaged. Default: the source's band."
   correction:
     anyOf:
-      - enum: [auto, none, touma2021, touma2023, station_delays, class, local, shrinking, full_field]
+      - enum: [auto, none, touma2021, touma2023, station_delays, class, local, shrinking, full_field, normalised]
       - type: array
         items:
           enum: [station_delays, class, local, shrinking, full_field, normalised, touma2021, touma2023]

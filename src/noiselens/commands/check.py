@@ -58,7 +58,9 @@ def check(config: Path) -> Iterator[str]:
     if settings.velocity and isinstance(settings.velocity.model, Path):
         read_model(settings.velocity.model)
     size = measure(settings, survey, layout)
-    problems += _image_problems(settings, survey.stations if survey else layout and layout.stations, layout)
+    problems += _image_problems(
+        settings, survey.stations if survey else layout.stations if layout else None, layout
+    )
 
     yield f"\nProblems: {len(problems) or 'none'}"
     yield from (f"  {problem}" for problem in problems[:MOST_LISTED])

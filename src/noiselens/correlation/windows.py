@@ -125,7 +125,7 @@ def window_spectra(
         if held_s[inside].sum() < (1 - max_gap_fraction) * frame.window_s - 2 / frame.rate_hz:
             faults["windows rejected for gaps"] += bool(held_s[inside].sum() > 2 / frame.rate_hz)
             continue
-        parts = [(_within(segments[n], start_s, frame.window_s), stretches[n]) for n in inside]
+        parts = [(_within(segments[n], start_s, frame.window_s), stretches[n]) for n in inside.tolist()]
         parts = [(part, span) for part, span in parts if len(part.samples)]
         if fault := _fault([part.samples for part, _ in parts]):
             faults[f"windows rejected as {fault}"] += 1
@@ -221,7 +221,7 @@ def _transform(parts: list[tuple[Segment, tuple[float, float]]], start_s: float,
         else:
             padding = 0 if len(parts) == 1 else int(frame.window_s * part.rate_hz) + 2 - len(values)
             grids.append(part._replace(samples=np.pad(values, (0, padding)) if padding > 0 else values))
-    return sum(_band(grid, start_s, frame, tolerance_s) for grid in grids)
+    return np.sum([_band(grid, start_s, frame, tolerance_s) for grid in grids], axis=0)
 
 
 def _detrended(parts: list[tuple[Segment, tuple[float, float]]]) -> list[np.ndarray]:

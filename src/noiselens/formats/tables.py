@@ -15,7 +15,7 @@ from noiselens.formats.text import read_text
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 # A column whose name ends in an SI unit may be given in these instead.
-UNITS = {
+UNITS: dict[str, dict[str, float]] = {
     "m": {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1e3, "mm": 1e-3, "ft": 0.3048},
     "s": {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6},
     "": {"deg": 1, "degrees": 1, "dd": 1},

@@ -10,8 +10,10 @@ MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500
 MOST_ALONG_AXIS = 201
 
+Axis = Sequence[float] | np.ndarray
 
-def image_grid(stations: Stations, wavelength_m: float, x_m: Sequence[float], y_m: Sequence[float]) -> Grid:
+
+def image_grid(stations: Stations, wavelength_m: float, x_m: Axis, y_m: Axis) -> Grid:
     """The axes given, or else the array's extent at half a wavelength, coarser where that is too many.
 
     An axis across a line of stations has one point, since the line resolves nothing along it.
@@ -23,7 +25,7 @@ def image_grid(stations: Stations, wavelength_m: float, x_m: Sequence[float], y_
     step_m = max(step_m, extents_m.max() / (MOST_ALONG_AXIS - 3))
     step_m = round_up(step_m if flat.any() else max(step_m, np.sqrt(extents_m.prod() / MOST_POINTS)))
 
-    def axis(given: Sequence[float], along_m: np.ndarray, is_flat: bool) -> np.ndarray:
+    def axis(given: Axis, along_m: np.ndarray, is_flat: bool) -> np.ndarray:
         if len(given):
             return np.unique(np.asarray(given, float))
         if is_flat:

@@ -44,7 +44,8 @@ class Focuser:
         # High frequencies set the rank, so more of the samples come from them.
         chosen = np.rint(last * np.linspace(0, 1, SAMPLED_FREQUENCIES) ** 0.6).astype(int)
         pool = np.arange(propagator.grid.size) if stations is None else stations
-        each, blocks = min(len(pool), -(-count // len(chosen))), []
+        each = min(len(pool), -(-count // len(chosen)))
+        blocks: list[np.ndarray] = []
         for index in chosen[:, None]:
             some = rng.choice(pool, each, replace=False)
             if stations is None:

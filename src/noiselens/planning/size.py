@@ -59,7 +59,7 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
         )
         if survey and not layout:
             layout = Layout(
-                survey.stations, noise.components, *np.zeros((2, 0)), frame.lag_s, True, noise.band_hz
+                survey.stations, noise.components, np.zeros(0), np.zeros(0), frame.lag_s, True, noise.band_hz
             )
     elif layout:
         size = Size(len(layout.stations), len(layout.components), len(layout.lag_s))

@@ -96,15 +96,15 @@ def run(correlations: Path, stations: Path | None, settings: ImportSettings) -> 
                 sign = (-1) ** sum(letter in "RT" for letter in layout.components[index])
                 traces[:, reversed_[numbers]] = sign * traces[:, reversed_[numbers], ::-1]
                 rows, weight = pair[numbers] - chunk.start, offer.weight[numbers] * traces[0].any(axis=1)
-                empty += np.count_nonzero(weight == 0)
-                repeated += np.count_nonzero(np.bincount(rows, weight > 0) > 1)
+                empty += int((weight == 0).sum())
+                repeated += int((np.bincount(rows, weight > 0) > 1).sum())
                 traces *= (weight / np.bincount(rows, weight).clip(1e-30)[rows]).astype("f4")[:, None]
                 if len(np.unique(rows)) == len(rows):
                     stacks[:, rows] = traces
                 else:
-                    np.add.at(stacks, (slice(None), rows), traces)
+                    np.add.at(stacks.swapaxes(0, 1), rows, traces.swapaxes(0, 1))
                 if offer.windows is not None:
-                    np.add.at(windows, (slice(None), rows), offer.windows[:, numbers])
+                    np.add.at(windows.T, rows, offer.windows[:, numbers].T)
             file["correlation"][index, chunk] = stacks[0]
             if layout.has_halves:
                 file["half_stack"][:, index, chunk], file["windows"][:, index, chunk] = stacks[1:], windows

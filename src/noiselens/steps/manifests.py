@@ -54,7 +54,9 @@ def plan_days(
     days, remarks = Days(), defaultdict(list)
     for day, stations in sorted(_by_day(scans, positions, settings, days.notes).items()):
         date, span_s = date_of(day), (day * DAY_S, (day + 1) * DAY_S)
-        entries, seconds, samples, keys = {}, {}, 0.0, set()
+        entries: dict[str, list[dict[str, Any]]] = {}
+        seconds: dict[str, float] = {}
+        samples, keys = 0.0, set()
         for name, channels in sorted(stations.items()):
             said: list[str] = []
             epochs = {

@@ -112,7 +112,7 @@ def _remove_response(spectra: np.ndarray, epochs: list[Epoch], day: Day, faults:
 def _orient(recorded: np.ndarray, directions: list[list[Any]], letters: str) -> np.ndarray:
     """From (channel, window, bin) to (letter, window, bin), with the channels that each window has."""
     cases = defaultdict(list)
-    for row, live in enumerate(recorded.any(axis=2).T):
+    for row, live in enumerate(np.transpose(recorded.any(axis=2))):
         cases[tuple((n, directions[n][row]) for n in np.flatnonzero(live))].append(row)
     motion = np.zeros((len(letters), *recorded.shape[1:]), "c8")
     for case, rows in cases.items():

@@ -81,7 +81,7 @@ def _stack(
 
 def _notes(dailies: list[Daily], live: set[str]) -> list[str]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    dates = defaultdict(list)
+    dates: dict[str, list[str]] = defaultdict(list)
     for daily in dailies:
         for name in daily.names:
             counts[name].update(daily.faults[name])

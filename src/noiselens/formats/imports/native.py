@@ -52,9 +52,8 @@ def read_native(path: Path) -> Offer:
         component, pair = np.divmod(numbers, len(source))
         with reading(path) as file:
             file.set_auto_mask(False)
-            stacks = [(file["correlation"], {})] + [
-                (file["half_stack"], {"half": n}) for n in (0, 1) if has_halves
-            ]
+            stacks: list[tuple[netCDF4.Variable, dict[str, int]]] = [(file["correlation"], {})]
+            stacks += [(file["half_stack"], {"half": n}) for n in (0, 1) if has_halves]
             parts = [
                 np.stack([_rows(item, {**at, "component": n}, pair[component == n]) for item, at in stacks])
                 for n in np.unique(component)

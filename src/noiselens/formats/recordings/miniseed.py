@@ -76,7 +76,7 @@ def scan(path: str) -> Scan | None:
             end = _next_record(file, start + RANGE_BYTES, size)
             file.seek(start)
             data = file.read(min(end - start, 2 * RANGE_BYTES))
-            traces = None
+            traces: Any = None
             with contextlib.suppress(pymseed.PymseedError):
                 traces = pymseed.MS3TraceList(buffer=data) if _ends_whole(data) else None
             if traces is None:
