@@ -17,7 +17,7 @@ FOLDER = RESULTS / "depths"
 
 
 def redatuming() -> float:
-    """Returns the dense formula's time, which does not depend on the depth. Its propagators are not counted."""
+    """Returns the dense formula's time, without building its propagators. It is the same at any depth."""
     stations, frequency_hz = array(1100, 700), np.linspace(10, 20, 51)
     spectra = np.random.default_rng(0).standard_normal((1, 51, 1100, 2200), "f4").view("c8")
     spectra += spectra.swapaxes(2, 3).copy()
@@ -28,12 +28,14 @@ def redatuming() -> float:
         focuser = Focuser(Propagator(stations, grid, Medium(NODE_LAYERS), depth_m, frequency_hz))
         fast = focuser.matrix(focuser.reduce(responses))
         fast_s.append(time.perf_counter() - start)
-        line = f"{depth_m} m: {fast_s[-1]:.2f} s, skeletons of {len(focuser.stations.rows)} and {len(focuser.points.rows)}"
+        ranks = len(focuser.stations.rows), len(focuser.points.rows)
+        line = f"{depth_m} m: {fast_s[-1]:.2f} s, skeletons of {ranks}"
         if depth_m in (400, 3600):
             matrices, start = list(focuser.propagator.matrices()), time.perf_counter()
             exact = redatum_plainly(responses, matrices)
             dense_s.append(time.perf_counter() - start)
-            line += f"; dense {dense_s[-1]:.1f} s; error {np.linalg.norm(fast - exact) / np.linalg.norm(exact):.2%}"
+            error = np.linalg.norm(fast - exact) / np.linalg.norm(exact)
+            line += f"; dense {dense_s[-1]:.1f} s; error {error:.2%}"
         print(line)
     print(f"mean {np.mean(fast_s):.2f} s; ratio {np.mean(dense_s) / np.mean(fast_s):.1f}")
     return float(np.mean(dense_s))
@@ -49,7 +51,8 @@ def main() -> None:
         added = run(FOLDER, node_config(correlations, [1800, *np.linspace(400, 3600, 8).round(-2).tolist()]))
         print(f"{label}: import, spectra and one depth: {first}")
         print(
-            f"  eight more: {added}; each takes {added.wall_s / 8 / dense_s:.2f} of the dense redatuming's time"
+            f"  eight more: {added}; each takes {added.wall_s / 8 / dense_s:.2f} of the dense redatuming's "
+            "time"
         )
     print(
         ", ".join(

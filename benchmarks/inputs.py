@@ -26,7 +26,7 @@ def array(count: int, size_m: float) -> Stations:
 def archive(
     name: str, stations: Stations, days: int, seconds: float, rate_hz: float
 ) -> tuple[Path, list[str]]:
-    """Steim-2 files, one a station and day, with a wave that all stations share. Returns the table and the days."""
+    """Steim-2 files, one a station and day, with a shared wave. Returns the table and the days."""
     root = RESULTS / "inputs" / name
     folders = [root / f"day-{day:03d}" for day in range(days)]
     count, rng = round(seconds * rate_hz), np.random.default_rng(0)

@@ -39,5 +39,6 @@ def main() -> None:
             tile = rng.standard_normal((bins, tile_size(bins, windows), windows), "f4").view("c8")
             rate = gigaflops(cross_spectra, tile.conj(), tile)
             print(
-                f"pair products of {hours} h: {rate:.0f} GFlop/s a core, {rate / best:.0%} of a large product's {best:.0f}"
+                f"pair products of {hours} h: {rate:.0f} GFlop/s a core, {rate / best:.0%} of a large "
+                f"product's {best:.0f}"
             )

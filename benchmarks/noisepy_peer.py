@@ -1,4 +1,4 @@
-"""Correlate and stack one day with NoisePy. Runs in NoisePy's own Python: `python noisepy_peer.py DAY OUT`."""
+"""Correlate and stack one day with NoisePy, in its own Python: `python noisepy_peer.py DAY OUT`."""
 
 import sys
 from datetime import datetime

@@ -65,7 +65,7 @@ def archive(folder, stations="ABCD", letters="Z"):
 
 
 def correlate(folder, config, **noise):
-    """The workflow's plan and steps in this process, which is quicker. Returns correlations.nc and all notes."""
+    """The workflow's plan and steps in this process. Returns correlations.nc and all notes."""
     settings = to_config({"output": str(folder / "direct"), **config, "noise": config["noise"] | noise})
     output = settings.output
     survey = plan_survey(output, settings.stations, settings.noise)

@@ -20,7 +20,7 @@ FORMS = {
     "spaces": PLAIN.replace(",", "   ").encode(),
     "title and empty rows": f"Survey of 2019, east side\n\n{PLAIN}\n,,,,\n".replace("7\n", "7\n\n").encode(),
     "comments": f"# made by hand\n{PLAIN}# NA,OLD,1,2,3\n".encode(),
-    "other names": "Elev (m),Northing,EASTING,Station Code,Net\n7,-30.25,1200.5,Ø1,NA\n8.5,4000,0,007,NA".encode(),
+    "other names": "Elev (m),Northing,EAST,Sta,Net\n7,-30.25,1200.5,Ø1,NA\n8.5,4000,0,007,NA".encode(),
     "kilometres": "station,X (km),y_km,elevation\nNA.Ø1,1.2005,-0.03025,7\nNA.007,0,4,8.5".encode(),
     "no header": "NA.Ø1 1200.5 -30.25 7\nNA.007 0 4000 8.5\n".encode(),
 }

@@ -57,7 +57,7 @@ def test_a_full_disk_leaves_no_half_file(tmp_path, undisturbed):
     )
     output = process.communicate()[0]
     assert process.returncode and "3000m.nc: cannot be written" in output and "Traceback" not in output
-    assert not [path for path in (tmp_path / "results").glob("focused/*")]
+    assert not list((tmp_path / "results").glob("focused/*"))
     run(tmp_path, config, "image.nc")
     assert xr.load_dataset(tmp_path / "results" / "image.nc").equals(undisturbed)
 

@@ -42,7 +42,9 @@ def check(config: Path) -> Iterator[str]:
         yield from _coverage(survey)
     elif settings.noise and settings.noise.download:
         days = settings.noise.download.days
-        yield f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
+        yield (
+            f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
+        )
     elif settings.events:
         lines = describe(settings)
         problems += [line.removeprefix(PROBLEM) for line in lines if line.startswith(PROBLEM)]
@@ -52,9 +54,15 @@ def check(config: Path) -> Iterator[str]:
         layout = place(offer, settings.stations, settings.correlations)[0]
         problems += offer.notes
         yield from _stations(layout.stations)
-        yield f"Correlations: {len(layout.source):,} pairs of {', '.join(layout.components)}, to {layout.lag_s[-1]:g} s"
+        yield (
+            f"Correlations: {len(layout.source):,} pairs of {', '.join(layout.components)}, to "
+            f"{layout.lag_s[-1]:g} s"
+        )
     if settings.tomography:
-        yield f"Picks: {len(read_picks(settings.tomography.picks).picks.time_s):,} in {settings.tomography.picks}"
+        yield (
+            f"Picks: {len(read_picks(settings.tomography.picks).picks.time_s):,} in "
+            f"{settings.tomography.picks}"
+        )
     if settings.velocity and isinstance(settings.velocity.model, Path):
         read_model(settings.velocity.model)
     size = measure(settings, survey, layout)

@@ -101,8 +101,8 @@ def _positions(
             best, most = table, count
     if best is None and len(headers.sites) < 2:
         raise UserError(
-            f"{folder}: no file places the stations ({', '.join(sorted(names)[:5])}). Add StationXML, or a table with "
-            "the columns station, latitude and longitude, or station, x_m and y_m"
+            f"{folder}: no file places the stations ({', '.join(sorted(names)[:5])}). Add StationXML, or a "
+            "table with the columns station, latitude and longitude, or station, x_m and y_m"
             + "".join(f"\n  {fault}" for fault in faults[:5])
         )
     return best, choose_positions(best, headers, str(folder))
@@ -117,7 +117,7 @@ def _stations_line(table: Path | None) -> str:
 
 
 def _guess(stations: Stations, rate_hz: float) -> tuple[float, list[float]]:
-    """A shear speed, since larger arrays see deeper and faster ground, and a band that the spacing samples."""
+    """A shear speed, as larger arrays see faster ground, and a band that the spacing samples."""
     speed_m_s = float(np.interp(np.log10(stations.aperture_m), [2, 3, 4, 5], [300, 1200, 2800, 3200]))
     high_hz = min(speed_m_s / stations.spacing_m, 0.35 * rate_hz)
     return round(speed_m_s, -1), [float(f"{high_hz / 5:.2g}"), float(f"{high_hz:.2g}")]
@@ -150,11 +150,12 @@ def _noise(folder: Path, scans: dict[str, Scan], tables: list[Path]) -> str:
     lag_s = max(2 * stations.distance_m.max() / speed_m_s, 5 / band_hz[0])
     fitting = [s for s in ROUND_WINDOWS_S if s <= min(longest_s, max(40 * lag_s, 400 / band_hz[0]), 7200)]
     lag_s = min(lag_s, fitting[-1] / 2.2)
+    days, endings = len({day for _, day in seconds}), ", ".join(sorted(filter(str.isalnum, letters)))
     text = f"""{_stations_line(table)}
-# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, on {len({day for _, day in seconds})} days.
+# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, on {days} days.
 noise:
   waveforms: {_quoted(folder)}
-  components: [{letter * 2}]  # the first is imaged; the channels end in {", ".join(sorted(c for c in letters if c.isalnum()))}
+  components: [{letter * 2}]  # the first is imaged; the channels end in {endings}
   band_hz: {band_hz}  # up to a wavelength as short as the spacing
   max_lag_s: {_number(lag_s)}
   window_s: {fitting[-1]}

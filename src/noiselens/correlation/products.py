@@ -11,7 +11,7 @@ PAIRS_A_BATCH = 128  # their spectra and traces stay in the processor's cache
 def cross_spectra(
     conjugate_sources: np.ndarray, receivers: np.ndarray, out: np.ndarray | None = None
 ) -> np.ndarray:
-    """Sum over windows of conj(source) x receiver: (bin, station, window) twice, to (bin, source, receiver)."""
+    """Sum over windows of conj(source) x receiver: (bin, station, window) to (bin, source, receiver)."""
     return np.matmul(conjugate_sources, receivers.transpose(0, 2, 1), out=out)
 
 

@@ -21,7 +21,10 @@ def phase_weighted_stack(traces: np.ndarray, windows: np.ndarray) -> np.ndarray:
 
 
 def robust_stack(traces: np.ndarray, windows: np.ndarray) -> np.ndarray:
-    """Weigh each trace d by |d.b| / (|d| |r|), r being its residual from the unit stack b (Pavlis & Vernon 2010)."""
+    """Weigh each trace d by |d.b| / (|d| |r|) (Pavlis & Vernon 2010).
+
+    b is the stack at unit length, and r is the trace's residual from it.
+    """
     traces = traces.astype(float)
     size = np.linalg.norm(traces, axis=-1).clip(1e-150)
     stack = linear_stack(traces / size[..., None], windows)

@@ -59,8 +59,8 @@ class Service:
                 cause = " ".join(str(error).split())[:300] or repr(error)
                 if isinstance(error, refusals) or attempt == self._attempts:
                     raise UserError(
-                        f"noise.download.service: {self._address} failed on {what}, at try {attempt}: {cause}. "
-                        "The same command resumes"
+                        f"noise.download.service: {self._address} failed on {what}, at try {attempt}: "
+                        f"{cause}. The same command resumes"
                     ) from None
                 logging.getLogger("noiselens").info("%s: %s; trying again", what, cause)
                 time.sleep(FIRST_WAIT_S * 2 ** (attempt - 1))

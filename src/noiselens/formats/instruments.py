@@ -88,7 +88,7 @@ def _epochs(
 ) -> dict[str, dict[str, list[Epoch]]]:
     epochs: dict[str, dict[str, list[Epoch]]] = defaultdict(lambda: defaultdict(list))
     for network in read_inventory(path):
-        for station, channel in ((station, channel) for station in network for channel in station):
+        for station, channel in ((site, channel) for site in network for channel in site):
             name, code = f"{network.code}.{station.code}", f"{channel.location_code}.{channel.code}"
             key = None
             if frequency_hz is not None and channel.response and channel.response.response_stages:

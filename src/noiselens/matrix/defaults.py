@@ -53,8 +53,9 @@ def aliasing(stations: Stations, speed_m_s: float, high_hz: float) -> list[str]:
         return []
     angle = np.degrees(np.arcsin(limit_hz / high_hz))
     return [
-        f"the station spacing of {three_digits(stations.spacing_m)} m aliases the band above {three_digits(limit_hz)} Hz: at "
-        f"{three_digits(high_hz)} Hz, waves more than {angle:.0f} degrees from the vertical can leave ghosts in the image"
+        f"the station spacing of {three_digits(stations.spacing_m)} m aliases the band above "
+        f"{three_digits(limit_hz)} Hz: at {three_digits(high_hz)} Hz, waves more than {angle:.0f} degrees "
+        "from the vertical can leave ghosts in the image"
     ]
 
 

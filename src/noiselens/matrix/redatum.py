@@ -5,7 +5,7 @@ R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses a
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -92,9 +92,9 @@ class Focuser:
             if len(batch) * len(matrix) >= BATCH_ROWS or index == len(reduced):
                 left, right = (np.vstack(side) for side in zip(*batch))
                 batch.clear()
-                for start, stop in zip(edges, edges[1:]):  # the result is symmetric: half of it is enough
+                for start, stop in pairwise(edges):  # the result is symmetric: half of it is enough
                     core[start:stop, start:] += left[:, start:stop].T @ right[:, start:]
-        for start, stop in zip(edges, edges[1:]):
+        for start, stop in pairwise(edges):
             core[stop:, start:stop] = core[start:stop, stop:].T
         return self.points.expand(core)
 

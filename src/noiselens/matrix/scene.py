@@ -66,7 +66,7 @@ def resolution_cell_m(focuser: Focuser, band: Band) -> float:
 
 
 def widened(focuser: Focuser, band: Band) -> Focuser:
-    """For an image much narrower than the array, one over all of it: delays need echoes under every station."""
+    """Delays need echoes under every station, so an image much narrower than the array is widened."""
     propagator = focuser.propagator
     stations, grid = propagator.stations, propagator.grid
     spans_m = np.ptp(stations.xy_m, axis=0)

@@ -10,7 +10,7 @@ from noiselens.matrix.responses import phasor, power
 def array_slowness_power(
     spectra: np.ndarray, frequency_hz: np.ndarray, xy_m: np.ndarray, slowness_s_m: np.ndarray
 ) -> np.ndarray:
-    """Beam power of (frequency, source, station) against (north, east) slowness (Touma et al. 2023, eq. 1)."""
+    """Power of (frequency, source, station) against (north, east) slowness (Touma et al. 2023, eq. 1)."""
     total = np.zeros(len(slowness_s_m) ** 2)
     for hz, gathers in zip(frequency_hz, spectra):
         east, north = (phasor(hz * np.outer(along_m, slowness_s_m)) for along_m in xy_m.T)

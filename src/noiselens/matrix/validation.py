@@ -18,7 +18,7 @@ LEAST_STEP_DB = 0.25  # smaller windows always fit a repeating speckle a little 
 
 @dataclass(frozen=True)
 class Trial:
-    """What one stage did to held-out intensity. `objection` is why it was dropped, and empty if it was kept."""
+    """What one stage did to held-out intensity. `objection` is why it was dropped, if it was."""
 
     name: str
     heldout_db: float

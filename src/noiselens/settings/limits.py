@@ -17,13 +17,14 @@ def size_text(count_bytes: float) -> str:
 def check_grid(points: int, depths: int = 1) -> None:
     if depths > MOST_DEPTHS:
         raise UserError(
-            f"image.depths_m: {depths:,} depths are past the limit of {MOST_DEPTHS:,}. At two jobs each, they "
-            f"would take {depths / 1200:,.0f} core-hours or more. Is the step in metres?"
+            f"image.depths_m: {depths:,} depths are past the limit of {MOST_DEPTHS:,}. At two jobs each, "
+            f"they would take {depths / 1200:,.0f} core-hours or more. Is the step in metres?"
         )
     if points > MOST_POINTS:
         raise UserError(
-            f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Each depth "
-            f"would need about {size_text(40 * points**2)} of memory. Use a coarser step, or image in tiles"
+            f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Each "
+            f"depth would need about {size_text(40 * points**2)} of memory. Use a coarser step, or image in "
+            "tiles"
         )
 
 
@@ -31,11 +32,13 @@ def check_correlations(key: str, stations: int, lags: int, components: int) -> N
     size = size_text(6.0 * stations * (stations + 1) * lags * components)
     if stations > MOST_STATIONS:
         raise UserError(
-            f"stations: {stations:,} are past the limit of {MOST_STATIONS:,}. Their correlations would fill {size}"
+            f"stations: {stations:,} are past the limit of {MOST_STATIONS:,}. Their correlations would fill "
+            f"{size}"
         )
     if lags > MOST_LAGS:
         raise UserError(
-            f"{key}.max_lag_s: {lags:,} lags are past the limit of {MOST_LAGS:,}. The correlations would fill {size}"
+            f"{key}.max_lag_s: {lags:,} lags are past the limit of {MOST_LAGS:,}. The correlations would "
+            f"fill {size}"
         )
 
 
@@ -43,6 +46,7 @@ def check_image(stations: int, points: int, frequencies: int) -> None:
     check_grid(points)
     if (size := 16.0 * stations**2 * frequencies) > MOST_SPECTRA_BYTES:
         raise UserError(
-            f"image.band_hz: {frequencies:,} frequencies of {stations:,} stations would need {size_text(size)} of "
-            f"memory, past the limit of {size_text(MOST_SPECTRA_BYTES)}. Narrow the band, or shorten max_lag_s"
+            f"image.band_hz: {frequencies:,} frequencies of {stations:,} stations would need "
+            f"{size_text(size)} of memory, past the limit of {size_text(MOST_SPECTRA_BYTES)}. Narrow the "
+            "band, or shorten max_lag_s"
         )

@@ -33,7 +33,7 @@ def open_offer(settings: ImportSettings, output: Path) -> Offer:
 def place(
     offer: Offer, table: Path | None, settings: ImportSettings
 ) -> tuple[Layout, np.ndarray, np.ndarray]:
-    """The file's layout; and for each trace its (component, pair), -1 if unused, and whether it is reversed."""
+    """The layout; and each trace's (component, pair), -1 if unused, and whether it is reversed."""
     positions = choose_positions(table, offer.positions, KEY)
     offer.notes.extend(positions.notes)
     names = [positions.full_name(name) for name in offer.names]

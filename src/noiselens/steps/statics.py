@@ -23,8 +23,8 @@ def from_table(table: Path, spectra: Path, statics: Path) -> None:
     delay_s, notes = read_delays(table, header.stations.names)
     if np.abs(delay_s).max() > header.max_lag_s / 2:
         raise UserError(
-            f"{table}: a delay of {np.abs(delay_s).max():g} s is over half the longest lag ({header.max_lag_s:g} s). "
-            "Are the delays in seconds?"
+            f"{table}: a delay of {np.abs(delay_s).max():g} s is over half the longest lag "
+            f"({header.max_lag_s:g} s). Are the delays in seconds?"
         )
     _write(statics, header.stations, delay_s, notes, {})
 

@@ -11,7 +11,7 @@ POWER_ITERATIONS = 12
 
 
 def local(scene: Scene, law: Law, shrink: float = 1.0) -> list[Law]:
-    """At output, then input: the phase of each window's first singular vector (Touma et al. 2023, eqs. 31-36)."""
+    """At output, then input: each window's first singular vector (Touma et al. 2023, eqs. 31-36)."""
     plane = scene.plane
     windows, blend = _windows(plane.grid, plane.window_m * shrink)
     for side in (OUTPUT, INPUT):

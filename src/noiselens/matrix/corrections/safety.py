@@ -51,7 +51,7 @@ def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
 
 
 def helps_elsewhere(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
-    """An aberration blurs all pairs and echo times alike. Surface waves line up at one time, or at a few loud pairs.
+    """An aberration blurs all alike. Surface waves line up at one echo time, or at a few loud pairs.
 
     Plane-wave laws cannot take the test of `carries_over`: near pairs alone do not determine them.
     """
