@@ -21,6 +21,7 @@ rule correlate_events:
         summary="events.nc",
     log:
         "logs/events.log",
+    threads: 4
     resources:
         mem_mb=growing(1500 + min(4 * RECORDED_MB, 4000)),
         runtime=growing(10 + RECORDED_MB / 500),

@@ -68,9 +68,10 @@ def flanking(stations: Stations, index: int) -> tuple[int, int, float] | None:
 
 def fill(own: np.ndarray, first: np.ndarray, second: np.ndarray, weight: float) -> np.ndarray:
     """(letter, event, bin) with each missing window interpolated, where both neighbours have it."""
-    missing = ~own.any(axis=-1) & first.any(axis=-1) & second.any(axis=-1)
-    missing[~own.any(axis=(1, 2))] = False  # a direction that the station never records stays absent
-    return np.where(missing[..., None], np.float32(weight) * first + np.float32(1 - weight) * second, own)
+    has, *sides = (np.any(spectra, axis=-1, keepdims=True) for spectra in (own, first, second))
+    recorded = np.any(has, axis=1, keepdims=True)  # a direction that the station never has stays absent
+    between = np.float32(weight) * first + np.float32(1 - weight) * second
+    return np.where(~has & sides[0] & sides[1] & recorded, between, own)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.first_breaks import butterfly
+from noiselens.correlation.products import to_lags
 from noiselens.correlation.windows import Frame
 
 BATCH_BYTES = 32 << 20
@@ -46,11 +47,18 @@ def deconvolve(
     grid = Frame(2 * frame.max_lag_s, frame.band_hz, frame.max_lag_s, frame.rate_hz)
     first, second = np.triu_indices(len(distance_m))
     half, bins = traces.shape[1] // 2, len(grid.frequency_hz)
-    inside = traces * butterfly(frame.lag_s, distance_m[first, second], velocity_m_s, frame.band_hz)
+    window = butterfly(frame.lag_s, distance_m[first, second], velocity_m_s, frame.band_hz)
     centring = np.exp(2j * np.pi * grid.frequency_hz * frame.lag_s[-1]).astype("c8")
-    parts = [
-        (scipy.fft.rfft(part, grid.length)[:, grid.bins] * centring).T for part in (inside, traces - inside)
-    ]
+    shape = grid.passband**2 / (2 * np.sum(grid.passband**2))
+
+    def spectra(values: np.ndarray) -> np.ndarray:
+        return (scipy.fft.rfft(values, grid.length)[:, grid.bins] * centring).T
+
+    # The band-pass rings on beyond the window, and that would be taken for shallow reflections. What
+    # the window does to the band-pass alone is known, and is undone.
+    windowed = spectra(window * to_lags(shape[:, None], grid)).real / grid.length
+    inside = spectra(window * traces) * (shape[:, None] / np.maximum(windowed, shape[:, None] / 2))
+    parts = inside, spectra(traces) - inside
 
     responses = np.zeros((2, len(first), grid.length // 2 + 1), "c8")
     singular = np.empty((bins, len(distance_m)), "f4")
@@ -60,8 +68,7 @@ def deconvolve(
             matrix[:, second, first], matrix[:, first, second] = part[rows].conj(), part[rows]
         found, singular[rows] = solve(spread, data, solver, threshold)
         responses[:, :, grid.bins.start + rows] = found[:, first, second].T, found[:, second, first].T
-    shape = grid.passband**2
-    responses[..., grid.bins] *= shape / (2 * shape.sum())
+    responses[..., grid.bins] *= shape
     forward, backward = scipy.fft.irfft(responses, grid.length, norm="forward")[..., : half + 1]
     zero = (forward[:, :1] + backward[:, :1]) / 2
     return np.hstack([backward[:, :0:-1], zero, forward[:, 1:]]), grid.frequency_hz, singular

@@ -49,7 +49,7 @@ def _decibels(power: xr.DataArray) -> xr.DataArray:
 
 
 def _median(plot: Any, level_db: xr.DataArray, colour: str, label: str) -> None:
-    level_db = level_db.dropna("frequency", how="all")
+    level_db = level_db.dropna("frequency", thresh=max(int(level_db.count("event").max()) // 2, 1))
     if level_db.size:
         low, middle, high = level_db.quantile([0.1, 0.5, 0.9], "event")
         plot.fill_between(level_db.frequency, low, high, color=colour, alpha=0.2, lw=0)
@@ -69,6 +69,7 @@ def _spectra(data: xr.Dataset) -> Picture:
     for plot in axes[0]:
         plot.axvspan(*data.band_hz, color="gold", alpha=0.15, label="band_hz")
         plot.set_xlabel("frequency (Hz)")
+        plot.xaxis.set(major_formatter="{x:g}", minor_formatter="")
         plot.legend()
     caption = "The median over events, and the range of four in five. Choose band_hz where the windows stand "
     return Picture(figure, caption + ("over the noise." if has_noise else "out; no noise before P is known."))

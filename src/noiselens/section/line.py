@@ -55,7 +55,9 @@ class Line:
         along, across = frame @ centred.T
         curve = np.polynomial.Polynomial.fit(along, across, min(3, len(np.unique(along)) // 4))
         fine = np.linspace(along.min(), along.max(), VERTICES)
-        return cls(np.column_stack([fine, curve(fine)]) @ frame + xy_m.mean(axis=0))
+        whole = cls(np.column_stack([fine, curve(fine)]) @ frame + xy_m.mean(axis=0))
+        reached_m = whole.locate(xy_m)[0].clip(0, whole.length_m)  # a curve's ends may overshoot the stations
+        return cls(whole.place(np.linspace(reached_m.min(), reached_m.max(), VERTICES)).T)
 
     @cached_property
     def distance_m(self) -> np.ndarray:

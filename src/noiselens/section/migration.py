@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import convolve1d
 from scipy.sparse import csr_array
 
 
@@ -28,13 +29,15 @@ def diffraction_curves(
     The triangle spans the curve's move from one trace to the next, which keeps steep flanks from aliasing.
     """
     across_s = 2 * step_m * np.arange(traces)[:, None] / rms_m_s
-    curve_s = np.hypot(time_s, across_s).clip(time_s[1] / 2)
+    curve_s = np.sqrt(time_s**2 + across_s**2).clip(time_s[1] / 2)
     move_s = across_s / curve_s * 2 * step_m / rms_m_s
     edge = (5 * (1 - np.degrees(np.arctan2(across_s, time_s)) / max_dip_deg)).clip(0, 1)
     weight = (
         time_s / curve_s * step_m / rms_m_s * np.sqrt(2 / (np.pi * curve_s)) * np.sin(np.pi / 2 * edge) ** 2
     )
-    return Curves(curve_s / time_s[1], np.rint(move_s / time_s[1]).clip(1), weight)
+    # Four widths to an octave are enough, and keep the smoothed copies of the section few.
+    width = np.rint(2 ** (np.rint(4 * np.log2((move_s / time_s[1]).clip(1))) / 4))
+    return Curves(curve_s / time_s[1], width, weight)
 
 
 def migrate(section: np.ndarray, curves: Curves, step_s: float) -> np.ndarray:
@@ -50,18 +53,18 @@ def half_derivative(section: np.ndarray, step_s: float, adjoint: bool = False) -
     """sqrt(-i omega), which undoes what a sum along a hyperbola does to the wavelet."""
     length = scipy.fft.next_fast_len(2 * len(section), True)
     gain = np.sqrt((2j if adjoint else -2j) * np.pi * scipy.fft.rfftfreq(length, step_s))
-    return scipy.fft.irfft(scipy.fft.rfft(section.T, length) * gain, length)[:, : len(section)].T
+    spectra = scipy.fft.rfft(section.T, length)
+    spectra *= gain
+    return scipy.fft.irfft(spectra, length)[:, : len(section)].T
 
 
 def gather_along(section: np.ndarray, curves: Curves) -> np.ndarray:
     """Sum along the curves. The speed depends on time alone, so one sparse product serves all traces."""
-    count, traces = section.shape
-    integral = np.zeros((_integral_length(curves), traces))
-    integral[1 : count + 1] = section
-    integral = integral.cumsum(axis=0).cumsum(axis=0)
-    image = np.zeros((count, traces))
-    for apart, rows, matrix in _readers(curves):
-        read = matrix @ integral
+    traces, widths = section.shape[1], np.unique(curves.width)
+    bank = np.concatenate([_triangle(section, width) for width in widths])
+    image = np.zeros(section.shape, section.dtype)
+    for apart, rows, matrix in _readers(curves, widths, section.dtype):
+        read = matrix @ bank
         image[rows, apart:] += read[:, : traces - apart]
         if apart:
             image[rows, :-apart] += read[:, apart:]
@@ -70,37 +73,38 @@ def gather_along(section: np.ndarray, curves: Curves) -> np.ndarray:
 
 def spread_along(image: np.ndarray, curves: Curves) -> np.ndarray:
     """The adjoint of `gather_along`."""
-    count, traces = image.shape
-    integral = np.zeros((_integral_length(curves), traces))
-    for apart, rows, matrix in _readers(curves):
-        both = np.zeros_like(image[rows], float)
+    traces, widths = image.shape[1], np.unique(curves.width)
+    bank = np.zeros((len(widths) * len(image), traces), image.dtype)
+    for apart, rows, matrix in _readers(curves, widths, image.dtype):
+        both = np.zeros_like(image[rows])
         both[:, : traces - apart] = image[rows, apart:]
         if apart:
             both[:, apart:] += image[rows, :-apart]
-        integral += matrix.T @ both
-    return integral[::-1].cumsum(axis=0).cumsum(axis=0)[::-1][1 : count + 1]
+        bank += matrix.T @ both
+    return np.sum(
+        [_triangle(part, width) for part, width in zip(np.split(bank, len(widths)), widths)], axis=0
+    )
 
 
-def _integral_length(curves: Curves) -> int:
-    return curves.sample.shape[1] + int(curves.width.max()) + 2
+def _triangle(section: np.ndarray, width: float) -> np.ndarray:
+    weights = (width - abs(np.arange(1 - width, width))) / width**2
+    return np.ascontiguousarray(convolve1d(section, weights, axis=0, mode="constant"))
 
 
-def _readers(curves: Curves) -> Iterator[tuple[int, slice, csr_array]]:
+def _readers(curves: Curves, widths: np.ndarray, dtype: np.dtype) -> Iterator[tuple[int, slice, csr_array]]:
     """For each distance in traces, the apex times that reach that far, and the matrix that reads for them.
 
-    A triangle of any width is a second difference of the trace's double integral, so it takes six taps.
+    It reads from copies of the section, one under another, each smoothed by one of the `widths`.
     """
-    length, count = _integral_length(curves), curves.sample.shape[1]
-    weights = curves.weight * (curves.sample < count - 1)
+    count = curves.sample.shape[1]
+    weights, starts = curves.weight * (curves.sample < count - 1), 2 * np.arange(count + 1, dtype="i4")
     for apart in np.flatnonzero(weights.any(axis=1)):
         live = np.flatnonzero(weights[apart])
         rows = slice(live[0], live[-1] + 1)
-        sample, width = curves.sample[apart, rows].clip(0, count - 1), curves.width[apart, rows]
-        before = sample.astype(int)
-        taps = (before + np.outer([-1, 0, 1], width).astype(int)).T
-        index = np.stack([taps, taps + 1], axis=2).clip(0).ravel()
-        scale = weights[apart, rows] / width**2
-        after = scale * (sample - before)
-        values = np.column_stack([scale - after, after])[:, None] * np.array([[1], [-2], [1]])
-        starts = np.arange(0, len(index) + 1, 6)
-        yield int(apart), rows, csr_array((values.ravel(), index, starts), (len(sample), length))
+        sample, weight = curves.sample[apart, rows], weights[apart, rows]
+        before = np.minimum(sample, count - 2).astype("i4")
+        after = weight * (sample - before)
+        before += count * np.searchsorted(widths, curves.width[apart, rows])
+        values, index = np.column_stack([weight - after, after]), np.column_stack([before, before + 1])
+        parts = values.ravel().astype(dtype), index.ravel(), starts[: len(sample) + 1]
+        yield int(apart), rows, csr_array(parts, (len(sample), len(widths) * count))

@@ -12,8 +12,8 @@ from noiselens.section.recipe import Recipe
 from noiselens.velocity.layers import Layer
 
 NEAR_MODEL = np.geomspace(0.8, 1.25, 31)
-# The first breaks may be surface waves, at half the speed of P, and speeds rise with depth.
-NEAR_FIRST_BREAKS = np.geomspace(0.8, 3.0, 61)
+# The first breaks may be surface waves, at half the speed of P, or steep waves far faster than the ground.
+NEAR_FIRST_BREAKS = np.geomspace(0.4, 3.0, 81)
 MOST_ANALYSES = 7
 
 

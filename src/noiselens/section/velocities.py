@@ -13,6 +13,7 @@ from noiselens.velocity.layers import Layer, vertical_time_s
 MOST_TRACES = 150
 COHERENT = 8.0  # semblance times the number of traces, which is about one for noise
 STRONG = 4.0  # the stack's power over its median
+SLOWING = 0.97
 RESOLVED = 0.9  # the semblance at both ends of the scan must be under this share of the pick's
 
 
@@ -77,4 +78,15 @@ def analyse(
         & ((semblance * fold)[at] > COHERENT)
         & (semblance[[0, -1]].max(axis=0) < RESOLVED * semblance[at])
     )
+    picked = _primaries(picked[np.argsort(-strength[picked])], factors[best], guide_m_s)
     return Analysis(semblance.T, picked, factors[best[picked]])
+
+
+def _primaries(candidates: np.ndarray, factor: np.ndarray, guide_m_s: np.ndarray) -> np.ndarray:
+    """Taken in order, unless the speed falls with time, as a multiple's does, and the guide's does not."""
+    kept: list[int] = []
+    for new in candidates:
+        pairs = ((min(new, old), max(new, old)) for old in kept)
+        if all(factor[b] / factor[a] * max(guide_m_s[b] / guide_m_s[a], 1) > SLOWING for a, b in pairs):
+            kept.append(new)
+    return np.sort(np.array(kept, int))

@@ -57,14 +57,15 @@ def condition(
     band_hz: tuple[float, float],
     wavelets: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Band-pass and resample (pair, lag). Returns (positive or negative lags, pair, time), and the times.
+    """Taper the band, and resample (pair, lag). Returns (sign of the lag, pair, time), and the times.
 
     `wavelets` are the `source_spectra` with each pair's two stations. Each trace then gets the least-squares
     spiking filter of their geometric mean W, which has no phase: W / (W^2 + prewhitening).
     """
     step_s, zero, length = lag_s[1] - lag_s[0], len(lag_s) // 2, _padded(len(lag_s))
-    frame = Frame(2 * lag_s[-1], band_hz, lag_s[-1], 1 / step_s)
-    passband = np.interp(scipy.fft.rfftfreq(length, step_s), frame.frequency_hz, frame.passband, 0, 0) ** 2
+    # Under steeper flanks, the spike at zero lag rings on past the mute and stacks as a reflector.
+    edges_hz = Frame(2 * lag_s[-1], band_hz, lag_s[-1], 1 / step_s).edges_hz
+    passband = np.sin(np.interp(scipy.fft.rfftfreq(length, step_s), edges_hz, [0, np.pi])) ** 2
     coarseness = step_s * SAMPLES_A_PERIOD * band_hz[1]
     finer, every = int(np.ceil(coarseness - 1e-6)), max(1, int(1 / coarseness))
     kept = np.arange(0, zero * finer + 1, every)

@@ -61,7 +61,12 @@ class Windows:
 
 
 def run(
-    correlations: Path, summary: Path, stations: Path | None, settings: EventSettings, taken: Borrowed
+    correlations: Path,
+    summary: Path,
+    stations: Path | None,
+    settings: EventSettings,
+    taken: Borrowed,
+    threads: int = 1,
 ) -> None:
     plan = plan_events(Path.cwd(), stations, settings, taken, STATE / "index.json")
     frame, letters = plan.frame(settings), "".join(letter_groups(settings.components))
@@ -71,7 +76,7 @@ def run(
     station_bytes = 8 * len(letters) * len(plan.events) * len(frame.frequency_hz)
     size = int(np.clip(min(TILE_BYTES / station_bytes, np.sqrt(PRODUCT_BYTES / 8 / frame.length)), 2, 128))
     with shelf(correlations, station_bytes * len(plan.archive.stations) > IN_MEMORY_BYTES) as blocks:
-        windows, variables = _read(Reader(plan, settings, frame, letters, edges_hz), blocks)
+        windows, variables = _read(Reader(plan, settings, frame, letters, edges_hz), blocks, threads)
         variables |= _convergence(windows, correlator)
         source, receiver = np.triu_indices(len(windows.stations))
         layout = Layout(
@@ -106,14 +111,14 @@ def _defaults(settings: EventSettings) -> dict[str, Any]:
     return {f"events.{key}": value for key, value in used.items() if getattr(settings, key) is None}
 
 
-def _read(reader: Reader, blocks: Shelf) -> tuple[Windows, dict[str, Variable]]:
+def _read(reader: Reader, blocks: Shelf, workers: int) -> tuple[Windows, dict[str, Variable]]:
     """Fill the shelf, and note what is missing."""
     plan, names = reader.plan, reader.plan.archive.stations.names
     held = np.zeros((len(names), len(plan.events)), bool)
     log_power, measured = np.zeros((2, 2, len(plan.events), len(reader.edges_hz) - 1))
     faults: dict[str, Counter[str]] = defaultdict(Counter)
-    for index in progress(range(len(names)), len(names), "stations read"):
-        spectra, power, found = reader.station(index)
+    stations = progress(reader.stations(workers), len(names), "stations read")
+    for index, (spectra, power, found) in enumerate(stations):
         blocks[index], held[index] = spectra, spectra.any(axis=(0, 2))
         log_power += np.log(np.where(power > 0, power, 1))
         measured += power > 0
@@ -144,7 +149,9 @@ def _read(reader: Reader, blocks: Shelf) -> tuple[Windows, dict[str, Variable]]:
         plan.notes.append(f"events: {filled.sum()} missing traces are filled from their two neighbours")
     power = (np.exp(log_power / measured.clip(1)) * (measured > 0))[:, used]
     centres_hz = np.sqrt(reader.edges_hz[1:] * reader.edges_hz[:-1])
-    density = "geometric mean over stations of the power density {}, in recorded units; zero where unknown"
+    density = (
+        "geometric mean over a few stations of the power density {}, in recorded units; zero where unknown"
+    )
     return windows, {
         **netcdf.station_variables(windows.stations),
         **_event_variables([plan.events[n] for n in windows.events]),
@@ -239,6 +246,7 @@ def _deconvolve(
     apart_m = stations.distance_m[layout.source, layout.receiver]
     speed_m_s = options.velocity_m_s or taken.mute_velocity_m_s
     speed_m_s = speed_m_s or first_break_speed_m_s(file["correlation"][0], frame.lag_s, apart_m)
+    file.butterfly_velocity_m_s = speed_m_s
     if not options.velocity_m_s:
         plan.chosen["events.mdd.velocity_m_s"] = speed_m_s
     outside = np.setdiff1d(np.arange(len(apart_m)), np.concatenate(pairs))

@@ -1,6 +1,8 @@
 """One station's earthquakes, from its files to levelled spectra of ground motion."""
 
 from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +17,8 @@ from noiselens.steps.events_archive import Channel, within
 from noiselens.steps.events_plan import Event, Plan
 from noiselens.steps.preprocess import Day, _orient, _remove_response
 
+SPECTRA_STATIONS = 8  # so many, spread over the array, give the power spectra
+
 
 @dataclass(frozen=True, eq=False)
 class Reader:
@@ -26,14 +30,24 @@ class Reader:
     letters: str
     edges_hz: np.ndarray
 
+    def stations(self, workers: int) -> Iterator[tuple[np.ndarray, np.ndarray, Counter[str]]]:
+        """`station` for each in turn. Short windows keep the interpreter busy, so threads would not help."""
+        indices = range(len(self.plan.archive.stations))
+        if workers == 1:
+            yield from map(self.station, indices)
+            return
+        with ProcessPoolExecutor(workers) as pool:
+            yield from pool.map(self.station, indices, chunksize=1 + len(indices) // (16 * workers))
+
     def station(self, index: int) -> tuple[np.ndarray, np.ndarray, Counter[str]]:
         """Spectra (letter, event, bin), the raw power (window or before P, event, band), and the faults."""
         events, faults = self.plan.events, Counter[str]()
         spectra = np.zeros((len(self.letters), len(events), len(self.frame.frequency_hz)), "c8")
         power = np.zeros((2, len(events), len(self.edges_hz) - 1))
+        sampled = index % (1 + len(self.plan.archive.stations) // SPECTRA_STATIONS) == 0
         for (letters, *_), channels in self.plan.archive.sensors[index].items():
             rows = [self.letters.index(letter) for letter in letters]
-            shown = ("Z" in letters) == (self.settings.components[0][0] == "Z")
+            shown = sampled and ("Z" in letters) == (self.settings.components[0][0] == "Z")
             for n in np.flatnonzero(~spectra[rows].any(axis=(0, 2))):
                 motion = self._window(
                     events[n], index, letters, channels, power[:, n] if shown else None, faults
@@ -58,7 +72,9 @@ class Reader:
             return None
         # The noise is taken from as long a time before P, a little clear of it.
         length_s = end_s - start_s
-        quiet_s = None if event.p_s is None else (event.p_s - 1.1 * length_s, event.p_s - 0.1 * length_s)
+        quiet_s = None
+        if power is not None and event.p_s is not None:
+            quiet_s = event.p_s - 1.1 * length_s, event.p_s - 0.1 * length_s
         span_s = min(start_s, quiet_s[0]) if quiet_s else start_s, end_s
         read = [channel.read(event.time_s, span_s) for channel in channels]
         raw = [within(segments, (start_s, end_s)) for segments in read]

@@ -32,15 +32,10 @@ def run(
 ) -> None:
     """`settings.lines` holds this line alone, or none. `segy` is the stack's file, then the migration's."""
     name = next(iter(settings.lines), None)
-    stacks, method, datum_m, notes = _read_line(correlations, settings)
+    stacks, datum_m, notes = _read_line(correlations, settings)
     datum_m = datum_m if velocity is None or velocity.datum_m is None else velocity.datum_m
     layers = _layers(velocity, model, stacks.stations, datum_m, notes)
-    # These two methods have taken the source's wavelet out, and MDD the illumination too.
-    recipe = replace(
-        settings,
-        spiking=method == "correlation" if settings.spiking is None else settings.spiking,
-        sides="both" if method == "mdd" and settings.sides == "auto" else settings.sides,
-    )
+    recipe = _for_method(correlations, settings)
     sorted_ = sort_line(stacks, recipe, layers[0].velocity_m_s if layers else None, datum_m)
     stack = stack_line(sorted_, layers)
     given = velocity.layers if velocity else ()
@@ -84,10 +79,23 @@ def run(
     netcdf.write(section, "Reflection section", variables, attrs, notes, chosen, ("x", "y"))
 
 
-def _read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, str, float, list[str]]:
-    """The line's correlations, the method that made them, all stations' mean elevation, and notes."""
+def _for_method(path: Path, settings: SectionSettings) -> SectionSettings:
+    """Coherence and MDD have taken out the source's wavelet; MDD the illumination and first breaks too."""
     with netcdf.reading(path) as file:
-        layout, method, notes = read_layout(file), getattr(file, "method", "correlation"), []
+        method = getattr(file, "method", "correlation")
+        butterfly_m_s = getattr(file, "butterfly_velocity_m_s", None)
+    return replace(
+        settings,
+        spiking=method == "correlation" if settings.spiking is None else settings.spiking,
+        sides="both" if method == "mdd" and settings.sides == "auto" else settings.sides,
+        mute_velocity_m_s=settings.mute_velocity_m_s or butterfly_m_s,
+    )
+
+
+def _read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, float, list[str]]:
+    """The line's correlations, all stations' mean elevation, and notes."""
+    with netcdf.reading(path) as file:
+        layout, notes = read_layout(file), []
         component, names = settings.component or layout.components[0], layout.stations.names
         if component not in layout.components:
             raise UserError(f"section.component: the correlations have only {', '.join(layout.components)}")
@@ -113,7 +121,7 @@ def _read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, str
         values[None],
         band_hz=layout.band_hz,
     )
-    return stacks, method, float(layout.stations.elevation_m.mean()), notes
+    return stacks, float(layout.stations.elevation_m.mean()), notes
 
 
 def _layers(
