@@ -15,7 +15,7 @@ def blocks(page):
 
 
 def shell(script, folder, commands=Path(sys.executable).parent):
-    """Run lines as a user would, with `commands` first on the path. They must succeed. Returns their output."""
+    """Run lines as a user would, with `commands` first on the path. Returns their output."""
     env = os.environ | {"PATH": f"{commands}{os.pathsep}{os.environ['PATH']}"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     result = subprocess.run(["bash", "-ec", script], cwd=folder, env=env, text=True, **pipes)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import yaml
+from conventions import cf_problems
 from driving import refusal, run
 from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
 
@@ -51,6 +52,8 @@ def test_a_line_from_correlations_to_the_imagings_layers(tmp_path):
     p_m_s = layers.layer_velocity.values[np.searchsorted(layers.layer_top, [75, 1000]) - 1]
     np.testing.assert_allclose(p_m_s, [DESERT.vp_vs * DESERT.shear_at(75), 4000], rtol=0.15)
     read_model(tmp_path / "results" / "shear_velocity.nc")
+    for name in ("dispersion.nc", "shear_velocity.nc"):
+        assert cf_problems(tmp_path / "results" / name) == []
 
     config["dispersion"]["shear"] = SMALL | {"models": 500}
     again = run(tmp_path, config, "--dry-run")

@@ -124,6 +124,7 @@ def creating(path: Path, title: str) -> Iterator[netCDF4.Dataset]:
 
 def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
     """Booleans become bytes that xarray reads back as booleans; complex values gain a last axis of two."""
+    is_volume = "depth" in variables and bool(variables["depth"].dims)
     for name, item in variables.items():
         dims, values, attrs = tuple(item.dims), np.asarray(item.values), dict(item.attrs)
         if "units" not in attrs:
@@ -135,6 +136,10 @@ def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
         elif values.dtype.kind == "b":
             values = values.astype("i1")
             attrs |= {"dtype": "bool", "flag_values": np.array([0, 1], "i1"), "flag_meanings": "no yes"}
+        elif values.dtype.kind in "UO" and dims == (name,) and is_volume:
+            # CF wants an axis numeric. As characters it passes, and xarray and netCDF4 still read strings.
+            values = np.char.encode(values.astype(str), "utf-8")[:, None].view("S1")
+            dims, attrs = (name, f"{name}_characters"), attrs | {"_Encoding": "utf-8"}
         for dim, size in zip(dims, values.shape):
             if dim not in file.dimensions:
                 file.createDimension(dim, size)

@@ -1,5 +1,7 @@
 """The mesh of local velocities in a NetCDF file: the axis `distance` for a line, `y` and `x` for a map."""
 
+from typing import Any
+
 import netCDF4
 import numpy as np
 
@@ -17,7 +19,8 @@ def mesh_variables(mesh: Mesh, projection: str | None) -> dict[str, Variable]:
     if not mesh.is_line:
         return netcdf.grid_axes(Grid(mesh.axes[1], mesh.axes[0]), projection)
     x_m, y_m = mesh.nodes_m.T
-    line = {"origin_m": mesh.origin_m, "direction": mesh.direction}
+    line: dict[str, Any] = {"origin_m": mesh.origin_m, "direction": mesh.direction}
+    line |= {"axis": "X", "standard_name": "projection_x_coordinate"}  # in the line's own frame
     variables = {
         "distance": variable("distance", mesh.axes[0], "m", "distance along the line", **line),
         "x": variable("distance", x_m, "m", "east"),

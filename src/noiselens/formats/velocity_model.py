@@ -11,7 +11,7 @@ from scipy.ndimage import distance_transform_edt
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.geometry import project, unproject
-from noiselens.settings.velocity import SLOWEST_M_S
+from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.grid import Array, NodeGrid
 from noiselens.velocity.volume import Chart, levels_above
 

@@ -156,9 +156,9 @@ def _profile(view: _View, ends: np.ndarray) -> Picture:
     upper.plot(distance, basement_m / view.metres, "k--", linewidth=1)
 
     node_s = np.nan_to_num(view.along(data.two_way_time, ends))
-    last_s = node_s[data.depth.values <= view.bottom_m].max() or float(data.time[-1])
+    last_s = node_s[data.depth.values <= view.bottom_m].max() or float(data.echo_time[-1])
     time_s = np.linspace(0, last_s, SAMPLES)
-    axis_s = np.broadcast_to(data.time.values[:, None], (data.time.size, SAMPLES))
+    axis_s = np.broadcast_to(data.echo_time.values[:, None], (data.echo_time.size, SAMPLES))
     values = _resampled(view.along(data.velocity_in_time, ends), axis_s, time_s)
     values[~(_resampled(view.along(view.trusted, ends), node_s, time_s) >= 0.5)] = np.nan
     unit, seconds = time_unit(last_s)

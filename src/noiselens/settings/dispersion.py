@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from noiselens.errors import UserError
-from noiselens.settings.velocity import SLOWEST_M_S
+from noiselens.velocity.layers import SLOWEST_M_S
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from noiselens.errors import UserError
-from noiselens.settings.velocity import SLOWEST_M_S
+from noiselens.velocity.layers import SLOWEST_M_S
 
 
 @dataclass(frozen=True)

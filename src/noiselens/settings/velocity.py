@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from noiselens.errors import UserError
-from noiselens.velocity.layers import Layer
-
-SLOWEST_M_S = 20  # no ground is slower, and no speed in km/s is as large
+from noiselens.velocity.layers import SLOWEST_M_S, Layer
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,10 @@ def compute(header: Header, planes: Sequence[Contents]) -> Contents:
             variables[name] = Variable(dims, values, attrs)
         else:
             stacked = np.array([plane.variables[name].values for plane in planes])
-            variables[name] = Variable(("depth", *dims), stacked, attrs)
+            if dims == ("y", "x"):
+                variables[name] = Variable(("depth", *dims), stacked, attrs)
+            else:  # CF puts other axes before the spatial ones
+                variables[name] = Variable((*dims, "depth"), np.moveaxis(stacked, 0, -1), attrs)
     deepest = planes[-1].attrs
     settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
     own: dict[str, Any] = {"false_alarm_rate": deepest["false_alarm_rate"], "settings": json.dumps(settings)}

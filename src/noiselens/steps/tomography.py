@@ -11,7 +11,7 @@ from noiselens.errors import UserError
 from noiselens.formats.inversion import Inversion, write_inversion
 from noiselens.formats.picks import PickFile, read_picks, read_surface
 from noiselens.settings.tomography import InversionSettings
-from noiselens.settings.velocity import SLOWEST_M_S
+from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.grid import Array, Mask

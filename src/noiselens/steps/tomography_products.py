@@ -113,9 +113,9 @@ def _in_time(result: Inversion) -> dict[str, Variable]:
     time_s = np.linspace(0, node_s.max(), 4 * node_s.shape[0])
     velocity_m_s = products.velocity_in_time(result.medium, time_s)
     return {
-        "time": variable("time", time_s, "s", "vertical two-way time from the surface or water level"),
+        "echo_time": variable("echo_time", time_s, "s", "two-way time from the surface or water level"),
         "two_way_time": result.field(NODES, node_s, "s", "vertical two-way time to the node"),
-        "velocity_in_time": result.field("time y x", velocity_m_s, "m s-1", "velocity in two-way time"),
+        "velocity_in_time": result.field("echo_time y x", velocity_m_s, "m s-1", "velocity in two-way time"),
     }
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+SLOWEST_M_S = 20  # no ground is slower, and no speed in km/s is as large
+
 
 @dataclass(frozen=True)
 class Layer:

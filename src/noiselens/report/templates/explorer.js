@@ -18,9 +18,9 @@
   const COLOURS = data.colours.map((rgb) => `rgb(${rgb})`);
   const GREYS = data.colours.map((_, n) => `rgb(${Array(3).fill(Math.round(120 + 0.42 * n))})`);
   const views = [
-    { canvas: element("slice"), across: "x", up: "y", fixed: "depth" },
-    { canvas: element("east-west"), across: "x", up: "depth", fixed: "y" },
-    { canvas: element("north-south"), across: "y", up: "depth", fixed: "x" },
+    { canvas: element("slice"), title: "Slice", across: "x", up: "y", fixed: "depth" },
+    { canvas: element("east-west"), title: "Section", across: "x", up: "depth", fixed: "y" },
+    { canvas: element("north-south"), title: "Section", across: "y", up: "depth", fixed: "x" },
   ];
 
   const column = (at) => at.y * centres.x.length + at.x;
@@ -107,7 +107,11 @@
       pen.fillText(short(value), view.toX(value), top + h + 13);
     }
     pen.fillText(`${NAMES[view.across]} (${unit})`, left + w / 2, top + h + 31);
-    pen.fillText(place(view.fixed, cursor[view.fixed]), left + w / 2, 10);
+    pen.save();
+    pen.font = "bold " + pen.font;
+    pen.textAlign = "left";
+    pen.fillText(`${view.title} at ${place(view.fixed, cursor[view.fixed])}`, left, 12);
+    pen.restore();
     pen.save();
     pen.rotate(-Math.PI / 2);
     pen.fillText(`${NAMES[view.up]} (${unit})`, -top - h / 2, 9);

@@ -1,0 +1,90 @@
+"""Imports point one way, as the table in docs/architecture.md has it."""
+
+import ast
+import graphlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import noiselens
+
+PACKAGE = Path(noiselens.__file__).parent
+BASE = {"errors", "layout"}
+SCIENCE = {"correlation", "velocity", "matrix", "section", "synthetic", "geometry"}
+# A part may import itself, and the parts in earlier tiers. The science's parts may import each other.
+TIERS = [
+    BASE,
+    SCIENCE,
+    {"settings", "formats", "report"},
+    {"config"},
+    {"steps"},
+    {"planning"},
+    {"commands", "api"},
+    {"cli"},
+    {"__main__", "__init__"},
+]
+RANK = {part: rank for rank, tier in enumerate(TIERS) for part in tier}
+
+
+def name_of(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+
+
+def imports_of(path):
+    """Dotted names, from inside functions too."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path}: a relative import would escape these tests"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.fixture(scope="module")
+def imports():
+    return {name_of(path): set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+
+
+@pytest.fixture(scope="module")
+def graph(imports):
+    """Each module, and the package's modules that it imports."""
+
+    def module(name):
+        own = name.removeprefix("noiselens.")
+        return {own, own.rpartition(".")[0]} & imports.keys() if own != name else set()
+
+    return {name: set().union(*map(module, used)) for name, used in imports.items()}
+
+
+def part(module):
+    return module.partition(".")[0]
+
+
+def test_no_part_imports_one_above_or_beside_it(graph):
+    def allowed(user, used):
+        return user == used or RANK[used] < RANK[user] or {user, used} <= SCIENCE
+
+    edges = [(user, used) for user, modules in graph.items() for used in modules]
+    assert ("steps.redatum", "matrix.redatum") in edges
+    assert [edge for edge in edges if not allowed(*map(part, edge))] == []
+
+
+def test_no_modules_import_each_other(graph):
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_science_knows_no_files_figures_or_workflow(imports):
+    barred = {"snakemake", "netCDF4", "xarray", "matplotlib", "yaml", "pathlib", "pymseed", "segyio"}
+    science = {name: used for name, used in imports.items() if part(name) in SCIENCE}
+    assert [(name, item) for name, used in science.items() for item in used if part(item) in barred] == []
+
+
+def test_jobs_that_run_once_a_day_or_a_depth_load_nothing_heavy():
+    steps = ", ".join(
+        f"noiselens.steps.{name}" for name in ("__main__", "correlate_day", "redatum", "correct")
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {steps}; print(*sys.modules)"])
+    heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "noiselens.api"}
+    assert not heavy & set(loaded.decode().split())

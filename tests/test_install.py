@@ -1,0 +1,72 @@
+"""From a wheel and from a git URL, into a new environment, with spaces in every path."""
+
+import os
+import re
+import shutil
+import sys
+from shlex import quote
+
+import pytest
+from manual import ROOT, shell
+from recordings import archive
+
+pytestmark = pytest.mark.slow
+
+SOURCES = "Snakefile pyproject.toml README.md LICENSE .gitignore src workflow config envs"
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """A wheel, a repository with this tree's files, and an environment with no extras."""
+    home = tmp_path_factory.mktemp("install") / "my home"
+    (home / "a clone").mkdir(parents=True)
+    shell(f"cp -r {SOURCES} {quote(str(home / 'a clone'))}", ROOT)
+    shell(
+        "git init -q; git add .; git -c user.name=test -c user.email=test@localhost commit -qm Copy",
+        home / "a clone",
+    )
+    python = quote(os.environ.get("NOISELENS_TEST_PYTHON", sys.executable))
+    shell(f"{python} -m venv 'an env'", home)
+    inside(home, "python -m pip wheel --quiet --no-deps './a clone'")
+    inside(home, "python -m pip install --quiet --constraint 'a clone/envs/requirements.txt' noiselens-*.whl")
+    (home / "a clone").rename(home / "a repository")
+    yield home
+    shutil.rmtree(home / "an env")
+
+
+def inside(home, script):
+    return shell(f"unset PYTHONPATH\n{script}", home, home / "an env" / "bin")
+
+
+def assert_init_check_and_run_work(home, name):
+    archive(home / name)
+    config = quote(f"{name}/config.yaml")
+    shown = inside(home, f"noiselens init {quote(name)}; noiselens check {config}; noiselens run {config}")
+    assert "Stations: 4" in shown and "connections" in shown  # the workstation profile's
+    assert 'id="explorer"' in (home / name / "results" / "report.html").read_text()
+
+
+def test_the_wheel(home):
+    assert "an env" in inside(home, "python -c 'from noiselens.layout import ROOT; print(ROOT)'")
+    inside(home, "noiselens demo 'the demo'")
+    assert "Structure stands above the noise" in (home / "the demo" / "report.html").read_text()
+    assert_init_check_and_run_work(home, "first data")
+    for command, extra in (
+        ("export vtk 'the demo/image.nc' a.vtr", "export"),
+        ("demo 'the demo' --profile slurm", "slurm"),
+    ):
+        shown = inside(home, f"! noiselens {command}")
+        assert f'pip install ".[{extra}]"' in shown and "Traceback" not in shown
+
+
+def test_the_git_url(home):
+    inside(home, "noiselens demo 'the demo'; python -m pip uninstall --quiet --yes noiselens")
+    url = f"noiselens[slurm] @ git+{(home / 'a repository').as_uri()}"
+    inside(
+        home, f"python -m pip install --quiet --constraint 'a repository/envs/requirements.txt' {quote(url)}"
+    )
+    shutil.rmtree(home / "a repository")
+    assert "Nothing to be done" in inside(home, "noiselens demo 'the demo'")
+    assert_init_check_and_run_work(home, "second data")
+    planned = inside(home, "noiselens demo 'the demo' --profile slurm --dry-run --forceall")
+    assert len(re.findall(r"^Group job depths", planned, re.M)) == 4, planned
