@@ -22,6 +22,7 @@ FORMS = {
     "comments": f"# made by hand\n{PLAIN}# NA,OLD,1,2,3\n".encode(),
     "other names": "Elev (m),Northing,EAST,Sta,Net\n7,-30.25,1200.5,Ø1,NA\n8.5,4000,0,007,NA".encode(),
     "kilometres": "station,X (km),y_km,elevation\nNA.Ø1,1.2005,-0.03025,7\nNA.007,0,4,8.5".encode(),
+    "a row of units": "station,x,y_m,z\n-,km,m,[m]\nNA.Ø1,1.2005,-30.25,7\nNA.007,0,4000,8.5".encode(),
     "no header": "NA.Ø1 1200.5 -30.25 7\nNA.007 0 4000 8.5\n".encode(),
 }
 
@@ -75,3 +76,7 @@ def test_delays_name_what_does_not_match(tmp_path):
     assert delay_s.tolist() == [0, 0.25] and notes[0].endswith(": Z") and notes[1].endswith(": XX.A")
     with pytest.raises(UserError, match="names none of the stations"):
         read_delays(saved(tmp_path, "station,delay_s\nZ,1\n"), ["XX.A", "XX.B"])
+
+
+def test_a_guessed_code_page_is_noted(tmp_path):
+    assert "Windows-1252" in read_positions(saved(tmp_path, FORMS["windows"])).notes[0]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -96,7 +97,8 @@ def read_table(
     without its unit or with another (`x`, `X (km)`), and other names are given without the unit.
     `headerless` lists the layouts to assume, by their width, where the file has no header.
     """
-    text, spellings = read_text(path), _spellings(columns)
+    notes: list[str] = []
+    text, spellings = read_text(path, notes), _spellings(columns)
     best: tuple[int, list[Row]] = (1, [])
     for separator in SEPARATORS:
         rows = _split(text, separator)
@@ -105,10 +107,10 @@ def read_table(
             if len(known) > best[0]:
                 best = (len(known), rows[index:])
     if best[1]:
-        header, body, notes = best[1][0][1], best[1][1:], []
+        header, body = _with_units(best[1][0][1], best[1][1:], spellings)
     else:
         header, body = _without_header(path, text, columns, headerless)
-        notes = [f"{path}: has no header; its columns are read as {', '.join(header)}"]
+        notes.append(f"{path}: has no header; its columns are read as {', '.join(header)}")
 
     body = [row for row in body if row[1] != header and not COMMENT.match(row[1][0])]
     if not body:
@@ -130,6 +132,22 @@ def read_table(
         table.cells[name] = [cells[index] if index < len(cells) else "" for _, cells in body]
         table.scales[name] = scale
     return table
+
+
+def _with_units(
+    header: list[str], body: list[Row], spellings: Mapping[str, object]
+) -> tuple[list[str], list[Row]]:
+    """Join a row of units under the header to the names."""
+    units = [_key(cell) for cell in body[0][1]] if body else []
+    if not any(units) or not all(
+        not unit or any(unit in known for known in UNITS.values()) for unit in units
+    ):
+        return header, body
+    joined = []
+    for title, unit in zip_longest(header, units, fillvalue=""):
+        said = re.split(r"[\W_]+", title.lower().strip(" )]"))[-1] == unit
+        joined.append(title if said or not unit or _key(title) not in spellings else f"{title} ({unit})")
+    return joined, body[1:]
 
 
 def _key(title: str) -> str:

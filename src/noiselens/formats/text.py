@@ -13,8 +13,8 @@ MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The text with plain line ends. Bytes that are not Unicode are read as Windows-1252."""
+def read_text(path: Path, notes: list[str] | None = None) -> str:
+    """The text with plain line ends. Bytes that are not Unicode are read as Windows-1252, with a note."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -28,6 +28,10 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if notes is not None:
+            notes.append(
+                f"{path}: is not Unicode, and is read as Windows-1252. Save it as UTF-8 if names look wrong"
+            )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         raise UserError(f"{path}: is not a text file")
