@@ -59,6 +59,18 @@ def test_correction_moves_nothing_further_from_the_truth(crust, name):
         assert (np.abs(final[key]) <= np.abs(raw[key])).all()
 
 
+def test_guide_depths_in_the_lower_crust_mend_the_lenses(shared, known_truth, tmp_path):
+    model = shared / "data" / "fullwave_crust" / "lenses.npz"
+    config = yaml.safe_load(known_truth.write_noise(model, tmp_path, 4, seed=1).read_text())
+    config["image"] |= {"statics": {"guide_depths_m": [32000, 38000, 44000]}, "correction": "none"}
+    run(tmp_path, config, "image.nc")
+    image = xr.load_dataset(tmp_path / "results" / "image.nc")
+    raw, final = (known_truth.score(model, image[kind]) for kind in ("intensity_raw", "intensity"))
+    print(raw, final)
+    assert np.mean(final["scatterer_offset_m"]) < 0.6 * np.mean(raw["scatterer_offset_m"])
+    assert min(final["scatterer_contrast_db"]) > 5 and np.abs(final["moho_error_m"]).max() <= 2500
+
+
 def test_a_real_reflection_matrix_is_restored_and_its_speed_found(shared, known_truth, tmp_path):
     capture = next((shared / "data" / "fmc_2d_aluminium").glob("*.mat"))
     plain = yaml.safe_load(known_truth.write_ultrasound(capture, tmp_path / "plain").read_text())

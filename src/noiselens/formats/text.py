@@ -29,9 +29,7 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
         if notes is not None:
-            notes.append(
-                f"{path}: is not Unicode, and is read as Windows-1252. Save it as UTF-8 if names look wrong"
-            )
+            notes.append(f"{path}: is not Unicode, and is read as Windows-1252. UTF-8 is safer")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         raise UserError(f"{path}: is not a text file")
