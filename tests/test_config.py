@@ -43,6 +43,9 @@ def test_other_ways_to_save_it(tmp_path, text, encoding):
         ("[0.1, 0.5]", "[0.5, 0.1]", "noise.band_hz"),
         ("[0.1, 0.5]", "[0,1, 0,5]", "noise.band_hz"),
         ("2600", "2.6", "km/s"),
+        ("{start: 1e3, stop: 1.3e3, step: 100}", "[14, 50]", "image.depths_m.*kilometres"),
+        ("step: 100}", "step: 100}\n  y_m: [-36, 0, 36]", "image.y_m.*kilometres"),
+        ("2600}", "2600}, {top_m: 13.5, velocity_m_s: 3500}", "velocity.layers.*kilometres"),
         ("step: 100", "step: 0.01", "limit.*core-hours"),
         (
             "step: 100}",

@@ -16,6 +16,7 @@ from noiselens.settings.events import EventSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
+from noiselens.settings.scales import check_lengths
 from noiselens.settings.schema import load_schema, normalise
 from noiselens.settings.section import SectionSettings
 from noiselens.settings.tomography import TomographySettings
@@ -62,7 +63,10 @@ def to_config(raw: Mapping[str, Any]) -> Config:
     for name, needed in (("image", "velocity"), ("velocity_scan", "image")):
         if name in plain and needed not in plain:
             raise UserError(f"{needed}: is missing, and {name} needs it")
-    return to_typed(Config, plain)
+    config = to_typed(Config, plain)
+    if config.image and config.velocity.layers and (band_hz := config.image.band_hz or config.source.band_hz):
+        check_lengths(config.image, config.velocity.layers, band_hz)
+    return config
 
 
 class _Loader(yaml.SafeLoader):

@@ -1,0 +1,23 @@
+"""Catch lengths in the config that can only be kilometres."""
+
+from noiselens.errors import UserError
+from noiselens.geometry import three_digits
+from noiselens.settings.image import ImageSettings
+from noiselens.velocity.layers import Layer
+
+
+def check_lengths(image: ImageSettings, layers: tuple[Layer, ...], band_hz: tuple[float, float]) -> None:
+    """Each is refused if it is so far below the shortest wavelength that nothing could depend on it."""
+    wavelength_m = layers[0].velocity_m_s / band_hz[1]
+    lengths_m = {
+        "image.depths_m": max(image.depths_m),
+        "image.x_m": max(image.x_m, default=0) - min(image.x_m, default=0),
+        "image.y_m": max(image.y_m, default=0) - min(image.y_m, default=0),
+        "velocity.layers": layers[-1].top_m,
+    }
+    for key, length_m in lengths_m.items():
+        if 0 < length_m < wavelength_m / 25:
+            raise UserError(
+                f"{key}: spans {length_m:g} m, and the shortest wavelength is {three_digits(wavelength_m)} m. "
+                "Are these kilometres? Give metres"
+            )
