@@ -61,7 +61,7 @@ properties:
   whiten_smoothing_hz:
     type: number
     minimum: 0
-    description: "Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: from the band."
+    description: "Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: one over twice `max_lag_s`."
   max_gap_fraction:
     type: number
     minimum: 0

@@ -88,10 +88,10 @@ class NoiseSettings:
 
     @property
     def smoothing(self) -> float:
+        """By default the finest detail that the lags resolve, so that no peak survives to ring in them."""
         low, high = self.band_hz
-        return (
-            min(low / 2, (high - low) / 4) if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
-        )
+        default_hz = min(0.5 / self.max_lag_s, low / 2, (high - low) / 4)
+        return default_hz if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
 
     def for_days(self) -> "NoiseSettings":
         """Without the keys that only choose files, so that naming more files reruns no day."""
