@@ -25,6 +25,8 @@ rule correlate_events:
     resources:
         mem_mb=growing(1500 + min(4 * RECORDED_MB, 4000)),
         runtime=growing(10 + RECORDED_MB / 500),
+    conda:
+        ENVIRONMENT
     params:
         call=call("events", watch=EARTHQUAKES, stations=SETTINGS.stations, settings=EVENTS, taken=borrowed(SETTINGS)),
         files=files,

@@ -29,6 +29,8 @@ rule make_section:
     resources:
         mem_mb=growing(lambda _: 1000 + 12 * SIZE().stack_bytes / SIZE().components / 1e6),
         runtime=growing(lambda _: 10 + SIZE().stack_bytes / SIZE().components / 1e8),
+    conda:
+        ENVIRONMENT
     params:
         call=call(
             "section",

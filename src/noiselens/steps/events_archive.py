@@ -15,6 +15,7 @@ from noiselens.errors import UserError
 from noiselens.formats.files import find_files
 from noiselens.formats.instruments import Epoch, read_instruments
 from noiselens.formats.recordings.archive import header_positions, index_files, stamp_files
+from noiselens.formats.recordings.narrowing import narrowed
 from noiselens.formats.recordings.pieces import Piece
 from noiselens.formats.recordings.reader import read_piece
 from noiselens.formats.stations import choose_positions
@@ -50,7 +51,10 @@ class Channel:
         """The samples within a span. It and their times count from `origin_s`."""
         first_s, last_s = (self._spans_s - origin_s).T
         touched = [self.pieces[n] for n in np.flatnonzero((first_s < span_s[1]) & (last_s > span_s[0]))]
-        ranges = {(path, piece.offset): (path, kind, piece) for path, kind, piece in touched}
+        ranges = {
+            (path, piece.offset): (path, kind, narrowed(path, piece) if kind == "miniseed" else piece)
+            for path, kind, piece in touched
+        }
         return within([s for item in ranges.values() for s in read_piece(*item, origin_s, span_s)], span_s)
 
     def runs_s(self) -> Iterator[np.ndarray]:
