@@ -30,8 +30,7 @@ def home(tmp_path_factory):
     inside(home, "python -m pip wheel --quiet --no-deps './a clone'")
     inside(home, "python -m pip install --quiet --constraint 'a clone/envs/requirements.txt' noiselens-*.whl")
     (home / "a clone").rename(home / "a repository")
-    yield home
-    shutil.rmtree(home / "an env")
+    return home
 
 
 def inside(home, script):
@@ -61,10 +60,9 @@ def test_the_wheel(home):
 
 def test_the_git_url(home):
     inside(home, "noiselens demo 'the demo'; python -m pip uninstall --quiet --yes noiselens")
-    url = f"noiselens[slurm] @ git+{(home / 'a repository').as_uri()}"
-    inside(
-        home, f"python -m pip install --quiet --constraint 'a repository/envs/requirements.txt' {quote(url)}"
-    )
+    url = quote(f"git+{(home / 'a repository').as_uri()}")
+    install = "python -m pip install --quiet --constraint 'a repository/envs/requirements.txt'"
+    inside(home, f"{install} {url} snakemake-executor-plugin-slurm")
     shutil.rmtree(home / "a repository")
     assert "Nothing to be done" in inside(home, "noiselens demo 'the demo'")
     assert_init_check_and_run_work(home, "second data")

@@ -9,7 +9,11 @@ from noiselens.steps.events_plan import borrowed
 EVENTS = SETTINGS.events
 REPORTED["events"] = "events.nc"
 with plain_errors():
-    RECORDINGS = [path for path in find_files(EVENTS.waveforms, "events.waveforms", SETTINGS.output) if os.path.exists(path)]
+    RECORDINGS = [
+        path
+        for path in find_files(EVENTS.waveforms, "events.waveforms", SETTINGS.output)
+        if os.path.exists(path)
+    ]
     RESPONSES = EVENTS.response if isinstance(EVENTS.response, Path) else None
     EARTHQUAKES = fingerprint([*RECORDINGS, SETTINGS.stations, EVENTS.catalogue, EVENTS.picks, RESPONSES])
     RECORDED_MB = sum(map(os.path.getsize, RECORDINGS)) / 1e6
@@ -21,14 +25,20 @@ rule correlate_events:
         summary="events.nc",
     log:
         "logs/events.log",
+    conda:
+        ENVIRONMENT
     threads: 4
     resources:
         mem_mb=growing(1500 + min(4 * RECORDED_MB, 4000)),
         runtime=growing(10 + RECORDED_MB / 500),
-    conda:
-        ENVIRONMENT
     params:
-        call=call("events", watch=EARTHQUAKES, stations=SETTINGS.stations, settings=EVENTS, taken=borrowed(SETTINGS)),
+        call=call(
+            "events",
+            watch=EARTHQUAKES,
+            stations=SETTINGS.stations,
+            settings=EVENTS,
+            taken=borrowed(SETTINGS),
+        ),
         files=files,
     shell:
         STEP

@@ -12,30 +12,28 @@ SECTION_MODEL = MADE_MODEL if MODEL else SHALLOW
 OWN_MODEL = MODEL if MODEL and not MADE_MODEL else None
 
 
-def one_line(wildcards):
-    """So that a change to one line leaves the others alone."""
-    return replace(SECTION, lines={name: own for name, own in SECTION.lines.items() if name == wildcards.line})
-
-
 rule make_section:
     input:
         SECTION_MODEL,
         correlations="correlations.nc",
     output:
-        section=STEM + ".nc",
-        segy=[STEM + ".stack.sgy", STEM + ".migrated.sgy"] if SECTION.segy else [],
+        section=f"{STEM}.nc",
+        segy=[f"{STEM}.stack.sgy", f"{STEM}.migrated.sgy"] if SECTION.segy else [],
     log:
         f"logs/{STEM}.log",
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=growing(lambda _: 1000 + 12 * SIZE().stack_bytes / SIZE().components / 1e6),
         runtime=growing(lambda _: 10 + SIZE().stack_bytes / SIZE().components / 1e8),
-    conda:
-        ENVIRONMENT
     params:
         call=call(
             "section",
             watch=OWN_MODEL and fingerprint([OWN_MODEL]),
-            settings=one_line,
+            # Its own line only, so that a change to one leaves the others alone.
+            settings=lambda w: replace(
+                SECTION, lines={n: own for n, own in SECTION.lines.items() if n == w.line}
+            ),
             velocity=SETTINGS.velocity,
             model=SECTION_MODEL or OWN_MODEL,
         ),

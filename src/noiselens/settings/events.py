@@ -7,8 +7,7 @@ from typing import Literal
 
 from noiselens.errors import UserError
 from noiselens.settings.noise import SPELLINGS, NoiseSettings
-from noiselens.settings.velocity import SLOWEST_M_S
-from noiselens.velocity.layers import Layer
+from noiselens.velocity.layers import SLOWEST_M_S, Layer
 
 
 @dataclass(frozen=True)

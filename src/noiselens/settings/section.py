@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from noiselens.errors import UserError
 from noiselens.section.recipe import Recipe
-from noiselens.settings.velocity import SLOWEST_M_S
+from noiselens.velocity.layers import SLOWEST_M_S
 
 
 @dataclass(frozen=True)
