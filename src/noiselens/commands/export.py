@@ -18,8 +18,9 @@ def to_sac(source: Path, target: Path) -> str:
 
 
 def to_vtk(source: Path, target: Path) -> str:
-    volume, _ = _read(source, None)
+    volume, main = _read(source, None)
     names = [str(name) for name, item in volume.data_vars.items() if item.dims == AXES]
+    names.sort(key=lambda name: name != main)  # ParaView colours by the first
     exports.write_vtk(target, volume, names)
     return f"Wrote {', '.join(names)} to {target}"
 

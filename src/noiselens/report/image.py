@@ -39,11 +39,16 @@ def extent_of(image: xr.Dataset) -> float:
     return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))
 
 
+def _pulse_s(image: xr.Dataset) -> float:
+    """Depths within one pulse of each other show the same thing."""
+    return float(1.5 / np.ptp(image.attrs["band_hz"]))
+
+
 def telling_depths(image: xr.Dataset, count: int) -> list[int]:
     """The depths that stand highest above the noise, kept apart from each other."""
-    score, chosen = image.snr_db.max(["y", "x"]).values.astype(float), []
-    # Depths within one pulse of each other show the same thing.
-    pulse_s, times_s = 1.5 / np.ptp(image.attrs["band_hz"]), image.two_way_time.values
+    score = image.snr_db.max(["y", "x"]).values.astype(float)
+    chosen: list[int] = []
+    pulse_s, times_s = _pulse_s(image), image.two_way_time.values
     while len(chosen) < count and np.isfinite(score).any():
         chosen.append(int(score.argmax()))
         score[np.abs(times_s - times_s[chosen[-1]]) < pulse_s] = -np.inf
@@ -67,15 +72,13 @@ def _row(
     axes[2].set(title="trusted voxels", facecolor="0.85")
     figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
     if truth is not None:
-        draw(
-            axes[3],
-            truth.sel(where, method="nearest"),
-            extent_m,
-            cmap="magma",
-            vmin=0,
-            vmax=float(truth.max()),
-        )
-        axes[3].set_title("truth")
+        if "depth" in where:
+            heard = abs(image.two_way_time - plane.two_way_time) < _pulse_s(image) / 2
+            known = truth.sel(depth=image.depth.values[heard], method="nearest").max("depth")
+        else:
+            known = truth.sel(where, method="nearest")
+        draw(axes[3], known, extent_m, cmap="magma", vmin=0, vmax=float(truth.max()))
+        axes[3].set_title("truth, near this depth" if "depth" in where else "truth")
     for panel in axes[1:]:
         panel.set_ylabel("")
 

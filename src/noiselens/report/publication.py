@@ -1,5 +1,6 @@
 """One slice or section of a volume, as a figure for print."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -137,7 +138,8 @@ def _plot(
     mesh = draw(axes, plane.value, extent_m, cmap=look["cmap"], **limits)
     draw(axes, plane.value.where(plane.sure < 0.5), extent_m, cmap=GREYS, **limits)
     doubt = "; grey: not trusted" if (plane.sure < 0.5).any() else ""
-    figure.colorbar(mesh, label=look["label"] + doubt, location="bottom", aspect=40, pad=0.03)
+    label = textwrap.fill(look["label"] + doubt, int(style.width_mm / 2))
+    figure.colorbar(mesh, label=label, location="bottom", aspect=40, pad=0.03)
     axes.autoscale(False)
     return figure, axes
 
