@@ -15,7 +15,7 @@ from noiselens.correlation.windows import Frame, coverage, window_spectra
 from noiselens.settings.events import EventSettings
 from noiselens.steps.events_archive import Channel, within
 from noiselens.steps.events_plan import Event, Plan
-from noiselens.steps.preprocess import Day, _orient, _remove_response
+from noiselens.steps.preprocess import Day, orient, remove_response
 
 SPECTRA_STATIONS = 8  # so many, spread over the array, give the power spectra
 
@@ -96,8 +96,8 @@ class Reader:
         cut = Cut(end_s - start_s, frame.band_hz, frame.max_lag_s, frame.rate_hz, frame.length)
         day = Day(settings.as_noise, cut, event.time_s, np.array([start_s]), self.plan.archive.responses)
         recorded = np.array([window_spectra(segments, cut, day.starts_s, 1.0, faults) for segments in sound])
-        directions = [_remove_response(own, ch.epochs, day, faults) for own, ch in zip(recorded, channels)]
-        motion = _orient(recorded, directions, letters)
+        directions = [remove_response(own, ch.epochs, day, faults) for own, ch in zip(recorded, channels)]
+        motion = orient(recorded, directions, letters)
         if set("RT") & set("".join(settings.components)) and not motion.any(axis=2).all():
             faults["windows that lack a horizontal"] += bool(motion.any())
             return None

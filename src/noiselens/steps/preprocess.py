@@ -63,14 +63,14 @@ def _sensor_spectra(sensor: dict[str, Any], day: Day, faults: Counter[str]) -> n
         faults["days on which a channel is flat"] += not segments
         spectra = window_spectra(segments, frame, day.starts_s, settings.max_gap_fraction, faults)
         directions.append(
-            _remove_response(spectra, [Epoch(*epoch) for epoch in channel["epochs"]], day, faults)
+            remove_response(spectra, [Epoch(*epoch) for epoch in channel["epochs"]], day, faults)
         )
         recorded.append(spectra)
         if settings.normalisation != "none":
             own = coverage(segments, frame, day.starts_s, normalisation.working_rate_hz(frame))
             inside = own if inside is None else np.maximum(inside, own)
 
-    motion = _orient(np.array(recorded), directions, sensor["letters"])
+    motion = orient(np.array(recorded), directions, sensor["letters"])
     for spectra in motion:
         loud = normalisation.loud_windows(spectra * frame.passband, settings.max_rms_ratio)
         faults["windows rejected as loud"] += int(loud.sum())
@@ -87,7 +87,7 @@ def _sensor_spectra(sensor: dict[str, Any], day: Day, faults: Counter[str]) -> n
     return motion * (frame.passband / np.float32(np.sqrt(frame.duration_s * frame.window_s)))
 
 
-def _remove_response(spectra: np.ndarray, epochs: list[Epoch], day: Day, faults: Counter[str]) -> list[Any]:
+def remove_response(spectra: np.ndarray, epochs: list[Epoch], day: Day, faults: Counter[str]) -> list[Any]:
     """Divide each window by its epoch's response, in place. Returns the channel's direction in each."""
     frame = day.frame
     directions: list[Any] = [None] * len(spectra)
@@ -109,7 +109,7 @@ def _remove_response(spectra: np.ndarray, epochs: list[Epoch], day: Day, faults:
     return directions
 
 
-def _orient(recorded: np.ndarray, directions: list[list[Any]], letters: str) -> np.ndarray:
+def orient(recorded: np.ndarray, directions: list[list[Any]], letters: str) -> np.ndarray:
     """From (channel, window, bin) to (letter, window, bin), with the channels that each window has."""
     cases = defaultdict(list)
     for row, live in enumerate(np.transpose(recorded.any(axis=2))):
