@@ -1,12 +1,18 @@
 """Each correction against each survey with a known answer: the table of docs/correction.md."""
 
 import importlib.util
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 import yaml
+from threadpoolctl import threadpool_limits
 
+import noiselens
 from benchmarks.measure import RESULTS, ROOT, run
+from noiselens.config import read_config
 
 FOLDER, SHARED = RESULTS / "corrections", ROOT.parent / "shared"
 METHODS = (
@@ -22,11 +28,18 @@ METHODS = (
 )
 
 
-def image(config, correction):
-    settings = yaml.safe_load(config.read_text())
-    settings["image"]["correction"] = correction
-    run(config.parent / "results", settings, "image.nc")
-    return xr.load_dataset(config.parent / "results" / "image.nc")
+def images(config: Path, methods: tuple[str, ...] = METHODS) -> dict[str, xr.Dataset]:
+    """Through the Python API, which runs the workflow's code and can share each focused matrix."""
+    settings = read_config(config)[1]
+    run(settings.output, yaml.safe_load(config.read_text()), "spectra/plain.nc")
+    spectra, planes = noiselens.load(settings.output / "spectra" / "plain.nc"), defaultdict(list)
+    layers = [(layer.top_m, layer.velocity_m_s) for layer in settings.velocity.layers]
+    with threadpool_limits(1):
+        for depth_m in settings.image.depths_m:
+            focused = noiselens.redatum(spectra, layers, depth_m)
+            for method in methods:
+                planes[method].append(noiselens.correct(focused, spectra, correction=method))
+    return {method: noiselens.gather(planes[method]) for method in methods}
 
 
 def main() -> None:
@@ -43,16 +56,18 @@ def main() -> None:
     crusts = {name: truth.write_noise(model, FOLDER / name, 4) for name, model in models.items()}
     silence = truth.write_noise(models["layered"], FOLDER / "silence", 4, signal=False)
     delayed = truth.write_ultrasound(capture, FOLDER / "delayed", 1.2)
-    undelayed = image(truth.write_ultrasound(capture, FOLDER / "undelayed"), "none").intensity_raw
+    undelayed = images(truth.write_ultrasound(capture, FOLDER / "undelayed"), ("none",))["none"].intensity_raw
+    with ProcessPoolExecutor(2) as pool:
+        aluminium, noises, *volumes = pool.map(images, [delayed, silence, *crusts.values()])
 
     print("| `correction` | aluminium | `layered` | `lenses` | `basins` | no signal |\n" + "|---" * 6 + "|")
     for method in METHODS:
-        final = image(delayed, method).intensity
+        final = aluminium[method].intensity
         peaks_db = 10 * np.log10(final.max(["y", "x"]) / undelayed.max(["y", "x"])).values
         likeness = min(truth.similarity(a, b) for a, b in zip(final, undelayed))
         cells = [f"{peaks_db[abs(peaks_db).argmax()]:+.1f} dB, {likeness:.2f}"]
-        for name, config in crusts.items():
-            score = truth.score(models[name], image(config, method).intensity)
+        for name, volume in zip(crusts, volumes):
+            score = truth.score(models[name], volume[method].intensity)
             offset_km, moho_km = (
                 np.mean(score["scatterer_offset_m"]) / 1e3,
                 np.abs(score["moho_error_m"]).max() / 1e3,
@@ -60,7 +75,7 @@ def main() -> None:
             cells.append(
                 f"{offset_km:.1f}, {moho_km:.1f} km, {np.mean(score['scatterer_contrast_db']):.0f} dB"
             )
-        noise = image(silence, method)
+        noise = noises[method]
         cells.append(
             f"{noise.gain_db.mean():.1f}, {noise.gain_heldout_db.mean():.1f} dB, {noise.trusted.mean():.2%}"
         )
