@@ -1,7 +1,9 @@
-"""From a wheel and from a git URL, into a new environment, with spaces in every path."""
+"""From a wheel and from a git URL, into a new environment, with spaces in every path.
+
+NOISELENS_TEST_PYTHON names another interpreter to install for.
+"""
 
 import os
-import re
 import shutil
 import sys
 from shlex import quote
@@ -13,6 +15,7 @@ from recordings import archive
 pytestmark = pytest.mark.slow
 
 SOURCES = "Snakefile pyproject.toml README.md LICENSE .gitignore src workflow config envs"
+INSTALL = "python -m pip install --quiet --no-compile --constraint"  # most modules are never imported
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +31,7 @@ def home(tmp_path_factory):
     python = quote(os.environ.get("NOISELENS_TEST_PYTHON", sys.executable))
     shell(f"{python} -m venv 'an env'", home)
     inside(home, "python -m pip wheel --quiet --no-deps './a clone'")
-    inside(home, "python -m pip install --quiet --constraint 'a clone/envs/requirements.txt' noiselens-*.whl")
+    inside(home, f"{INSTALL} 'a clone/envs/requirements.txt' noiselens-*.whl")
     (home / "a clone").rename(home / "a repository")
     return home
 
@@ -61,10 +64,9 @@ def test_the_wheel(home):
 def test_the_git_url(home):
     inside(home, "noiselens demo 'the demo'; python -m pip uninstall --quiet --yes noiselens")
     url = quote(f"git+{(home / 'a repository').as_uri()}")
-    install = "python -m pip install --quiet --constraint 'a repository/envs/requirements.txt'"
-    inside(home, f"{install} {url} snakemake-executor-plugin-slurm")
+    inside(home, f"{INSTALL} 'a repository/envs/requirements.txt' {url} snakemake-executor-plugin-slurm")
     shutil.rmtree(home / "a repository")
     assert "Nothing to be done" in inside(home, "noiselens demo 'the demo'")
     assert_init_check_and_run_work(home, "second data")
     planned = inside(home, "noiselens demo 'the demo' --profile slurm --dry-run --forceall")
-    assert len(re.findall(r"^Group job depths", planned, re.M)) == 4, planned
+    assert planned.count("Group job depths") == 4, planned

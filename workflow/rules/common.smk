@@ -28,4 +28,4 @@ if any(method.name == "CONDA" for method in workflow.deployment_settings.deploym
         LINK.unlink(missing_ok=True)
         LINK.symlink_to(Path(noiselens.__file__).parent)
     os.environ.update(NOISELENS_PYTHON="python")
-    shell.prefix('set -euo pipefail; export PYTHONPATH="$PWD/.noiselens/package"; ')
+    shell.prefix(f'set -euo pipefail; export PYTHONPATH="$PWD/{STATE}/package"; ')
