@@ -37,7 +37,7 @@ def home(tmp_path_factory):
 
 
 def inside(home, script):
-    return shell(f"unset PYTHONPATH\n{script}", home, home / "an env" / "bin")
+    return shell(f"unset PYTHONPATH PYTHONDONTWRITEBYTECODE\n{script}", home, home / "an env" / "bin")
 
 
 def assert_init_check_and_run_work(home, name):
