@@ -161,6 +161,7 @@ def test_overlays_in_degrees_are_refused_for_stations_in_metres(survey, image):
             add_overlays(local, *files)
 
 
+@pytest.mark.slow
 def test_two_runs_give_the_same_numbers(survey, results, tmp_path):
     run(tmp_path, survey[1], tmp_path / "results" / "image.nc", "--cores", 1)
     files = list((tmp_path / "results").rglob("*.nc"))
