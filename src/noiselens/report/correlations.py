@@ -35,7 +35,8 @@ def section(stations: Stations, component: str, lag_s: np.ndarray, gather: Binne
     record.set(xlabel=f"lag ({clock})", ylabel=f"distance ({unit})", title=f"{component} correlations")
     text = [
         f"{len(stations)} stations, {three_digits(stations.spacing_m / metres)} {unit} apart and up to "
-        f"{three_digits(stations.distance_m.max() / metres)} {unit} across. {gather.partners.sum() // 2:,} of their "
+        f"{three_digits(stations.distance_m.max() / metres)} {unit} across. "
+        f"{gather.partners.sum() // 2:,} of their "
         f"{len(stations) * (len(stations) - 1) // 2:,} pairs have {component} data."
     ]
     if speed_m_s := gather.apparent_speed_m_s(lag_s):
