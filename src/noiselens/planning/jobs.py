@@ -7,12 +7,6 @@ from typing import Any
 
 from noiselens.settings.convert import to_plain
 
-# printf is built into the shell, so a list of thousands of files passes no limit on arguments.
-STEP = (
-    r"printf '%s\n' {params.call:q} {params.files:q}"
-    " | {PYTHON:q} -m noiselens.steps {threads} {log:q}"
-)
-
 # Raise a step's number with any change to its results: that reruns the step and what follows it.
 # A step that is not listed is at version 1.
 VERSIONS: dict[str, int] = {}

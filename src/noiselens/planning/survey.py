@@ -53,7 +53,10 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
         state, fields = None, None
     if fields and not look:
         return Survey(**fields)
-    stamps = stamp_files(find_files(settings.waveforms, KEY, output))
+    paths = find_files(settings.waveforms, KEY, output)
+    # The station table and the config often lie among the data.
+    own = {str(table), str(settings.response)}
+    stamps = stamp_files([path for path in paths if path not in own and not path.endswith(".yaml")] or paths)
     metadata = fingerprint([table, settings.response if isinstance(settings.response, Path) else None])
     now = digest([__version__, INDEX_VERSION, stamps, metadata])
     if state == now and all(

@@ -18,6 +18,6 @@ def check_lengths(image: ImageSettings, layers: tuple[Layer, ...], band_hz: tupl
     for key, length_m in lengths_m.items():
         if 0 < length_m < wavelength_m / 25:
             raise UserError(
-                f"{key}: spans {length_m:g} m, and the shortest wavelength is {three_digits(wavelength_m)} m. "
-                "Are these kilometres? Give metres"
+                f"{key}: spans {length_m:g} m, and the shortest wavelength is {three_digits(wavelength_m)} "
+                "m. Are these kilometres? Give metres"
             )
