@@ -1,4 +1,4 @@
-"""Recordings from an FDSN service. A longer span of days fetches and correlates only the new ones."""
+"""Recordings from an FDSN service. A later end fetches and correlates only the new days."""
 
 SELECTION = replace(NOISE.download, start="1970-01-01", end="1970-01-01")
 with plain_errors():
@@ -17,7 +17,7 @@ rule download_stations:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
-        call=call("download:inventory", settings=NOISE.download),
+        call=call("download:inventory", settings=replace(NOISE.download, end=NOISE.download.start)),
         files=files,
     shell:
         STEP
@@ -25,7 +25,7 @@ rule download_stations:
 
 rule download_day:
     input:
-        stations=ancient("download/stations.xml"),
+        stations="download/stations.xml",
     output:
         receipt="download/{day}.json",
     log:
@@ -52,7 +52,7 @@ rule download_day:
 rule correlate_day:
     input:
         receipt="download/{day}.json",
-        inventory=ancient("download/stations.xml"),
+        inventory="download/stations.xml",
     output:
         daily=DAILY,
     log:

@@ -19,14 +19,15 @@ from noiselens.steps.progress import progress
 
 
 def inventory(stations: Path, settings: DownloadSettings) -> None:
+    """From the first day on, with no end, so that days added later find their metadata here."""
     from obspy import UTCDateTime
 
     query = {key: getattr(settings, key) for key in ("network", "station", "location", "channel")}
-    span = {"starttime": UTCDateTime(settings.days[0]), "endtime": UTCDateTime(settings.days[-1]) + 86400}
-    answer = Service(settings.service, settings.attempts).inventory(**query, **span)
+    service = Service(settings.service, settings.attempts)
+    answer = service.inventory(**query, starttime=UTCDateTime(settings.start))
     if not answer:
         raise UserError(
-            f"noise.download: {settings.service} has no station that matches {query} on those days"
+            f"noise.download: {settings.service} has no station that matches {query} from {settings.start} on"
         )
     with atomic(stations) as scratch:
         scratch.write_bytes(answer)
