@@ -3,7 +3,8 @@
 import json
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from noiselens.formats.stations import Positions
 
 INDEX_VERSION = 1
 SAVE_EVERY_S = 60
+THREADS, BATCH = 4, 64
 
 Stamps = dict[str, list[int]]
 
@@ -31,7 +33,7 @@ def stamp_files(paths: Iterable[str]) -> Stamps:
 
 
 def index_files(
-    stamps: Stamps, cache: Path | None = None, progress: Callable[..., Iterable[str]] | None = None
+    stamps: Stamps, cache: Path | None = None, progress: Callable[..., Iterable[Any]] | None = None
 ) -> dict[str, Scan]:
     """Scan the files that `cache` does not hold with the same stamp."""
     from noiselens.formats.recordings.reader import scan_file
@@ -46,13 +48,22 @@ def index_files(
         if version == INDEX_VERSION and stamps.get(path) == entry[0]
     }
     new, saved = [path for path in stamps if path not in held], time.monotonic()
-    for path in progress(new, len(new), "indexing files") if progress else new:
-        held[path] = [stamps[path], astuple(scan_file(path))]
+    scanned = _scan_all(new, scan_file)
+    for path, scan in progress(scanned, len(new), "indexing files") if progress else scanned:
+        held[path] = [stamps[path], astuple(scan)]
         if cache and (path == new[-1] or time.monotonic() - saved > SAVE_EVERY_S):
             # A file that could not be read is tried again, since new permissions leave its stamp alone.
             write_text(cache, json.dumps([INDEX_VERSION, {p: e for p, e in held.items() if e[1][0]}]))
             saved = time.monotonic()
     return {path: _to_scan(*held[path][1]) for path in stamps}
+
+
+def _scan_all(paths: list[str], scan_file: Callable[[str], Scan]) -> Iterator[tuple[str, Scan]]:
+    """A few files at a time: the disk and the miniSEED library both work outside Python's lock."""
+    with ThreadPoolExecutor(THREADS) as pool:
+        for first in range(0, len(paths), BATCH):  # in batches, so that an interrupt need not wait for all
+            batch = paths[first : first + BATCH]
+            yield from zip(batch, pool.map(scan_file, batch))
 
 
 def _to_scan(kind: str, pieces: list[Any], problems: list[str], site: Any, direction: Any) -> Scan:

@@ -2,14 +2,22 @@
 
 import datetime
 import os
+import threading
 import time
+from contextlib import nullcontext
 
 from noiselens.correlation.segments import Segment
 from noiselens.formats.recordings import miniseed, other, sac
 from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan
 
 READERS = {"miniseed": miniseed, "sac": sac, "other": other}
+OBSPY = threading.Lock()  # its readers are not made for threads, and hold whole files
 EARLIEST_DAY = (datetime.date(1900, 1, 1) - datetime.date(1970, 1, 1)).days
+
+
+def _scan_as(kind: str, path: str) -> Scan | None:
+    with nullcontext() if kind == "miniseed" else OBSPY:
+        return READERS[kind].scan(path)
 
 
 def scan_file(path: str, dated: bool = True) -> Scan:
@@ -19,7 +27,7 @@ def scan_file(path: str, dated: bool = True) -> Scan:
             return Scan(
                 problems=["is empty" if os.path.isfile(path) else "is a broken link or no plain file"]
             )
-        found = next(filter(None, (reader.scan(path) for reader in READERS.values())), None)
+        found = next(filter(None, (_scan_as(kind, path) for kind in READERS)), None)
     except OSError as error:
         return Scan(problems=[f"cannot be read: {error.strerror or error}"])
     if found is None:
