@@ -11,8 +11,8 @@ import pytest
 import noiselens
 
 PACKAGE = Path(noiselens.__file__).parent
-BASE = {"errors", "layout"}
-SCIENCE = {"correlation", "velocity", "matrix", "section", "synthetic", "geometry"}
+BASE = {"errors", "layout", "log", "rounding", "wording"}
+SCIENCE = {"correlation", "velocity", "matrix", "section", "synthetic", "geometry", "projection", "numerics"}
 # A part may import itself, and the parts in earlier tiers. The science's parts may import each other.
 TIERS = [
     BASE,

@@ -1,7 +1,6 @@
 """The `noiselens` command."""
 
 import argparse
-import logging
 import os
 import shlex
 import subprocess
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from noiselens import __version__
 from noiselens.errors import UserError
+from noiselens.log import log, log_to_terminal
 
 
 def _run(args: argparse.Namespace) -> None:
@@ -139,12 +139,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
-    logging.getLogger("noiselens").addHandler(logging.StreamHandler())
-    logging.getLogger("noiselens").setLevel(logging.INFO)
+    log_to_terminal()
     try:
         return args.action(args) or 0
     except (UserError, OSError) as error:
-        print(f"noiselens: error: {error}", file=sys.stderr)
+        log.error(error)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -1,4 +1,4 @@
-"""Stations, image grids and the map projection."""
+"""Stations and image grids, in metres."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,10 +36,7 @@ class Stations:
 
     @property
     def extents_m(self) -> np.ndarray:
-        """Length and width, along the array's own axes."""
-        centred = self.xy_m - self.xy_m.mean(axis=0)
-        axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
-        return np.ptp(centred @ axes, axis=0)
+        return length_and_width_m(self.xy_m)
 
     @property
     def is_line(self) -> bool:
@@ -93,38 +90,14 @@ class Grid:
         return all(np.allclose(np.diff(a), s, 1e-3, 0) for a, s in zip((self.y_m, self.x_m), self.steps_m))
 
 
-def local_projection(latitude: np.ndarray, longitude: np.ndarray) -> str:
-    """An azimuthal equidistant projection about the points' centre, valid across the date line too."""
-    centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
-    return f"+proj=aeqd +lat_0={np.mean(latitude):.4f} +lon_0={centre:.4f} +datum=WGS84 +units=m"
+def principal_axes(xy_m: np.ndarray) -> np.ndarray:
+    """Unit vectors along (point, 2) and across, as rows. The first runs east, or north if nearer that."""
+    centred = xy_m - xy_m.mean(axis=0)
+    along = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    east, north = along * np.sign(along[np.abs(along).argmax()])
+    return np.array([[east, north], [-north, east]])
 
 
-def project(projection: str, latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Degrees to (x_m, y_m)."""
-    import pyproj
-
-    x_m, y_m = pyproj.Proj(projection)(np.asarray(longitude, float), np.asarray(latitude, float))
-    return np.asarray(x_m), np.asarray(y_m)
-
-
-def unproject(projection: str, x_m: np.ndarray, y_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(x_m, y_m) to (latitude, longitude)."""
-    import pyproj
-
-    longitude, latitude = pyproj.Proj(projection)(
-        np.asarray(x_m, float), np.asarray(y_m, float), inverse=True
-    )
-    return np.asarray(latitude), np.asarray(longitude)
-
-
-def round_up(value: float) -> float:
-    """The least of 1, 2, 2.5, 4, 5, 8 times a power of ten that is not below `value`."""
-    power = 10.0 ** np.floor(np.log10(value))
-    return float(
-        f"{next(n * power for n in (1, 2, 2.5, 4, 5, 8, 10) if n * power >= value * (1 - 1e-9)):.6g}"
-    )
-
-
-def three_digits(value: float) -> str:
-    """For messages: rounded, and with no exponent."""
-    return np.format_float_positional(value, 3, unique=False, fractional=False, trim="-")
+def length_and_width_m(xy_m: np.ndarray) -> np.ndarray:
+    """Of (point, 2), along their own axes."""
+    return np.ptp((xy_m - xy_m.mean(axis=0)) @ principal_axes(xy_m).T, axis=0)

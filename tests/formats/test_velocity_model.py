@@ -4,7 +4,7 @@ import xarray as xr
 
 from noiselens.errors import UserError
 from noiselens.formats.velocity_model import read_model
-from noiselens.geometry import local_projection, project
+from noiselens.projection import local_projection, project
 
 
 @pytest.fixture

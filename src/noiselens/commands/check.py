@@ -15,14 +15,14 @@ from noiselens.formats.delays import read_delays
 from noiselens.formats.files import fingerprint
 from noiselens.formats.picks import read_picks
 from noiselens.formats.velocity_model import read_model
-from noiselens.geometry import Stations, three_digits
+from noiselens.geometry import Stations
 from noiselens.layout import STATE
 from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
+from noiselens.rounding import size_text, three_digits
 from noiselens.settings.convert import to_plain
-from noiselens.settings.limits import size_text
 from noiselens.steps.events_plan import PROBLEM, describe
 from noiselens.steps.import_stacks import open_offer, place
 from noiselens.velocity.layers import vertical_time_s

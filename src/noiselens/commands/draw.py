@@ -1,7 +1,6 @@
 """`noiselens draw`: a slice or a section of a volume, as a file."""
 
 import json
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,7 +13,8 @@ from noiselens.formats import netcdf
 from noiselens.formats.atomic import atomic
 from noiselens.formats.exports import origin_of
 from noiselens.formats.overlays import add_overlays
-from noiselens.geometry import project
+from noiselens.log import warn
+from noiselens.projection import project
 from noiselens.report import publication
 
 DPI = 300
@@ -40,8 +40,7 @@ def draw(
     except UserError as error:
         raise UserError(f"{source}: {error}") from None
     volume, notes = add_overlays(volume, faults, hypocentres)
-    for note in notes:
-        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    warn(notes)
     if isinstance(where, Sequence):
         if len(where) % 2:
             raise UserError(f"--profile: takes coordinates in pairs, not {len(where)} numbers")

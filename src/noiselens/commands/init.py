@@ -16,11 +16,11 @@ from noiselens.formats.recordings import sac
 from noiselens.formats.recordings.archive import header_positions, index_files, stamp_files
 from noiselens.formats.recordings.pieces import Scan
 from noiselens.formats.stations import Positions, choose_positions, read_positions
-from noiselens.geometry import Stations, round_up, three_digits
+from noiselens.geometry import Stations
+from noiselens.rounding import round_up, significant, three_digits
 from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.noise import ROUND_WINDOWS_S
 from noiselens.steps.import_stacks import open_offer, place
-from noiselens.steps.progress import progress
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")
 LEAST_WINDOWS = 8
@@ -58,14 +58,14 @@ def _quoted(path: Path | str) -> str:
 
 
 def _number(value: float) -> str:
-    return three_digits(float(f"{value:.2g}"))
+    return three_digits(significant(value, 2))
 
 
 def _sections(folder: Path, output: Path, paths: list[str]) -> str:
     tables = [Path(path) for path in paths if path.lower().endswith(TABLES)]
     if any(noisepy.is_noisepy(path) or msnoise.is_msnoise(path) for path in paths):
         return _stacks(folder, output, tables)
-    scans = index_files(stamp_files(paths), None, progress)
+    scans = index_files(stamp_files(paths))
     recorded = {path: scan for path, scan in scans.items() if scan.pieces}
     headers = [sac.read_header(path) for path in paths[:: 1 + len(paths) // 50]]
     if any(
@@ -120,7 +120,7 @@ def _guess(stations: Stations, rate_hz: float) -> tuple[float, list[float]]:
     """A shear speed, as larger arrays see faster ground, and a band that the spacing samples."""
     speed_m_s = float(np.interp(np.log10(stations.aperture_m), [2, 3, 4, 5], [300, 1200, 2800, 3200]))
     high_hz = min(speed_m_s / stations.spacing_m, 0.35 * rate_hz)
-    return round(speed_m_s, -1), [float(f"{high_hz / 5:.2g}"), float(f"{high_hz:.2g}")]
+    return round(speed_m_s, -1), [significant(high_hz / 5, 2), significant(high_hz, 2)]
 
 
 def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:

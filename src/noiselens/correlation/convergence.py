@@ -2,18 +2,14 @@
 
 import numpy as np
 
+from noiselens.numerics.statistics import similarity
+
 STEPS = 24
 
 
 def checkpoints(events: int) -> np.ndarray:
     """Numbers of events at which to look, evenly spread on a logarithmic scale."""
     return np.unique(np.geomspace(1, events, STEPS).round().astype(int))
-
-
-def similarity(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Correlation coefficient along the last axis; zero where a trace is empty."""
-    a, b = a.astype(float), b.astype(float)
-    return (a * b).sum(axis=-1) / (np.linalg.norm(a, axis=-1) * np.linalg.norm(b, axis=-1)).clip(1e-300)
 
 
 def convergence(added: np.ndarray, distance_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

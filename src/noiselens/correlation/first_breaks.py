@@ -1,7 +1,9 @@
 """The waves that cross the array directly: a butterfly about zero lag."""
 
 import numpy as np
-import scipy.fft
+
+from noiselens.correlation.envelopes import folded_envelopes, slant_stack
+from noiselens.numerics.tapers import cosine_ramp
 
 MOST_PAIRS = 500
 EDGE = 0.25  # of the direct waves' height over the background
@@ -15,7 +17,7 @@ def butterfly(
     A wavelet lasts about the inverse of the bandwidth to each side.
     """
     wavelets = (abs(lag_s) - distance_m[..., None] / velocity_m_s) * (band_hz[1] - band_hz[0])
-    return np.sin(np.float32(np.pi / 2) * (2.5 - wavelets.astype("f4")).clip(0, 1.5) / np.float32(1.5)) ** 2
+    return cosine_ramp((2.5 - wavelets.astype("f4")) / np.float32(1.5))
 
 
 def first_break_speed_m_s(traces: np.ndarray, lag_s: np.ndarray, distance_m: np.ndarray) -> float:
@@ -24,15 +26,9 @@ def first_break_speed_m_s(traces: np.ndarray, lag_s: np.ndarray, distance_m: np.
     # The farther pairs part the speeds best, but the farthest may outrun the lags.
     live = live[np.argsort(distance_m[live])][len(live) // 4 : max(3 * len(live) // 4, 1)]
     live, zero = live[:: 1 + len(live) // MOST_PAIRS], len(lag_s) // 2
-    envelopes = abs(scipy.fft.ifft(scipy.fft.rfft(traces[live].astype(float)), len(lag_s)))
-    envelopes = envelopes[:, zero:] + envelopes[:, zero::-1]
+    envelopes = folded_envelopes(traces[live])
+    envelopes /= envelopes.max(axis=1, keepdims=True)
     slowness = lag_s[zero + 1 :] / np.median(distance_m[live])
-    strength = np.mean(
-        [
-            np.interp(slowness * distance, lag_s[zero:], envelope, right=np.median(envelope)) / envelope.max()
-            for distance, envelope in zip(distance_m[live], envelopes)
-        ],
-        axis=0,
-    )
+    strength = slant_stack(envelopes, lag_s[zero:], distance_m[live], slowness, np.median(envelopes, axis=1))
     strength -= np.median(strength)
     return float(1 / slowness[strength >= EDGE * strength.max()].max())

@@ -1,9 +1,10 @@
 """Correlations averaged by distance, to look at."""
 
 import numpy as np
-from scipy import fft
 
+from noiselens.correlation.envelopes import folded_envelopes, slant_stack
 from noiselens.geometry import Stations
+from noiselens.numerics.statistics import similarity
 
 
 class BinnedGather:
@@ -31,9 +32,8 @@ class BinnedGather:
         rows = np.searchsorted(self.edges_m, self._distance_m[source, receiver][used], "right") - 1
         self.traces += (rows == np.arange(len(self.traces))[:, None]) @ (traces[used] / peak[used, None])
         if halves is not None:
-            a, b = halves[:, used] / peak[used, None]
-            norms = np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)
-            self._agreements += ((a * b).sum(axis=1)[norms > 0] / norms[norms > 0]).tolist()
+            both = halves[:, used & halves.any(axis=2).all(axis=0)]
+            self._agreements += similarity(*both).tolist()
 
     @property
     def agreement(self) -> float | None:
@@ -41,16 +41,13 @@ class BinnedGather:
 
     def apparent_speed_m_s(self, lag_s: np.ndarray) -> float | None:
         """The line through the origin along which the envelopes are strongest, if one stands out."""
-        zero, count = len(lag_s) // 2, len(lag_s)
-        envelopes = np.abs(fft.ifft(fft.rfft(self.traces), count))
-        envelopes = (envelopes[:, zero:] + envelopes[:, zero::-1])[filled := self.traces.any(axis=1)]
+        zero, filled = len(lag_s) // 2, self.traces.any(axis=1)
+        envelopes = folded_envelopes(self.traces[filled])
         if len(envelopes) < 4:
             return None
         envelopes /= envelopes.mean(axis=1, keepdims=True)
         centres_m = (self.edges_m[1:] + self.edges_m[:-1])[filled] / 2
         slowness = np.linspace(0, 3 * lag_s[-1] / centres_m[-1], 1500)
-        total = np.mean(
-            [np.interp(slowness * d, lag_s[zero:], e, right=1) for d, e in zip(centres_m, envelopes)], axis=0
-        )
+        total = slant_stack(envelopes, lag_s[zero:], centres_m, slowness, np.ones(len(envelopes)))
         best = slowness[total.argmax()]
         return float(1 / best) if total.max() > 1.5 and best * centres_m[-1] > 3 * lag_s[zero + 1] else None

@@ -8,17 +8,10 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.windows import Frame
+from noiselens.numerics.smoothing import running_mean
+from noiselens.numerics.statistics import robust_deviation
 
 WATER_LEVEL = 1e-3  # of a response's largest value in the band
-
-
-def running_mean(values: np.ndarray, width: int) -> np.ndarray:
-    """Centred mean along the last axis, over fewer samples near the ends."""
-    count = values.shape[-1]
-    total = np.zeros((*values.shape[:-1], count + 1))
-    np.cumsum(values, axis=-1, dtype=float, out=total[..., 1:])
-    first, last = (np.clip(np.arange(count) + shift, 0, count) for shift in (-(width // 2), width // 2 + 1))
-    return ((total[..., last] - total[..., first]) / (last - first)).astype(values.dtype)
 
 
 def _divide(values: np.ndarray, by: np.ndarray) -> np.ndarray:
@@ -53,7 +46,7 @@ def level_in_time(
     size = _modulus(traces)
     if method == "clip":
         level = [
-            clip_sigma * 1.4826 * np.median(row[w > 0.5]) if (w > 0.5).any() else 0
+            clip_sigma * robust_deviation(row[w > 0.5]) if (w > 0.5).any() else 0
             for row, w in zip(size, inside)
         ]
         return _divide(traces, np.maximum(_divide(size, np.array(level, "f4")[:, None]), 1))

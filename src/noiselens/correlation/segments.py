@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-SPIKE_SIGMA = 15  # a step between samples this many times the usual one is looked at
+SPIKE_STEPS = 22.2  # a step between samples this many times the median one, or 15 sigma, is looked at
 SPIKE_SAMPLES = 3
 SPIKE_CALM = 20  # samples to each side that must be calm, which an earthquake's are not
 BLOCK = 1 << 16  # samples that stay in the processor's cache
@@ -96,13 +96,13 @@ def _without_spikes(segment: Segment, faults: Counter[str]) -> Segment:
     if len(samples) < 4 * SPIKE_CALM:
         return segment
     stride = max(1, len(samples) // PROBE)
-    usual = 1.48 * np.median(abs(samples[1::stride].astype(float) - samples[:-1:stride]))
+    usual = np.median(abs(samples[1::stride].astype(float) - samples[:-1:stride]))
     blocks = (samples[first : first + BLOCK + 1] for first in range(0, len(samples) - 1, BLOCK))
-    if not usual or all(_steps(block).max() <= SPIKE_SIGMA * usual for block in blocks):
+    if not usual or all(_steps(block).max() <= SPIKE_STEPS * usual for block in blocks):
         return segment
     steps = _steps(samples)
     mended = samples.copy()
-    for first, last in zip(*_runs(steps > SPIKE_SIGMA * usual, SPIKE_CALM)):
+    for first, last in zip(*_runs(steps > SPIKE_STEPS * usual, SPIKE_CALM)):
         around = np.r_[steps[max(first - SPIKE_CALM, 0) : first], steps[last + 1 : last + 1 + SPIKE_CALM]]
         before, after = float(samples[first]), float(samples[last + 1])
         alone = steps[first : last + 1].max() > 5 * max(around.max(), abs(after - before))

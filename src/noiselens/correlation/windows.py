@@ -14,6 +14,7 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.segments import Segment
+from noiselens.numerics.tapers import cosine_ramp
 
 TAPER = 0.05  # of the window, at each end
 PHASE_ERROR_RAD = 0.02  # timing errors below this at the band's top are not worth another transform
@@ -76,10 +77,6 @@ class Frame:
         return min(1 / self.band_hz[0], TAPER * self.window_s)
 
 
-def _ramp(distance: np.ndarray) -> np.ndarray:
-    return np.sin(np.float32(np.pi / 2) * distance.astype("f4").clip(0, 1)) ** 2
-
-
 def _stretches(segments: Sequence[Segment]) -> list[tuple[float, float]]:
     """For each segment, the span without a gap that it is part of. A tear of under a sample is no gap."""
     spans: list[list[float]] = []
@@ -96,8 +93,8 @@ def coverage(segments: Sequence[Segment], frame: Frame, starts_s: np.ndarray, ra
     weight = np.zeros((len(starts_s), len(time_s)), "f4")
     for start, end in set(_stretches(segments)):
         for row in np.flatnonzero((starts_s < end) & (starts_s + frame.window_s > start)):
-            weight[row] += _ramp(_inside(starts_s[row] + time_s, start, end) / frame.gap_taper_s)
-    return weight * _ramp(_inside(time_s, 0, frame.window_s) / (TAPER * frame.window_s))
+            weight[row] += cosine_ramp(_inside(starts_s[row] + time_s, start, end) / frame.gap_taper_s)
+    return weight * cosine_ramp(_inside(time_s, 0, frame.window_s) / (TAPER * frame.window_s))
 
 
 def _inside(time_s: np.ndarray, start_s: float, end_s: float) -> np.ndarray:
@@ -176,7 +173,7 @@ def _unbroken_windows(segment: Segment, frame: Frame, starts_s: np.ndarray) -> t
 @lru_cache(maxsize=8)
 def _taper_and_trend(frame: Frame, rate_hz: float, count: int, stride: int) -> tuple[np.ndarray, np.ndarray]:
     """The window's taper, and the spectrum of a tapered line that rises by one from probe to probe."""
-    taper = _ramp(_inside(np.arange(count) / rate_hz, 0, frame.window_s) / (TAPER * frame.window_s))
+    taper = cosine_ramp(_inside(np.arange(count) / rate_hz, 0, frame.window_s) / (TAPER * frame.window_s))
     line = np.arange(count) / stride - (count - 1) // stride / 2
     return taper, scipy.fft.rfft(line * taper, round(frame.duration_s * rate_hz))[frame.bins]
 
@@ -253,7 +250,7 @@ def _detrended(parts: list[tuple[Segment, tuple[float, float]]]) -> list[np.ndar
 def _fade(values: np.ndarray, rate_hz: float, from_edge_s: float, width_s: float) -> None:
     """Taper in place the first samples, the first of which lies `from_edge_s` from an edge."""
     count = min(int(max(width_s - from_edge_s, 0) * rate_hz), len(values))
-    values[:count] *= _ramp(
+    values[:count] *= cosine_ramp(
         (np.arange(count, dtype="f4") / np.float32(rate_hz) + np.float32(from_edge_s)) / np.float32(width_s)
     )
 

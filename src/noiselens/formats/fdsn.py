@@ -1,13 +1,13 @@
 """Fetch StationXML and waveforms from an FDSN web service."""
 
 import io
-import logging
 import time
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 from noiselens.errors import UserError
+from noiselens.log import log
 
 FIRST_WAIT_S = 1.0
 TIMEOUT_S = 300
@@ -62,6 +62,6 @@ class Service:
                         f"noise.download.service: {self._address} failed on {what}, at try {attempt}: "
                         f"{cause}. The same command resumes"
                     ) from None
-                logging.getLogger("noiselens").info("%s: %s; trying again", what, cause)
+                log.info("%s: %s; trying again", what, cause)
                 time.sleep(FIRST_WAIT_S * 2 ** (attempt - 1))
         raise AssertionError("attempts is at least one")

@@ -15,8 +15,9 @@ import numpy as np
 from noiselens.formats import netcdf
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.geometry import Grid
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.bending import Medium
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water
 from noiselens.velocity.tomography.inversion import Controls, Solution
 from noiselens.velocity.tomography.survey import Frame, Picks, Survey
@@ -30,7 +31,7 @@ class Inversion:
 
     picks: Picks
     used: Mask
-    predicted_s: Array
+    predicted_s: Floats
     frame: Frame
     start: Medium
     controls: Controls
@@ -45,7 +46,7 @@ class Inversion:
         return replace(self.start, velocity_m_s=self.solution.velocity_m_s)
 
     @property
-    def columns_m(self) -> tuple[Array, Array]:
+    def columns_m(self) -> tuple[Floats, Floats]:
         """Northings and eastings of the columns of nodes, both (y, x) as on disk."""
         north_m, east_m = self.frame.to_map(*self.start.grid.points()[1:, 0])
         return (north_m.T, east_m.T) if self.frame.runs_north else (north_m, east_m)

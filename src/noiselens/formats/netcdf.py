@@ -17,7 +17,8 @@ import numpy as np
 from noiselens import __version__
 from noiselens.errors import UserError
 from noiselens.formats.atomic import atomic
-from noiselens.geometry import Grid, Stations, unproject
+from noiselens.geometry import Grid, Stations
+from noiselens.projection import unproject
 
 if TYPE_CHECKING:
     import xarray as xr

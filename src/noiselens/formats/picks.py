@@ -11,7 +11,7 @@ from noiselens.errors import UserError
 from noiselens.formats.atomic import atomic
 from noiselens.formats.tables import read_table
 from noiselens.formats.text import read_text
-from noiselens.velocity.tomography.grid import Array, Mask
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.survey import Picks
 
 AXES = {"x_m": ("x", "east", "easting"), "y_m": ("y", "north", "northing"), "elevation_m": ("elev", "height")}
@@ -34,7 +34,7 @@ class PickFile:
     """Every pick in the file's order. `valid` is false for those that the file itself rejects."""
 
     picks: Picks
-    quality: Array | None
+    quality: Floats | None
     valid: Mask
     notes: list[str]
 
@@ -48,17 +48,17 @@ def write_picks(path: Path, picks: Picks) -> None:
     _write_table(path, list(COLUMNS), columns if picks.error_s is None else [*columns, picks.error_s])
 
 
-def write_surface(path: Path, points_m: Array) -> None:
+def write_surface(path: Path, points_m: Floats) -> None:
     _write_table(path, list(AXES), [points_m])
 
 
-def _write_table(path: Path, names: list[str], columns: list[Array]) -> None:
+def _write_table(path: Path, names: list[str], columns: list[Floats]) -> None:
     rows = np.column_stack(columns)
     with atomic(path) as scratch:
         np.savetxt(scratch, rows, "%.10g", ",", header=",".join(names[: rows.shape[1]]), comments="")
 
 
-def read_surface(path: Path, needs_y: bool) -> tuple[Array, list[str]]:
+def read_surface(path: Path, needs_y: bool) -> tuple[Floats, list[str]]:
     """Points (n, 3) as x, y and elevation, and notes on the reading."""
     table = read_table(path, AXES | {"elevation_m": ("elev", "height", "z")}, [list(AXES)])
     y_m = table.numbers("y_m", None if needs_y else 0.0)
@@ -113,7 +113,7 @@ def _read_sgt(path: Path) -> PickFile:
     return PickFile(Picks(source_m, receiver_m, data["t"], error_s), None, valid, notes)
 
 
-def _sgt_positions(path: Path, place: dict[str, Array]) -> tuple[Array, list[str]]:
+def _sgt_positions(path: Path, place: dict[str, Floats]) -> tuple[Floats, list[str]]:
     """pyGIMLi keeps a profile's height in y, and may write a z of zeros beside it."""
     x_m = place["x"]
     y_m, z_m = (place.get(name, np.zeros_like(x_m)) for name in "yz")
@@ -132,7 +132,7 @@ def _lines(path: Path) -> Iterator[Line]:
 
 def _block(
     path: Path, lines: Iterator[Line], what: str, usual: list[str]
-) -> tuple[dict[str, Array], list[int]]:
+) -> tuple[dict[str, Floats], list[int]]:
     """A count, an optional comment that names the columns, and that many rows: columns and line numbers."""
     number, words, _ = next((line for line in lines if line[1]), (0, [], []))
     if len(words) != 1 or not re.fullmatch(r"0*[1-9]\d*", words[0]):

@@ -12,7 +12,8 @@ import numpy as np
 from noiselens.errors import UserError
 from noiselens.formats.stationxml import is_xml, read_inventory
 from noiselens.formats.tables import Table, read_table
-from noiselens.geometry import Stations, local_projection, project
+from noiselens.geometry import Stations
+from noiselens.projection import apart_m, local_projection, project
 
 NAME_COLUMNS = {
     "station": ("sta", "stn", "name", "code", "id", "site", "station_code", "station_name", "station_id"),
@@ -26,7 +27,6 @@ COLUMNS = NAME_COLUMNS | {
     "elevation_m": ("elev", "ele", "z", "height", "altitude", "alt", "stel"),
 }
 HEADERLESS = (("station", "x_m", "y_m"), ("station", "x_m", "y_m", "elevation_m"))
-METRES_PER_DEGREE = 111_195.0
 SAME_SITE_M = 100.0
 
 Site = tuple[float, float, float]
@@ -132,16 +132,11 @@ def _from_xml(path: Path) -> Positions:
         for station in network:
             name = f"{network.code}.{station.code}"
             site = float(station.longitude), float(station.latitude), float(station.elevation)
-            if _apart_m(sites.setdefault(name, site), site) > SAME_SITE_M:
+            if apart_m(sites.setdefault(name, site), site) > SAME_SITE_M:
                 notes.append(f"{path}: {name} moves between epochs; its first position is used")
     if not sites:
         raise UserError(f"{path}: lists no station")
     return Positions(str(path), sites, True, notes)
-
-
-def _apart_m(a: Site, b: Site) -> float:
-    east = ((a[0] - b[0] + 180) % 360 - 180) * np.cos(np.radians(a[1]))
-    return float(np.hypot(east, a[1] - b[1]) * METRES_PER_DEGREE)
 
 
 def choose_positions(table: Path | None, headers: Positions, key: str) -> Positions:
@@ -159,10 +154,10 @@ def choose_positions(table: Path | None, headers: Positions, key: str) -> Positi
     listed = read_positions(table)
     if listed.geographic and headers.geographic:
         both = {n: (s, listed.sites[m]) for n, s in headers.sites.items() if (m := listed.names.find(n))}
-        moved = [name for name, (a, b) in both.items() if _apart_m(a, b) > SAME_SITE_M]
+        moved = [name for name, (a, b) in both.items() if not apart_m(a, b) <= SAME_SITE_M]
         if moved:
             a, b = both[moved[0]]
-            swapped = _apart_m(a, (b[1], b[0], 0)) < SAME_SITE_M
+            swapped = apart_m(a, (b[1], b[0], 0)) < SAME_SITE_M
             listed.notes.append(
                 f"{table}: overrides the different positions in the headers of {', '.join(moved)}"
                 + (". Its latitude and longitude look swapped" if swapped else "")

@@ -7,7 +7,8 @@ import numpy as np
 
 from noiselens.formats import netcdf
 from noiselens.formats.netcdf import Variable, variable
-from noiselens.geometry import Grid, unproject
+from noiselens.geometry import Grid
+from noiselens.projection import unproject
 from noiselens.velocity.surface.mesh import Mesh
 
 

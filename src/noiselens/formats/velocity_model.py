@@ -10,9 +10,10 @@ from scipy.ndimage import distance_transform_edt
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.geometry import project, unproject
+from noiselens.numerics.arrays import Floats
+from noiselens.projection import project, unproject
 from noiselens.velocity.layers import SLOWEST_M_S
-from noiselens.velocity.tomography.grid import Array, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.volume import Chart, levels_above
 
 LENGTHS = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | dict.fromkeys(
@@ -35,7 +36,7 @@ class ModelFile:
 
     path: Path
     grid: NodeGrid
-    velocity_m_s: Array
+    velocity_m_s: Floats
     datum_m: float | None
     in_degrees: bool
     projection: str | None
@@ -65,7 +66,7 @@ class ModelFile:
                 "Give the model on x and y, or the stations in degrees"
             )
 
-        def place(y_m: Array, x_m: Array) -> tuple[Array, Array]:
+        def place(y_m: Floats, x_m: Floats) -> tuple[Floats, Floats]:
             if self.in_degrees and projection:
                 latitude, longitude = unproject(projection, x_m, y_m)
                 middle = self.grid.x_m.mean()
@@ -122,7 +123,7 @@ def read_model(path: Path) -> ModelFile:
     )
 
 
-def _along(azimuth_deg: float, y_m: Array, x_m: Array) -> Array:
+def _along(azimuth_deg: float, y_m: Floats, x_m: Floats) -> Floats:
     return np.asarray(np.cos(np.radians(azimuth_deg)) * y_m + np.sin(np.radians(azimuth_deg)) * x_m)
 
 
@@ -137,7 +138,7 @@ def _number(path: Path, file: Any, name: str) -> float | None:
         ) from None
 
 
-def _values(path: Path, item: Any, scales: dict[str, float] | None) -> Array:
+def _values(path: Path, item: Any, scales: dict[str, float] | None) -> Floats:
     """In SI units, with NaN for what is missing."""
     units = str(getattr(item, "units", "")).lower().replace(" ", "").replace("_", "")
     if scales and units and units not in scales:
@@ -149,7 +150,7 @@ def _values(path: Path, item: Any, scales: dict[str, float] | None) -> Array:
     return np.asarray(np.ma.filled(item[:].astype(float), np.nan) * (scales or {}).get(units, 1.0))
 
 
-def _axis(path: Path, file: Any, name: str) -> Array:
+def _axis(path: Path, file: Any, name: str) -> Floats:
     if name not in file.variables:
         raise UserError(f"{path}: the axis {name} has no coordinate values")
     values = _values(path, file[name], LENGTHS if name in ("depth", "y", "x") else None)
@@ -162,7 +163,7 @@ def _axis(path: Path, file: Any, name: str) -> Array:
     return values
 
 
-def _filled(velocity: Array) -> Array:
+def _filled(velocity: Floats) -> Floats:
     """Gaps at the top of a column (air) take the value under them, and others the nearest on their level."""
     known = np.isfinite(velocity)
     if known.all():

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from noiselens.matrix.responses import Band
+from noiselens.numerics.tapers import cubic_ramp
 
 BALANCE_PERIODS = 3.0  # an echo is shorter than this, so balancing keeps it above its surroundings
 
@@ -37,7 +38,7 @@ class Conditioning:
         place = (self.frequency_hz - self.band.low_hz) / self.band.width_hz
         weight = np.sin(np.pi * place) ** 2 if self.taper_band else np.ones_like(place)
         weight *= 2 * self.lag_s[1] * self.band.width_hz / len(place)
-        fade = _ramp((self.lag_s[-1] - self.lag_s) * self.band.high_hz)
+        fade = cubic_ramp((self.lag_s[-1] - self.lag_s) * self.band.high_hz)
         return (np.exp(-2j * np.pi * np.outer(self.lag_s, self.frequency_hz)) * weight * fade[:, None]).view(
             float
         )
@@ -53,7 +54,7 @@ class Conditioning:
         if self.mute_velocity_m_s:
             # The direct wave rings for about the inverse of the bandwidth.
             after_s = self.lag_s - distance_m[:, None] / self.mute_velocity_m_s
-            parts = parts * _ramp(after_s * self.band.width_hz / 2)
+            parts = parts * cubic_ramp(after_s * self.band.width_hz / 2)
         spectra = self.transform(parts)
         if self.mask_length_m:
             spectra *= -np.expm1(-0.5 * (distance_m[:, None] / self.mask_length_m) ** 2)
@@ -71,9 +72,3 @@ class Conditioning:
         level = ndimage.uniform_filter1d(ndimage.uniform_filter1d(passed**2, width), width).clip(0)
         level += 1e-4 * level.mean(axis=1, keepdims=True)
         return parts / np.sqrt(np.where(level > 0, level, 1))
-
-
-def _ramp(place: np.ndarray) -> np.ndarray:
-    """Rises smoothly from 0 at 0 to 1 at 1."""
-    place = place.clip(0, 1)
-    return place * place * (3 - 2 * place)

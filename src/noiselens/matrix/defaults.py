@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid, Stations, round_up, three_digits
+from noiselens.geometry import Grid, Stations
+from noiselens.rounding import round_up, three_digits
 
 MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500

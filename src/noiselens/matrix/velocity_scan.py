@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid
+from noiselens.geometry import Grid, principal_axes
 from noiselens.matrix.resolution import diffraction_limit_m
 from noiselens.matrix.responses import Responses, phasor, power
 
@@ -42,9 +42,7 @@ def focusing(
             nearby = (midpoints_m + np.array([-shift_m, 0, shift_m])[:, None, None] * axis).reshape(-1, 2)
             intensity = echoes(nearby, nearby).reshape(3, -1)
             midpoints_m = nearby.reshape(3, -1, 2)[intensity.argmax(axis=0), np.arange(len(midpoints_m))]
-    directions = np.linalg.svd(stations.xy_m - stations.xy_m.mean(axis=0), False)[2][
-        : 1 if stations.is_line else 2
-    ]
+    directions = principal_axes(stations.xy_m)[: 1 if stations.is_line else 2]
     halves_m = (SIDE_LOBES[:, None, None] * directions * cell_m / 2).reshape(-1, 1, 2)
     lobes = echoes((midpoints_m + halves_m).reshape(-1, 2), (midpoints_m - halves_m).reshape(-1, 2))
     return float(intensity.max()), float(lobes.mean())

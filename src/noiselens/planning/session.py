@@ -1,10 +1,7 @@
-"""Open and close a run: the config, the output folder's lock, and what a killed run left behind."""
+"""Open a run, and show its warnings and errors as messages."""
 
-import fcntl
 import json
-import logging
 import os
-import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,12 +10,11 @@ from typing import Any
 
 from noiselens.config import Config, to_config
 from noiselens.errors import UserError
-from noiselens.formats.atomic import PARTIAL, write_text
+from noiselens.formats.atomic import write_text
 from noiselens.formats.files import digest
 from noiselens.layout import STATE
-from noiselens.steps.__main__ import ERROR_MARK
-
-MOST_WARNINGS = 8
+from noiselens.log import ERROR_MARK, log, log_to_terminal, warn
+from noiselens.planning.lock import lock_output
 
 
 @contextmanager
@@ -27,12 +23,13 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except (UserError, OSError) as error:
-        print(f"{ERROR_MARK}{error}", file=sys.stderr, flush=True)
+        log.error(error)
         os._exit(2)
 
 
 def open_run(config: Mapping[str, Any], workflow: Any) -> Config:
     """The settings of a run, with its output folder made and, if this process will write there, locked."""
+    log_to_terminal()
     with plain_errors():
         settings = to_config(config)
         try:
@@ -40,34 +37,8 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> Config:
         except OSError as error:
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
         if workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv):
-            _lock(settings.output)
-    log = logging.getLogger("noiselens")  # for the progress of indexing
-    log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
+            lock_output(settings.output)
     return settings
-
-
-def _lock(output: Path) -> None:
-    """Hold a lock that the system drops when this process ends, however it ends.
-
-    Whoever gets it knows that Snakemake's own lock and any partial files belong to a dead run.
-    """
-    handle = os.open(output / STATE / "lock", os.O_RDWR | os.O_CREAT)
-    try:
-        fcntl.lockf(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        holder = os.read(handle, 200).decode()
-        raise UserError(f"{output}: is locked by a run that is still going ({holder})") from None
-    except OSError:
-        return  # a file system without locks: Snakemake's lock alone guards the folder
-    os.ftruncate(handle, 0)
-    os.write(handle, f"process {os.getpid()} on {os.uname().nodename}".encode())
-    shutil.rmtree(output / ".snakemake" / "locks", ignore_errors=True)
-    for leftover in (path for depth in ("", "*/", "*/*/") for path in output.glob(f"{depth}.*{PARTIAL}")):
-        if leftover.is_dir():
-            shutil.rmtree(leftover, ignore_errors=True)
-        else:
-            leftover.unlink(missing_ok=True)
 
 
 def keep_notes(notes: list[str]) -> str:
@@ -75,11 +46,7 @@ def keep_notes(notes: list[str]) -> str:
     path = STATE / "plan" / f"notes-{digest(notes)}.json"
     if not path.exists():
         write_text(path, json.dumps(notes))
-        more = [f"and {len(notes) - MOST_WARNINGS} more, which the report lists"] * (
-            len(notes) > MOST_WARNINGS
-        )
-        for note in notes[:MOST_WARNINGS] + more:
-            print(f"noiselens: warning: {note}", file=sys.stderr)
+        warn(notes)
     return str(path)
 
 

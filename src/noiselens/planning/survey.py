@@ -23,7 +23,6 @@ from noiselens.layout import STATE
 from noiselens.settings.convert import to_plain
 from noiselens.settings.noise import NoiseSettings
 from noiselens.steps.manifests import plan_days
-from noiselens.steps.progress import progress
 
 KEY = "noise.waveforms"
 
@@ -69,7 +68,7 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
 
 
 def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps) -> Survey:
-    scans = index_files(stamps, output / STATE / "index.json", progress)
+    scans = index_files(stamps, output / STATE / "index.json")
     if not any(scan.pieces for scan in scans.values()):
         path, scan = next(iter(scans.items()))
         raise UserError(

@@ -3,8 +3,9 @@
 import numpy as np
 
 from noiselens.correlation.gathers import BinnedGather
-from noiselens.geometry import Stations, three_digits
+from noiselens.geometry import Stations
 from noiselens.report.parts import Picture, Section, length_unit, panels, time_unit
+from noiselens.rounding import three_digits
 
 
 def section(stations: Stations, component: str, lag_s: np.ndarray, gather: BinnedGather) -> Section:

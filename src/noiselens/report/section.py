@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.geometry import three_digits
 from noiselens.report.parts import Picture, Section, length_unit, panels, time_unit
+from noiselens.rounding import three_digits
 
 CLIP_PERCENT = 99
 

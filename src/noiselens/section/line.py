@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from noiselens.errors import UserError
+from noiselens.geometry import principal_axes
+from noiselens.rounding import significant
 
 FEWEST_STATIONS = 3
 VERTICES = 2001
@@ -48,11 +50,8 @@ class Line:
     @classmethod
     def through(cls, xy_m: np.ndarray) -> "Line":
         """At most a cubic about the stations' long axis. It runs east, or north if it is nearer to that."""
-        centred = xy_m - xy_m.mean(axis=0)
-        axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
-        axis *= np.sign(axis[np.argmax(abs(axis))])
-        frame = np.array([axis, [-axis[1], axis[0]]])
-        along, across = frame @ centred.T
+        frame = principal_axes(xy_m)
+        along, across = frame @ (xy_m - xy_m.mean(axis=0)).T
         curve = np.polynomial.Polynomial.fit(along, across, min(3, len(np.unique(along)) // 4))
         fine = np.linspace(along.min(), along.max(), VERTICES)
         whole = cls(np.column_stack([fine, curve(fine)]) @ frame + xy_m.mean(axis=0))
@@ -84,4 +83,4 @@ class Line:
 def midpoint_step_m(station_distance_m: np.ndarray) -> float:
     """Half the usual step between stations. Clusters of stations do not make it tiny."""
     steps_m = np.diff(np.sort(station_distance_m))
-    return float(f"{max(np.median(steps_m), steps_m.mean() / 2) / 2:.4g}")
+    return significant(max(np.median(steps_m), steps_m.mean() / 2) / 2, 4)

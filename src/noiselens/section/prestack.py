@@ -7,7 +7,7 @@ import numpy as np
 from noiselens.correlation.first_breaks import butterfly, first_break_speed_m_s
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.geometry import three_digits
+from noiselens.rounding import three_digits
 from noiselens.section import wavelet
 from noiselens.section.gathers import Gather, balanced, forward_share, lit_side
 from noiselens.section.line import FEWEST_STATIONS, Line, midpoint_step_m

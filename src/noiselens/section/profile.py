@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.geometry import round_up
+from noiselens.numerics.interpolation import linear_weights
+from noiselens.rounding import round_up
 from noiselens.section import migration, multiples, smoothing, velocities
 from noiselens.section.prestack import Prestack
 from noiselens.section.recipe import Recipe
@@ -57,7 +58,7 @@ def stack_line(sorted_: Prestack, layers: Sequence[Layer]) -> Stack:
     }
     factor = np.ones((len(time_s), count))
     if recipe.moveout == "picks" and (picked := [n for n in places if len(analyses[n].picked)]):
-        shares = [np.interp(np.arange(count), picked, row) for row in np.eye(len(picked))]
+        shares = linear_weights(np.arange(count), np.array(picked)).T
         factor = np.column_stack([analyses[n].factor for n in picked]) @ shares
     velocity_m_s = factor * guide_m_s[:, None]
     traces = [sorted_.near(n).stacked(velocity_m_s[:, n], recipe.max_stretch) for n in range(count)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from noiselens.correlation.normalisation import running_mean
+from noiselens.numerics.smoothing import running_mean
 from noiselens.section.gathers import Gather
 from noiselens.velocity.layers import Layer, vertical_time_s
 

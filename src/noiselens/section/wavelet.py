@@ -3,8 +3,9 @@
 import numpy as np
 import scipy.fft
 
-from noiselens.correlation.normalisation import running_mean
 from noiselens.correlation.windows import Frame
+from noiselens.numerics.smoothing import running_mean
+from noiselens.rounding import significant
 
 SAMPLES_A_PERIOD = 8  # at the band's top, so that moveout may interpolate linearly
 WAVELET_WIDTHS = 4  # half the length of a source's wavelet, in inverse bandwidths
@@ -24,7 +25,7 @@ def occupied_band_hz(traces: np.ndarray, step_s: float) -> tuple[float, float]:
     strong = np.flatnonzero(amplitude >= 0.1 * amplitude.max())
     low = max(strong[0], 8)
     high = min(max(strong[-1], 2 * low), 0.8 * len(amplitude))
-    return float(f"{low / traces.shape[1] / step_s:.2g}"), float(f"{high / traces.shape[1] / step_s:.2g}")
+    return significant(low / traces.shape[1] / step_s, 2), significant(high / traces.shape[1] / step_s, 2)
 
 
 def source_spectra(

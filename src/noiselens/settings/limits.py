@@ -1,17 +1,13 @@
 """Sizes past which a request is taken for a mistake. All lie well above real surveys."""
 
 from noiselens.errors import UserError
+from noiselens.rounding import size_text
 
 MOST_STATIONS = 10_000
 MOST_POINTS = 65_536  # at one depth
 MOST_DEPTHS = 10_000
 MOST_LAGS = 2_000_001
 MOST_SPECTRA_BYTES = 500e9
-
-
-def size_text(count_bytes: float) -> str:
-    power = min(4, max(1, (len(f"{count_bytes:.0f}") - 1) // 3))
-    return f"{count_bytes / 1000**power:,.1f} {' kMGT'[power]}B"
 
 
 def check_grid(points: int, depths: int = 1) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from noiselens.errors import UserError
-from noiselens.geometry import round_up
+from noiselens.rounding import round_up
 
 # Lengths that divide a day.
 ROUND_WINDOWS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 43200, 86400)

@@ -1,7 +1,7 @@
 """Catch lengths in the config that can only be kilometres."""
 
 from noiselens.errors import UserError
-from noiselens.geometry import three_digits
+from noiselens.rounding import three_digits
 from noiselens.settings.image import ImageSettings
 from noiselens.velocity.layers import Layer
 

@@ -11,9 +11,9 @@ import sys
 from typing import Any
 
 from noiselens.errors import UserError
+from noiselens.log import log, log_to_file, log_to_terminal
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-ERROR_MARK = "noiselens: error: "
 
 
 def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
@@ -41,24 +41,21 @@ def main() -> int:
     # NumPy reads these as it loads, which is why `_call` imports late.
     os.environ.update({f"{name}_NUM_THREADS": threads for name in THREAD_VARIABLES})
     call, files = (json.loads(line) for line in sys.stdin)
-    log = logging.getLogger("noiselens")
-    log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
+    log_to_terminal()
     try:
-        log.addHandler(logging.FileHandler(log_path, "w", "utf-8", errors="backslashreplace"))
-        log.handlers[0].addFilter(lambda record: record.levelno >= logging.WARNING or hasattr(record, "show"))
-        log.info("%s: %s", call["step"], json.dumps(call["arguments"])[:2000])
+        log_to_file(log_path)
+        log.debug("%s: %s", call["step"], json.dumps(call["arguments"])[:2000])
         _call(call, files, int(threads))
     except (UserError, OSError) as error:
-        log.error("%s%s", ERROR_MARK, error)
+        log.error(error)
         return 1
     except MemoryError as error:
-        log.error("%s%s ran out of memory. %s", ERROR_MARK, call["step"], error)
+        log.error("%s ran out of memory. %s", call["step"], error)
         return 1
     except Exception:
         log.exception("%s failed; this is a fault in noiselens", call["step"])
         return 1
-    log.info("done")
+    log.debug("done")
     return 0
 
 

@@ -17,9 +17,9 @@ from noiselens.correlation.windows import Frame
 from noiselens.formats.daily import creating_daily, pair_number
 from noiselens.formats.recordings.pieces import DAY_S, Piece
 from noiselens.formats.scratch import Shelf, shelf
+from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
 from noiselens.steps.preprocess import Day, station_spectra
-from noiselens.steps.progress import progress
 
 IN_MEMORY_BYTES = 1 << 30
 TILE_BYTES = 400 << 20  # one tile's spectra for the day

@@ -1,6 +1,5 @@
 """Measure mean and local surface-wave velocities, and focal spots, on correlations.nc."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,8 @@ from noiselens.formats import dispersion, netcdf
 from noiselens.formats.gather import read_gather
 from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import mesh_variables
+from noiselens.log import warn
+from noiselens.rounding import significant
 from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface import survey
 from noiselens.velocity.surface.frequency_time import QualityRules
@@ -81,8 +82,8 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
         "frequencies_hz": [float(value) for value in frequency_hz],
         "velocity_range_m_s": list(limits),
         "geometry": "line" if mesh.is_line else "map",
-        "step_m": float(f"{mesh.step_m:.3g}"),
-        "correlation_length_m": float(f"{inversion.length_m:.3g}"),
+        "step_m": significant(mesh.step_m, 3),
+        "correlation_length_m": significant(inversion.length_m, 3),
     }
     chosen = {
         f"dispersion.{key}": value
@@ -104,7 +105,7 @@ def _frequencies(
     wanted = np.array(settings.frequencies_hz)
     if not len(wanted):
         spaced = np.geomspace(*(band_hz or occupied_band(gather)), DEFAULT_FREQUENCIES)
-        wanted = np.unique([float(f"{value:.3g}") for value in spaced])
+        wanted = np.unique([significant(value, 3) for value in spaced])
     low, high = band_hz or (1 / gather.lag_s[-1], 0.45 / gather.step_s)
     if not np.any((wanted > 0.999 * low) & (wanted < 1.001 * high)):
         raise UserError(
@@ -142,7 +143,7 @@ def _doubts(name: str, mean: MeanCurve, local: survey.Local) -> list[str]:
                 f"{title}: not resolved at {listed} Hz ({str(reason.name).lower().replace('_', ' ')})."
             )
     if not mean.resolved.any():
-        logging.getLogger("noiselens").warning("%s: no frequency is resolved; the report says why", title)
+        warn([f"{title}: no frequency is resolved; the report says why"])
     for measure, found in (("phase", local.phase), ("group", local.group)):
         if not found.at(mean.frequency_hz).resolved.any():
             notes.append(f"{title}: too few pairs pass the quality rules for local {measure} velocities.")

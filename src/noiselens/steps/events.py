@@ -1,6 +1,5 @@
 """From recordings of earthquakes to correlations.nc, and to events.nc, which says how that went."""
 
-import logging
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -25,16 +24,16 @@ from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.scratch import Shelf, shelf
 from noiselens.geometry import Stations
 from noiselens.layout import STATE
+from noiselens.log import progress, warn
 from noiselens.section.line import members
 from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.steps.correlate_day import IN_MEMORY_BYTES, PRODUCT_BYTES, TILE_BYTES
-from noiselens.steps.events_plan import Event, Plan, listed, plan_events
+from noiselens.steps.events_plan import Event, Plan, plan_events
 from noiselens.steps.events_station import Reader
 from noiselens.steps.manifests import letter_groups
-from noiselens.steps.progress import progress
+from noiselens.wording import listed
 
 WATCHED_STATIONS = 16  # their pairs show the convergence
-MOST_WARNINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +96,7 @@ def run(
                 variables |= _deconvolve(file, layout, frame, settings, taken, plan)
     attrs = {"band_hz": frame.band_hz, "method": settings.method, "component": settings.components[0]}
     netcdf.write(summary, "Earthquakes in the stack", variables, attrs)
-    for note in plan.notes[:MOST_WARNINGS]:
-        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    warn(plan.notes)
 
 
 def _defaults(settings: EventSettings) -> dict[str, Any]:

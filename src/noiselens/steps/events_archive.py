@@ -22,7 +22,6 @@ from noiselens.formats.stations import choose_positions
 from noiselens.geometry import Stations
 from noiselens.settings.events import EventSettings
 from noiselens.steps.manifests import plan_days
-from noiselens.steps.progress import progress
 
 KEY = "events.waveforms"
 
@@ -108,7 +107,7 @@ class Archive:
 def open_archive(output: Path, table: Path | None, settings: EventSettings, index: Path | None) -> Archive:
     """Sensors are chosen as for noise, a day at a time. `index` keeps the files' headers between runs."""
     stamps = stamp_files(find_files(settings.waveforms, KEY, output))
-    scans = index_files(stamps, index, progress)
+    scans = index_files(stamps, index)
     if not any(scan.pieces for scan in scans.values()):
         problems = [f"{path} {problem}" for path, scan in scans.items() for problem in scan.problems]
         raise UserError(f"{KEY}: none of {len(scans)} files holds waveforms. {'; '.join(problems[:3])}")

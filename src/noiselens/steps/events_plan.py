@@ -15,16 +15,18 @@ from noiselens.errors import UserError
 from noiselens.formats.catalogue import Catalogue, Quake, read_catalogue
 from noiselens.formats.stations import Names
 from noiselens.formats.times import iso
-from noiselens.geometry import Stations, project, three_digits
+from noiselens.geometry import Stations
+from noiselens.projection import project
+from noiselens.rounding import three_digits
 from noiselens.section.line import members
 from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.settings.limits import check_correlations
 from noiselens.steps.events_archive import Archive, open_archive
 from noiselens.velocity.layers import Layer
+from noiselens.wording import listed
 
 LONGEST_WHOLE_S = 3 * 3600.0  # a recording longer than this is continuous, and not one earthquake
 LARGEST_SHIFT_S = 60.0  # between an event's P and the cut recording that is taken for it
-MOST_NAMED = 6
 PROBLEM = "Problem: "
 
 
@@ -69,11 +71,6 @@ def borrowed(config: Config) -> Borrowed:
         mute_m_s = None if events.mdd.velocity_m_s else section.mute_velocity_m_s
         taken = replace(taken, mute_velocity_m_s=mute_m_s, lines=section.lines)
     return taken
-
-
-def listed(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def plan_events(

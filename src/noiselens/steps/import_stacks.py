@@ -9,8 +9,8 @@ from noiselens.formats.correlations import Layout, creating_correlations
 from noiselens.formats.files import find_files
 from noiselens.formats.imports.offer import Offer
 from noiselens.formats.stations import choose_positions
+from noiselens.log import progress
 from noiselens.settings.correlations import ImportSettings
-from noiselens.steps.progress import progress
 
 KEY = "correlations.files"
 

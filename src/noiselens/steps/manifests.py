@@ -13,6 +13,7 @@ from noiselens.formats.recordings.archive import Stamps
 from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan, date_of
 from noiselens.formats.stations import Positions
 from noiselens.settings.noise import NoiseSettings
+from noiselens.wording import some_days
 
 ACCELEROMETERS = "NLG"
 
@@ -37,11 +38,6 @@ def letter_groups(components: tuple[str, ...]) -> list[str]:
     """The directions of ground motion that are needed; the horizontals go together."""
     letters = set("".join(recorded_components(components)))
     return [group for whole in ("EN", "Z") if (group := "".join(c for c in whole if c in letters))]
-
-
-def some_days(days: list[str]) -> str:
-    days = sorted(set(days))
-    return ", ".join(days) if len(days) <= 4 else f"{len(days)} days from {days[0]} to {days[-1]}"
 
 
 def plan_days(

@@ -1,6 +1,5 @@
 """Write one depth's focused reflection matrix."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,6 +11,7 @@ from noiselens.formats import netcdf
 from noiselens.formats.netcdf import Contents, Variable, variable
 from noiselens.formats.spectra import Header, read_header, read_medium, read_responses, read_statics
 from noiselens.geometry import Grid
+from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.focusing import focus, ideal_spread
 from noiselens.matrix.propagator import Medium, Propagator
@@ -59,8 +59,7 @@ def compute(
     grid, cell_m = header.grid, resolution_cell_m(focuser, header.band)
     two_way_s = 2 * vertical_time_s(model.layers, depth_m)
     notes = beyond_reach(depth_m, two_way_s, header.max_lag_s)
-    for note in notes:
-        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    warn(notes)
 
     def audible(responses: Responses) -> Responses:
         """The spectra are periodic in time: an echo from beyond the last lag would be an early one's copy."""

@@ -12,7 +12,8 @@ from noiselens.formats.correlations import read_layout
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.segy import write_segy
 from noiselens.formats.velocity_model import read_model
-from noiselens.geometry import Stations, unproject
+from noiselens.geometry import Stations
+from noiselens.projection import unproject
 from noiselens.section.line import matching, members
 from noiselens.section.prestack import Prestack, sort_line
 from noiselens.section.profile import Migrated, Stack, migrate_line, stack_line

@@ -8,8 +8,8 @@ from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.dispersion import SPEED, Curves, read_curves
 from noiselens.formats.netcdf import Variable, variable
+from noiselens.log import progress
 from noiselens.settings.dispersion import ShearSettings
-from noiselens.steps.progress import progress
 from noiselens.velocity.surface.ensemble import Search
 from noiselens.velocity.surface.profile import Inverted, depth_nodes, invert_location
 

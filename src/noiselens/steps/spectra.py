@@ -1,6 +1,5 @@
 """Prepare the imaged band's spectra, once for all depths."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.netcdf import Contents, variable
 from noiselens.formats.spectra import Header, read_medium
+from noiselens.log import progress, warn
 from noiselens.matrix import defaults
 from noiselens.matrix.conditioning import Conditioning
 from noiselens.matrix.responses import Band, power
@@ -19,7 +19,6 @@ from noiselens.matrix.slowness import array_slowness_power
 from noiselens.matrix.splitting import SPLITS, split
 from noiselens.settings.image import SpectraSettings
 from noiselens.settings.limits import check_image
-from noiselens.steps.progress import progress
 from noiselens.velocity.layers import Layer
 
 BEAMED_SOURCES = 24
@@ -71,8 +70,8 @@ def compute(
     chosen["validation: pairs split by"] = ", ".join(f"{name} ({count})" for name, count in counts.items())
     chosen["image: component"] = layout.components[0]
     notes = defaults.aliasing(header.stations, speed_m_s, header.band.high_hz)
-    for note in notes if not measured_m_s else ():
-        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    if not measured_m_s:  # the plain spectra have said so already
+        warn(notes)
 
     slowness_s_m = np.linspace(-1.5, 1.5, 61) / speed_m_s
     beam = array_slowness_power(gathers, header.frequency_hz, header.stations.xy_m, slowness_s_m)

@@ -14,10 +14,10 @@ from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout, creating_correlations
 from noiselens.formats.daily import Daily, read_daily, read_pairs
 from noiselens.formats.stations import Positions, read_positions
+from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
 from noiselens.steps.correlate_day import frame_of
-from noiselens.steps.manifests import some_days
-from noiselens.steps.progress import progress
+from noiselens.wording import some_days
 
 
 def run(days: list[Path], sites: Path, correlations: Path, settings: NoiseSettings) -> None:

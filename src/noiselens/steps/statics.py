@@ -1,6 +1,5 @@
 """Station delays for all depths, from a table or from guide depths."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from noiselens.formats.delays import read_delays
 from noiselens.formats.netcdf import variable
 from noiselens.formats.spectra import read_header, read_medium, read_responses
 from noiselens.geometry import Stations
+from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.guided_statics import fit_statics
 from noiselens.steps.redatum import make_focuser
@@ -55,8 +55,7 @@ def from_guides(
 def _write(
     path: Path, stations: Stations, delay_s: np.ndarray, notes: list[str], chosen: dict[str, Any]
 ) -> None:
-    for note in notes:
-        logging.getLogger("noiselens").warning("noiselens: warning: %s", note)
+    warn(notes)
     variables = netcdf.station_variables(stations) | {
         "delay": variable("station", delay_s, "s", "one-way delay")
     }

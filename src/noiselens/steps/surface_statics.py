@@ -1,12 +1,12 @@
 """Station delays and a mute for the imaging, from the direct surface waves in correlations.nc."""
 
-import logging
 from pathlib import Path
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.gather import read_gather
 from noiselens.formats.netcdf import variable
+from noiselens.log import warn
 from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface import survey
 from noiselens.velocity.surface.least_squares import SlownessInversion
@@ -40,7 +40,7 @@ def run(
                 f"{KEY}: the array resolves no mean dispersion curve, so the local velocities start from the "
                 "top layer's. If that is 20 % off, the delays can be wrong. Lower frequencies would help."
             )
-            logging.getLogger("noiselens").warning("noiselens: warning: %s", notes[-1])
+            warn(notes[-1:])
     if found is None:
         raise UserError(
             f"{KEY}: the direct surface waves give no local velocities between {frequency_hz[0]:.3g} and "

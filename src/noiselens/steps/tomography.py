@@ -1,6 +1,5 @@
 """Invert first-arrival picks for a velocity model."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,12 @@ import numpy as np
 from noiselens.errors import UserError
 from noiselens.formats.inversion import Inversion, write_inversion
 from noiselens.formats.picks import PickFile, read_picks, read_surface
+from noiselens.log import log, warn
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.settings.tomography import InversionSettings
 from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.grid import Array, Mask
 from noiselens.velocity.tomography.ground import Water
 from noiselens.velocity.tomography.inversion import Controls, invert
 from noiselens.velocity.tomography.start import GridSize, Unit, starting_medium
@@ -24,8 +24,6 @@ FEWEST_PICKS = 10
 FASTEST_M_S = 20_000  # Above any solid's.
 QUALITY_CLASSES = 4
 OUTLIER_WEIGHT = 0.25
-
-log = logging.getLogger("noiselens")
 
 
 def run(inversion: Path, settings: InversionSettings) -> None:
@@ -42,7 +40,7 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     everything = frame.survey(picks)
     survey = everything.select(used)
     start = _start(survey, frame, settings, notes)
-    log.info("%d picks, and %d x %d x %d nodes in depth, y and x", used.sum(), *start.grid.shape)
+    log.debug("%d picks, and %d x %d x %d nodes in depth, y and x", used.sum(), *start.grid.shape)
 
     controls = Controls(
         settings.damping,
@@ -65,8 +63,7 @@ def run(inversion: Path, settings: InversionSettings) -> None:
         )
     if not solution.converged:
         notes.append(f"tomography.iterations: the fit had not settled after {settings.iterations}")
-    for note in notes:
-        log.warning(note)
+    warn(notes)
     derived = {
         "datum_m": frame.datum_m,
         "spacing_m": start.grid.spacing_m,
@@ -78,7 +75,7 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     }
     chosen |= {key: value for key, value in derived.items() if getattr(settings, key) in (None, ())}
     chosen = {f"tomography.{key}": value for key, value in chosen.items()}
-    log.info("chosen: %s", chosen)
+    log.debug("chosen: %s", chosen)
     result = Inversion(picks, used, predicted_s, frame, start, controls, solution)
     write_inversion(inversion, result, notes, chosen)
 
@@ -138,7 +135,7 @@ def _with_errors(
 
 
 def _start(survey: Survey, frame: Frame, settings: InversionSettings, notes: list[str]) -> Medium:
-    def points(path: Path) -> Array:
+    def points(path: Path) -> Floats:
         positions_m, remarks = read_surface(path, needs_y=not frame.is_line or frame.angle_rad != 0)
         notes.extend(remarks)
         found, positions = frame.from_map(positions_m), survey.positions

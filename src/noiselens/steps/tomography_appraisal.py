@@ -9,11 +9,13 @@ from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.inversion import Inversion, read_inversion
 from noiselens.formats.netcdf import variable
+from noiselens.numerics.arrays import Floats
+from noiselens.numerics.statistics import robust_deviation
+from noiselens.rounding import significant
 from noiselens.settings.tomography import Checkerboard
 from noiselens.velocity.tomography import recovery
 from noiselens.velocity.tomography.bending import Medium
-from noiselens.velocity.tomography.grid import Array
-from noiselens.velocity.tomography.inversion import invert, robust_deviation
+from noiselens.velocity.tomography.inversion import invert
 from noiselens.velocity.tomography.resolution import appraise
 
 NODES = "depth y x"
@@ -51,7 +53,7 @@ def trade_off(inversion: Path, output: Path, factor: float) -> None:
 def checkerboard(inversion: Path, output: Path, board: Checkerboard) -> None:
     result = read_inversion(inversion)
     grid = result.start.grid
-    side_m = float(f"{max(result.survey.distance_m.max() / 6, 2 * grid.spacing_m):.2g}")
+    side_m = significant(max(result.survey.distance_m.max() / 6, 2 * grid.spacing_m), 2)
     x_m, y_m, depth_m = board.size_m or (side_m, side_m, side_m / 2)
     along_m = y_m if result.frame.runs_north else x_m
     signs = recovery.checkerboard(grid, (depth_m, y_m, along_m), board.top_m)
@@ -70,7 +72,7 @@ def characteristic(inversion: Path, output: Path) -> None:
     netcdf.write(output, "Characteristic-model test", _recovered(result, result.start, pattern))
 
 
-def _recovered(result: Inversion, background: Medium, pattern: Array) -> dict[str, netcdf.Variable]:
+def _recovered(result: Inversion, background: Medium, pattern: Floats) -> dict[str, netcdf.Variable]:
     """Invert as the real picks were, with noise as large as their residuals."""
     survey, solution = result.survey, result.solution
     noise_s = survey.error_s * robust_deviation((survey.time_s - solution.predicted_s) / survey.error_s)

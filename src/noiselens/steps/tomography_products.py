@@ -8,9 +8,9 @@ import numpy as np
 from noiselens.formats import netcdf
 from noiselens.formats.inversion import Inversion, read_inversion
 from noiselens.formats.netcdf import Variable, variable
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.settings.tomography import ProductSettings
 from noiselens.velocity.tomography import products
-from noiselens.velocity.tomography.grid import Array, Mask
 from noiselens.velocity.tomography.resolution import resolved_nodes
 
 NODES = "depth y x"
@@ -119,7 +119,7 @@ def _in_time(result: Inversion) -> dict[str, Variable]:
     }
 
 
-def _sections(result: Inversion, dws_m: Array, settings: ProductSettings) -> Array:
+def _sections(result: Inversion, dws_m: Floats, settings: ProductSettings) -> Floats:
     """Ends (section, 2, 2) as x and y."""
     if settings.sections:
         return np.array([[line.from_m, line.to_m] for line in settings.sections], float)

@@ -1,6 +1,5 @@
 """Turn a 3-D velocity model into the medium files that the imaging reads."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.velocity_model import read_model
-from noiselens.steps.progress import progress
+from noiselens.log import progress, warn
 from noiselens.velocity.layers import Layer
 from noiselens.velocity.volume import Volume, excess_times_s, mean_layers
 
@@ -35,8 +34,7 @@ def run(
     if (bottom_m := part.grid.depth_m[-1]) < depth_m * (1 - 1e-6):
         rest = "velocity.layers take over" if layers else "its deepest velocities are continued"
         notes.append(f"{model}: ends at a depth of {bottom_m:g} m; below that, {rest}")
-    for note in notes:
-        logging.getLogger("noiselens").warning(note)
+    warn(notes)
 
     flat = mean_layers(volume, np.vstack([stations.xy_m, grid.xy_m]), depth_m)
     positions = np.array([datum_m - stations.elevation_m, stations.y_m, stations.x_m])

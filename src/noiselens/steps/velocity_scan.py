@@ -9,9 +9,9 @@ from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.netcdf import DECIBELS, variable
 from noiselens.formats.spectra import read_header, read_medium, read_responses, read_statics
+from noiselens.log import progress
 from noiselens.matrix.velocity_scan import best_velocity, focusing
 from noiselens.settings.image import ScanSettings
-from noiselens.steps.progress import progress
 from noiselens.velocity.layers import Layer, vertical_time_s
 
 MOST_TIMES = 8

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from noiselens.numerics.arrays import Floats
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.grid import Array, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water
 from noiselens.velocity.tomography.survey import Frame, Picks
 
@@ -18,10 +19,10 @@ class LinearMedium:
     origin_m_s: float
     gradient_per_s: tuple[float, float, float]
 
-    def velocity_m_s(self, points: Array) -> Array:
+    def velocity_m_s(self, points: Floats) -> Floats:
         return np.asarray(self.origin_m_s + np.tensordot(self.gradient_per_s, points, axes=1))
 
-    def time_s(self, a: Array, b: Array) -> Array:
+    def time_s(self, a: Floats, b: Floats) -> Floats:
         """arccosh(1 + g^2 r^2 / (2 v_a v_b)) / g, exactly."""
         g = np.linalg.norm(self.gradient_per_s)
         squared_m2 = ((a - b) ** 2).sum(axis=0)
@@ -29,14 +30,14 @@ class LinearMedium:
             np.arccosh(1 + g**2 * squared_m2 / (2 * self.velocity_m_s(a) * self.velocity_m_s(b))) / g
         )
 
-    def picks(self, sources_m: Array, receivers_m: Array, noise_s: float, seed: int) -> Picks:
+    def picks(self, sources_m: Floats, receivers_m: Floats, noise_s: float, seed: int) -> Picks:
         """Every source to every receiver; both are (n, 3) as x, y and elevation."""
         source_m, receiver_m = all_pairs(sources_m, receivers_m)
         time_s = self.time_s(Frame(0).from_map(source_m), Frame(0).from_map(receiver_m))
         return Picks(source_m, receiver_m, np.abs(np.random.default_rng(seed).normal(time_s, noise_s)))
 
 
-def all_pairs(sources_m: Array, receivers_m: Array) -> tuple[Array, Array]:
+def all_pairs(sources_m: Floats, receivers_m: Floats) -> tuple[Floats, Floats]:
     return np.repeat(sources_m, len(receivers_m), axis=0), np.tile(receivers_m, (len(sources_m), 1))
 
 
@@ -58,20 +59,20 @@ class MarineTrough:
     water = Water(1500.0, 0.0)
     basement_m_s = 4200.0
 
-    def sea_floor_m(self, y_m: Array, x_m: Array) -> Array:
+    def sea_floor_m(self, y_m: Floats, x_m: Floats) -> Floats:
         return 100 + 1100 * self._basins(y_m, x_m)
 
-    def bathymetry_m(self) -> Array:
+    def bathymetry_m(self) -> Floats:
         """Soundings (n, 3) as x, y and elevation, a kilometre apart."""
         x_m, y_m = (a.ravel() for a in np.meshgrid(np.arange(-5e3, 166e3, 1e3), np.arange(-5e3, 56e3, 1e3)))
         return np.column_stack([x_m, y_m, -self.sea_floor_m(y_m, x_m)])
 
-    def basement_m(self, y_m: Array, x_m: Array) -> Array:
+    def basement_m(self, y_m: Floats, x_m: Floats) -> Floats:
         """Its own relief comes on top of the basins, so that the sea floor does not give it away."""
         ridges_m = 700 * np.sin(x_m / 7e3 + self.seed) * np.cos(y_m / 9e3)
         return 2000 + 4000 * self._basins(y_m, x_m) + ridges_m
 
-    def velocity_m_s(self, points: Array) -> Array:
+    def velocity_m_s(self, points: Floats) -> Floats:
         """Sediments of 1.6 to 3.9 km/s, a step to 4.5 km/s at the basement, and crust that nears 6.7 km/s."""
         depth_m, y_m, x_m = points
         floor_m, basement_m = self.sea_floor_m(y_m, x_m), self.basement_m(y_m, x_m)
@@ -106,7 +107,7 @@ class MarineTrough:
         time_s = rng.normal(trace(Frame(0).survey(blank), self.medium()).time_s, error_s)
         return Picks(blank.source_m, blank.receiver_m, np.abs(time_s), error_s)
 
-    def _basins(self, y_m: Array, x_m: Array) -> Array:
+    def _basins(self, y_m: Floats, x_m: Floats) -> Floats:
         centres_m = np.random.default_rng(self.seed).normal([[35e3, 25e3], [75e3, 27e3], [125e3, 22e3]], 2e3)
         return np.asarray(
             sum(np.exp(-(((x_m - x) / 16e3) ** 2 + ((y_m - y) / 11e3) ** 2)) for x, y in centres_m)

@@ -11,9 +11,11 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from noiselens.geometry import Grid
+from noiselens.numerics.arrays import Floats
+from noiselens.numerics.interpolation import linear_weights
 from noiselens.velocity.layers import Layer
 from noiselens.velocity.tomography.eikonal import first_arrival_times
-from noiselens.velocity.tomography.grid import Array, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 
 MEAN_LAYERS = 20
 MOST_COLUMNS = 2000  # Of those averaged into layers.
@@ -23,7 +25,7 @@ SAMPLES_A_CELL = 8
 NODES_IN_ALL = 3e7
 NODES_A_STATION = (3e4, 2.5e5)
 
-Chart = Callable[[Array, Array], tuple[Array, Array]]
+Chart = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
@@ -35,30 +37,29 @@ class Volume:
     """
 
     grid: NodeGrid
-    velocity_m_s: Array
+    velocity_m_s: Floats
     chart: Chart = lambda y_m, x_m: (y_m, x_m)
     beneath: Sequence[Layer] = ()
 
-    def slowness(self, depth_m: Array, y_m: Array, x_m: Array) -> Array:
+    def slowness(self, depth_m: Floats, y_m: Floats, x_m: Floats) -> Floats:
         """(depth, ...) under map positions (...)."""
         y, x = self.chart(*np.broadcast_arrays(y_m, x_m))
         plan = NodeGrid(np.zeros(1), self.grid.y_m, self.grid.x_m)
         index, share = plan.corners(np.array([np.zeros_like(y), y, x]))
         levels = self.velocity_m_s.reshape(self.grid.depth_m.size, -1)
         columns = sum(levels[:, corner] * weight for corner, weight in zip(index, share))
-        hats = [np.interp(depth_m, self.grid.depth_m, node) for node in np.eye(len(levels))]
-        slowness = 1 / np.tensordot(hats, columns, (0, 0))
+        slowness = 1 / np.tensordot(linear_weights(depth_m, self.grid.depth_m), columns, 1)
         if self.beneath:
             below = depth_m > self.grid.depth_m[-1]
             slowness.T[..., below] = layered_slowness(self.beneath, depth_m[below])
         return slowness
 
-    def cells_across(self, y_m: Array, x_m: Array) -> int:
+    def cells_across(self, y_m: Floats, x_m: Floats) -> int:
         """The most nodes that lie between map positions, along either axis."""
         pairs = zip(self.chart(y_m, x_m), (self.grid.y_m, self.grid.x_m))
         return max(int(np.ptp(np.searchsorted(axis, at))) for at, axis in pairs)
 
-    def covers(self, y_m: Array, x_m: Array) -> Array:
+    def covers(self, y_m: Floats, x_m: Floats) -> Floats:
         """Whether map positions lie within the outer nodes. An axis of one node has no edge."""
         pairs = zip(self.chart(y_m, x_m), (self.grid.y_m, self.grid.x_m))
         inside = [
@@ -68,18 +69,18 @@ class Volume:
         return np.asarray(inside[0] & inside[1])
 
 
-def levels_above(node_depths_m: Array, depth_m: float) -> int:
+def levels_above(node_depths_m: Floats, depth_m: float) -> int:
     """How many levels of nodes shape the model down to a depth."""
     slack_m = 1e-9 * np.abs(node_depths_m).max()
     return min(int(np.searchsorted(node_depths_m, depth_m - slack_m)) + 1, node_depths_m.size)
 
 
-def layered_slowness(layers: Sequence[Layer], depth_m: Array) -> Array:
+def layered_slowness(layers: Sequence[Layer], depth_m: Floats) -> Floats:
     index = np.searchsorted([layer.top_m for layer in layers[1:]], depth_m, side="right")
     return np.asarray(1 / np.array([layer.velocity_m_s for layer in layers])[index])
 
 
-def mean_layers(volume: Volume, xy_m: Array, depth_m: float) -> tuple[Layer, ...]:
+def mean_layers(volume: Volume, xy_m: Floats, depth_m: float) -> tuple[Layer, ...]:
     """Layers down to a depth that keep the mean vertical time under map positions (n, 2)."""
     base_m = min(depth_m, float(volume.grid.depth_m[-1])) if volume.beneath else depth_m
     layers = []
@@ -97,8 +98,8 @@ def mean_layers(volume: Volume, xy_m: Array, depth_m: float) -> tuple[Layer, ...
 
 
 def excess_times_s(
-    volume: Volume, layers: Sequence[Layer], stations: Array, grid: Grid, depth_m: float
-) -> Iterator[Array]:
+    volume: Volume, layers: Sequence[Layer], stations: Floats, grid: Grid, depth_m: float
+) -> Iterator[Floats]:
     """For each of the stations (3, n), as depth, y and x: the first arrival (y, x) at a depth through the
     volume, less that through the layers. Only the ground between the two depths is used.
     """

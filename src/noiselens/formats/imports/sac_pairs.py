@@ -19,7 +19,7 @@ from noiselens.formats.correlations import read_layout
 from noiselens.formats.imports.offer import COMPONENTS, Offer, Trace, offer_traces
 from noiselens.formats.recordings import sac
 from noiselens.formats.stations import Site
-from noiselens.geometry import unproject
+from noiselens.projection import unproject
 
 FILLERS = {"COR", "CORR", "XCOR", "XCORR", "CCF", "NCF", "EGF", "STACK", "STACKED", "SAC", "LINEAR", "PWS"}
 # ObsPy has no name for the source's elevation, so it is reached by its place among the header's floats.

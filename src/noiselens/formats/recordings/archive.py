@@ -12,6 +12,7 @@ from typing import Any
 from noiselens.formats.atomic import write_text
 from noiselens.formats.recordings.pieces import Piece, Scan
 from noiselens.formats.stations import Positions
+from noiselens.log import progress
 
 INDEX_VERSION = 1
 SAVE_EVERY_S = 60
@@ -32,9 +33,7 @@ def stamp_files(paths: Iterable[str]) -> Stamps:
     return stamps
 
 
-def index_files(
-    stamps: Stamps, cache: Path | None = None, progress: Callable[..., Iterable[Any]] | None = None
-) -> dict[str, Scan]:
+def index_files(stamps: Stamps, cache: Path | None = None) -> dict[str, Scan]:
     """Scan the files that `cache` does not hold with the same stamp."""
     from noiselens.formats.recordings.reader import scan_file
 
@@ -49,7 +48,7 @@ def index_files(
     }
     new, saved = [path for path in stamps if path not in held], time.monotonic()
     scanned = _scan_all(new, scan_file)
-    for path, scan in progress(scanned, len(new), "indexing files") if progress else scanned:
+    for path, scan in progress(scanned, len(new), "indexing files"):
         held[path] = [stamps[path], astuple(scan)]
         if cache and (path == new[-1] or time.monotonic() - saved > SAVE_EVERY_S):
             # A file that could not be read is tried again, since new permissions leave its stamp alone.

@@ -8,6 +8,7 @@ import numpy as np
 
 from noiselens.correlation.segments import Segment
 from noiselens.formats.recordings.pieces import Piece, Run, Scan, to_pieces
+from noiselens.rounding import significant
 
 HEADER_BYTES = 632
 VERSION_AT = slice(304, 308)
@@ -30,7 +31,7 @@ def read_header(path: str) -> Any:
 
 def step_s(header: Any) -> float:
     """The sample interval, less the error of its single precision."""
-    for tidy in (1 / float(f"{1 / header.delta:.5g}"), float(f"{header.delta:.5g}")):
+    for tidy in (1 / significant(1 / header.delta, 5), significant(header.delta, 5)):
         if abs(tidy / header.delta - 1) < 1.5e-7:
             return tidy
     return float(header.delta)

@@ -5,6 +5,7 @@ import numpy as np
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.responses import Mix, Responses, phasor
 from noiselens.matrix.scene import resolution_cell_m
+from noiselens.numerics.interpolation import peak_shift
 
 GATES = np.arange(-5, 6)  # two-way times about the depth's, over the bandwidth
 GUIDE_BUDGET = 4e7  # pairs times guide points
@@ -29,11 +30,7 @@ def guide_waves(focuser: Focuser, responses: Responses, mix: Mix) -> np.ndarray:
     gates, images = slab(focuser, responses, mix)
     size = np.abs(images)
     peaks = (size[1:-1] >= size[:-2]) & (size[1:-1] >= size[2:])
-    curvature = np.diff(size, 2, axis=0)
-    slope = (size[2:] - size[:-2]) / 2
-    gates = gates[1:-1, None] + np.divide(
-        -slope, curvature, out=np.zeros_like(slope), where=peaks & (curvature < 0)
-    )
+    gates = gates[1:-1, None] + peaks * peak_shift(size[:-2], size[1:-1], size[2:])
     weights = np.cos(np.pi / 2 * gates / GATES.max())
     left = np.where(peaks, size[1:-1] * weights, 0)
     xy_m, apart_m = propagator.grid.xy_m, resolution_cell_m(focuser, band) / 2

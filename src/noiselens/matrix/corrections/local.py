@@ -5,6 +5,7 @@ import numpy as np
 from noiselens.geometry import Grid
 from noiselens.matrix.plane_waves import INPUT, OUTPUT, Law, unit
 from noiselens.matrix.scene import Scene
+from noiselens.numerics.interpolation import linear_weights
 
 WINDOWS_OVERLAP = 3
 POWER_ITERATIONS = 12
@@ -39,5 +40,5 @@ def _windows(grid: Grid, side_m: float) -> tuple[np.ndarray, np.ndarray]:
         centres = np.linspace(axis[0], axis[-1], count)
         distance_m = np.abs(centres[:, None] - axis)
         inside.append(distance_m <= np.maximum(side_m / 2, distance_m.min(axis=1, keepdims=True)))
-        weights.append(np.transpose([np.interp(axis, centres, row) for row in np.eye(count)]))
+        weights.append(linear_weights(axis, centres))
     return np.kron(inside[0], inside[1]), np.kron(weights[0], weights[1]).astype(np.float32)

@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 
 from noiselens.errors import optional
-from noiselens.velocity.surface.arrays import Floats
+from noiselens.numerics.arrays import Floats
 
 PERIOD_EQUATION = {"love": 1, "rayleigh": 2}
 ROOT_STEP = 0.01

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from noiselens.velocity.surface.arrays import Floats, Mask
+from noiselens.numerics.arrays import Floats, Mask
+from noiselens.numerics.interpolation import peak_shift
 from noiselens.velocity.surface.gather import Gather
 from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import MeanCurve
@@ -77,7 +78,7 @@ def _peak(log_envelope: Floats, allowed: Mask) -> tuple[Floats, Floats]:
     rows = np.arange(len(index))
     before, at, after = log_envelope[rows, index + np.array([[-1], [0], [1]])].astype(float)
     is_peak = (at > before) & (at >= after) & allowed[rows, index]
-    shift = np.where(is_peak, (after - before) / np.maximum(2 * (2 * at - before - after), 1e-12), 0)
+    shift = is_peak * peak_shift(before, at, after)
     return index + shift, np.where(is_peak, np.exp(at.clip(max=0)), 0)
 
 

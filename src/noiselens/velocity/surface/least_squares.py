@@ -6,7 +6,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
-from noiselens.velocity.surface.arrays import Floats, Integers
+from noiselens.numerics.arrays import Floats, Integers
+from noiselens.numerics.statistics import robust_deviation
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.mesh import Mesh
 
@@ -80,7 +81,7 @@ class SlownessInversion:
             leverage = ((design @ covariance) * weighted).sum(axis=1)
             freedom = np.maximum(1 - leverage, 1e-3)
             residual = (data - design @ model) / np.sqrt(freedom)
-            noise = max(1.48 * float(np.median(np.abs(residual))), floor)
+            noise = max(robust_deviation(residual), floor)
             weight = 1.25 / (1 + (residual / noise) ** 2 / 4)
             if self.deviation is None:
                 fitted = max(leverage.sum() - 1, 1e-3)

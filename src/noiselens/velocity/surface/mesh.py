@@ -6,7 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from noiselens.velocity.surface.arrays import Floats, Integers
+from noiselens.geometry import principal_axes
+from noiselens.numerics.arrays import Floats, Integers
+from noiselens.numerics.interpolation import linear_weights
 
 LINE_WIDTH = 0.15
 """An array is a line if its rms width is less than this part of its rms length."""
@@ -44,9 +46,8 @@ class Mesh:
     @classmethod
     def under(cls, xy_m: Floats, step_m: float, line: bool | None = None) -> "Mesh":
         """Cover these stations with nodes `step_m` apart, or wider apart if they would be too many."""
-        centre = xy_m.mean(axis=0)
-        _, spread, vectors = np.linalg.svd(xy_m - centre, full_matrices=False)
-        direction = vectors[0] * np.sign(vectors[0][np.abs(vectors[0]).argmax()])
+        centre, frame = xy_m.mean(axis=0), principal_axes(xy_m)
+        direction, spread = frame[0], (xy_m @ frame.T).std(axis=0)
         origin = centre + direction * ((xy_m - centre) @ direction).min()
         along = (xy_m - origin) @ direction
         order = along.argsort()
@@ -128,10 +129,7 @@ class Mesh:
 
     def spread(self, kept: list[Integers]) -> Floats:
         """Matrix (node, kept node) of linear interpolation from the nodes that `thinned` keeps."""
-        matrices = [
-            np.column_stack([np.interp(axis, axis[index], unit) for unit in np.eye(len(index))])
-            for axis, index in zip(self.axes, kept)
-        ]
+        matrices = [linear_weights(axis, axis[index]) for axis, index in zip(self.axes, kept)]
         return matrices[0] if self.is_line else np.asarray(np.kron(*matrices))
 
     def within(self, radius_m: float) -> sparse.csr_array:

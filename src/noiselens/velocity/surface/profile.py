@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from noiselens.numerics.arrays import Floats
 from noiselens.velocity.layers import Layer
-from noiselens.velocity.surface.arrays import Floats
 from noiselens.velocity.surface.ensemble import Ensemble, Search, search_layers
 from noiselens.velocity.surface.forward import Observations
 from noiselens.velocity.surface.linearised import Profile, refine

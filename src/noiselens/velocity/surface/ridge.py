@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from noiselens.velocity.surface.arrays import Floats, Integers
+from noiselens.numerics.arrays import Floats, Integers
+from noiselens.numerics.interpolation import peak_shift
 
 SMOOTHING = 0.08
 """Standard deviation, in log frequency, of the window in which a curve is taken to be a power law."""
@@ -47,7 +48,7 @@ def climb(image: Floats, start: Integers) -> Integers:
 def refine(image: Floats, wavenumber: Floats, peak: Integers) -> Floats:
     """Wavenumber of the top of the parabola through each column's peak and its two neighbours."""
     below, at, above = image[peak + np.array([[-1], [0], [1]]), np.arange(image.shape[1])]
-    shift = np.clip((above - below) / np.maximum(2 * (2 * at - below - above), 1e-12), -1, 1)
+    shift = peak_shift(below, at, above).clip(-1, 1)
     return np.asarray(np.interp(peak + shift, np.arange(len(wavenumber)), wavenumber))
 
 

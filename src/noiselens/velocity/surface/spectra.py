@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from noiselens.velocity.surface.arrays import Complexes, Floats
+from noiselens.numerics.arrays import Complexes, Floats
+from noiselens.numerics.tapers import cubic_ramp
 from noiselens.velocity.surface.gather import Gather
 
 FREQUENCY_STEP = 0.025
@@ -66,10 +67,10 @@ def one_sided_spectra(gather: Gather, component: str, frequency_hz: Floats, slow
     spectra = np.empty((2, len(traces), len(frequency_hz)), np.complex64)
     for column, frequency in enumerate(frequency_hz):
         stop = np.searchsorted(time_s, latest_s.max() + 4 / frequency) + 1
-        ramp = np.clip((4 - np.float32(frequency) * late_s[:, :stop]) / 3, 0, 1)
+        ramp = cubic_ramp((4 - np.float32(frequency) * late_s[:, :stop]) / 3)
         phase = 2 * np.pi * frequency * time_s[:stop]
         waves = np.stack([np.cos(phase), -np.sin(phase)], axis=1).astype(np.float32)
-        parts = (sides[..., :stop] * (ramp * ramp * (3 - 2 * ramp))) @ waves
+        parts = (sides[..., :stop] * ramp) @ waves
         spectra[..., column] = parts[..., 0] + 1j * parts[..., 1]
     return spectra
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.velocity.surface.arrays import Floats
+from noiselens.numerics.arrays import Floats
 from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.linearised import refine

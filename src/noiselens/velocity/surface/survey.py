@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.velocity.surface.arrays import Complexes, Floats
+from noiselens.numerics.arrays import Complexes, Floats
+from noiselens.rounding import significant
 from noiselens.velocity.surface.focal_spots import FocalSpots, fit_focal_spots
 from noiselens.velocity.surface.frequency_time import QualityRules, pair_group_velocities
 from noiselens.velocity.surface.gather import Gather, Pairs, Wave, waves_in
@@ -76,7 +77,7 @@ def find_velocity_range(
     speeds = np.concatenate([mean.phase_m_s[mean.resolved] for mean in means])
     if not len(speeds):
         return widest_m_s
-    return float(f"{speeds.min() / 2:.2g}"), float(f"{speeds.max() * 2:.2g}")
+    return significant(speeds.min() / 2, 2), significant(speeds.max() * 2, 2)
 
 
 def neighbour_segments(pairs: Pairs, mesh: Mesh) -> Pairs:

@@ -6,7 +6,8 @@ between them. The source's own phase cancels, so every component and lag side gi
 
 import numpy as np
 
-from noiselens.velocity.surface.arrays import Complexes, Floats, Integers
+from noiselens.numerics.arrays import Complexes, Floats, Integers
+from noiselens.numerics.statistics import robust_deviation
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import MeanCurve
@@ -76,7 +77,7 @@ def segment_velocities(
         for row in np.flatnonzero(good.sum(axis=(0, 1)) >= FEWEST_ESTIMATES):
             values = slowness[..., row][good[..., row]]
             middle = np.median(values)
-            scatter = 1.48 * np.median(np.abs(values - middle))
+            scatter = robust_deviation(values - middle)
             result.velocity_m_s[row, column] = 1 / middle
             result.error_m_s[row, column] = 1.25 * scatter / np.sqrt(len(values)) / middle**2
             result.count[row, column] = len(values)

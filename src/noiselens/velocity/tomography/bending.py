@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.numerics.arrays import Floats, Mask
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground
 
 MOST_BENDS = 12
@@ -21,11 +22,11 @@ class Medium:
     """Velocities of the ground on nodes, (depth, y, x), and the surface that bounds it."""
 
     grid: NodeGrid
-    velocity_m_s: Array
+    velocity_m_s: Floats
     ground: Ground
 
 
-def polygons(paths: Array, segments: int, ground: Ground) -> Array:
+def polygons(paths: Floats, segments: int, ground: Ground) -> Floats:
     """Turn rough paths (3, any, ray) into a bundle with this many segments in the ground.
 
     Vertices crowd towards the ends, where rays cross the steep gradients near the surface.
@@ -50,7 +51,7 @@ def polygons(paths: Array, segments: int, ground: Ground) -> Array:
     return _confine(np.concatenate([paths[:, :1], inner, paths[:, -1:]], axis=1), wet, ground)
 
 
-def bend(rays: Array, medium: Medium) -> tuple[Array, Array]:
+def bend(rays: Floats, medium: Medium) -> tuple[Floats, Floats]:
     """The bundle after minimising T = sum(length / velocity) over its vertices, and T in seconds.
 
     Each bend is a Levenberg step whose Hessian is that of a string under a tension equal to the
@@ -77,13 +78,13 @@ def bend(rays: Array, medium: Medium) -> tuple[Array, Array]:
     return rays, time_s
 
 
-def _stations(segments: int) -> Array:
+def _stations(segments: int) -> Floats:
     """Shares of the buried length at which the vertices lie, (vertex, 1)."""
     even = np.linspace(0, 1, segments + 1)[:, None]
     return np.asarray(0.2 * even + 0.4 * (1 - np.cos(np.pi * even)))
 
 
-def _evaluate(rays: Array, medium: Medium) -> tuple[Array, Array, Array]:
+def _evaluate(rays: Floats, medium: Medium) -> tuple[Floats, Floats, Floats]:
     """Times (ray), and the slowness (segment, ray) and its gradient at the middle of each segment."""
     velocity, gradient = medium.grid.value_and_gradient(medium.velocity_m_s, (rays[:, 1:] + rays[:, :-1]) / 2)
     slowness = 1 / velocity
@@ -94,7 +95,9 @@ def _evaluate(rays: Array, medium: Medium) -> tuple[Array, Array, Array]:
     return (np.linalg.norm(np.diff(rays, axis=1), axis=0) * slowness).sum(axis=0), slowness, gradient
 
 
-def _step(rays: Array, slowness: Array, gradient: Array, caution: Array, wet: Mask, ground: Ground) -> Array:
+def _step(
+    rays: Floats, slowness: Floats, gradient: Floats, caution: Floats, wet: Mask, ground: Ground
+) -> Floats:
     chords = np.diff(rays, axis=1)
     length_m = np.linalg.norm(chords, axis=0)
     total_m = length_m.sum(axis=0)
@@ -128,7 +131,7 @@ def _step(rays: Array, slowness: Array, gradient: Array, caution: Array, wet: Ma
     return _confine(moved, wet, ground)
 
 
-def _confine(rays: Array, wet: Mask, ground: Ground) -> Array:
+def _confine(rays: Floats, wet: Mask, ground: Ground) -> Floats:
     """Put the points of entry on the sea floor, or on a dry end, and the rest under the surface."""
     for side, (entry, end) in enumerate(((1, 0), (-2, -1))):
         rays[:, entry] = np.where(wet[side], rays[:, entry], rays[:, end])
@@ -144,7 +147,7 @@ def _confine(rays: Array, wet: Mask, ground: Ground) -> Array:
     return rays
 
 
-def _solve_tridiagonal(diagonal: Array, off: Array, right: Array) -> Array:
+def _solve_tridiagonal(diagonal: Floats, off: Floats, right: Floats) -> Floats:
     """Thomas's algorithm along axis 1, for every component and ray at once. Overwrites its inputs."""
     for i in range(1, diagonal.shape[1]):
         ratio = off[i - 1] / diagonal[:, i - 1]

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from noiselens.errors import optional
-from noiselens.velocity.tomography.grid import Array, Indices, NodeGrid
+from noiselens.numerics.arrays import Floats, Integers
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground
 
 # Fast marching only has to find the right branch, since bending then supplies the accuracy.
@@ -15,7 +16,7 @@ MOST_NODES_3D = 120_000
 MOST_NODES_2D = 30_000
 
 
-def first_arrival_times(velocity_m_s: Array, steps_m: Array, origin: Indices) -> Array:
+def first_arrival_times(velocity_m_s: Floats, steps_m: Floats, origin: Integers) -> Floats:
     """Solve |grad T| = 1 / v from the node `origin` of an even grid, to second order.
 
     The factored form T = distance * tau has no error from the singularity at the source.
@@ -35,12 +36,12 @@ def first_arrival_times(velocity_m_s: Array, steps_m: Array, origin: Indices) ->
 class MarchingModel:
     """A model on an even grid, with its water and air filled in. `corner_m` and `steps_m` are (3, 1)."""
 
-    velocity_m_s: Array
-    corner_m: Array
-    steps_m: Array
+    velocity_m_s: Floats
+    corner_m: Floats
+    steps_m: Floats
 
     @classmethod
-    def sample(cls, grid: NodeGrid, velocity_m_s: Array, ground: Ground) -> "MarchingModel":
+    def sample(cls, grid: NodeGrid, velocity_m_s: Floats, ground: Ground) -> "MarchingModel":
         extents_m = np.array([np.ptp(axis) for axis in grid.axes])
         cell_m = np.array([np.diff(grid.depth_m).min() * 1.5, grid.spacing_m, grid.spacing_m])
         cells = extents_m / cell_m
@@ -62,7 +63,7 @@ class MarchingModel:
             slowness += wet * (1 / ground.water.velocity_m_s - slowness)
         return cls(1 / slowness, points[:, 0, 0, :1], steps_m[:, None])
 
-    def paths(self, origins: Array, origin_of: Indices, ends: Array) -> Array:
+    def paths(self, origins: Floats, origin_of: Integers, ends: Floats) -> Floats:
         """Paths (3, vertex, ray) from ends (3, ray) to origins (3, n), padded by repeating the origin.
 
         `origin_of` is each ray's origin. In a model of one node across, the paths keep the y of their ends.
@@ -84,7 +85,7 @@ class MarchingModel:
         shift[0] = origin_of * times_s.shape[1]
         goal = nodes[active][:, origin_of]
 
-        def advance(position: Array, at: Array, cells: float) -> Array:
+        def advance(position: Floats, at: Floats, cells: float) -> Floats:
             pull = np.array([map_coordinates(f, at, np.float64, order=1, mode="nearest") for f in pulls])
             step = cells * pull / np.maximum(np.linalg.norm(pull, axis=0), 1e-300)
             return np.asarray((position + step).clip(0, last[active]))

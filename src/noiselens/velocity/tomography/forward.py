@@ -1,13 +1,14 @@
 """Travel times of a survey, and their sensitivity to the velocity of each node."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from noiselens.numerics.arrays import Floats, Integers, Mask
 from noiselens.velocity.tomography.bending import Medium, bend, polygons
 from noiselens.velocity.tomography.eikonal import MarchingModel
-from noiselens.velocity.tomography.grid import Array, Indices, Mask
 from noiselens.velocity.tomography.survey import Survey
 
 RAYS_A_BUNDLE = 500  # Small enough for a bundle's arrays to stay in the processor's cache.
@@ -23,8 +24,8 @@ class Rays:
     `by_water` marks the picks for which the direct wave through the water comes first.
     """
 
-    bundles: list[tuple[Indices, Array]]
-    time_s: Array
+    bundles: list[tuple[Integers, Floats]]
+    time_s: Floats
     by_water: Mask
 
 
@@ -109,7 +110,9 @@ def _segments(distance_m: float, medium: Medium) -> int:
     return FEWEST_SEGMENTS + int(1.5 * distance_m / medium.grid.spacing_m)
 
 
-def _arrivals(survey: Survey, medium: Medium, groups: list[Indices], bent: list[tuple[Array, Array]]) -> Rays:
+def _arrivals(
+    survey: Survey, medium: Medium, groups: Sequence[Integers], bent: list[tuple[Floats, Floats]]
+) -> Rays:
     time_s = np.empty(survey.time_s.size)
     time_s[np.concatenate(groups)] = np.concatenate([bundle_s for _, bundle_s in bent])
     direct_s = _direct_water_times(survey, medium)
@@ -117,7 +120,7 @@ def _arrivals(survey: Survey, medium: Medium, groups: list[Indices], bent: list[
     return Rays(bundles, np.minimum(time_s, direct_s), direct_s < time_s)
 
 
-def _direct_water_times(survey: Survey, medium: Medium) -> Array:
+def _direct_water_times(survey: Survey, medium: Medium) -> Floats:
     """Infinite where the straight path leaves the water."""
     water = medium.ground.water
     if water is None:

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from noiselens.numerics.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
@@ -18,12 +15,12 @@ class NodeGrid:
     Beyond the outer nodes a field keeps their values.
     """
 
-    depth_m: Array
-    y_m: Array
-    x_m: Array
+    depth_m: Floats
+    y_m: Floats
+    x_m: Floats
 
     @property
-    def axes(self) -> tuple[Array, Array, Array]:
+    def axes(self) -> tuple[Floats, Floats, Floats]:
         return self.depth_m, self.y_m, self.x_m
 
     @property
@@ -35,20 +32,20 @@ class NodeGrid:
         """The finest horizontal distance between nodes; infinite if there is only one column."""
         return float(min(np.diff(axis).min(initial=np.inf) for axis in (self.y_m, self.x_m)))
 
-    def points(self) -> Array:
+    def points(self) -> Floats:
         """Positions of the nodes, (3, depth, y, x)."""
         return np.array(np.meshgrid(*self.axes, indexing="ij"))
 
-    def interpolate(self, field: Array, points: Array) -> Array:
+    def interpolate(self, field: Floats, points: Floats) -> Floats:
         """Values at points (3, ...) of a field given on the nodes."""
         return self.value_and_gradient(field, points)[0]
 
-    def value_and_gradient(self, field: Array, points: Array) -> tuple[Array, Array]:
+    def value_and_gradient(self, field: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Values (...) and gradients (3, ...) per metre of the interpolated field."""
         first, strides, fractions, slopes = self._locate(points)
         flat = field.ravel()
 
-        def blend(index: Indices, axis: int) -> list[Array]:
+        def blend(index: Integers, axis: int) -> list[Floats]:
             """The value, then its derivatives along this axis and the following ones."""
             if axis == 3:
                 return [flat.take(index)]
@@ -62,7 +59,7 @@ class NodeGrid:
         value, *gradient = blend(first, 0)
         return value, np.array(gradient)
 
-    def corners(self, points: Array) -> tuple[Indices, Array]:
+    def corners(self, points: Floats) -> tuple[Integers, Floats]:
         """Flat indices and interpolation weights of the nodes around each point, both (corner, ...)."""
         first, strides, fractions, _ = self._locate(points)
         sides = [
@@ -72,10 +69,12 @@ class NodeGrid:
         corners = [(first + i + j + k, a * b * c) for (i, a), (j, b), (k, c) in product(*sides)]
         return np.array([index for index, _ in corners]), np.array([weight for _, weight in corners])
 
-    def _locate(self, points: Array) -> tuple[Indices, list[int], list[Array], list[Array]]:
+    def _locate(self, points: Floats) -> tuple[Integers, list[int], list[Floats], list[Floats]]:
         """Each point's first node, and by axis: the stride, the fraction of the cell and its derivative."""
         first = np.zeros(points.shape[1:], dtype=np.intp)
-        strides, fractions, slopes = [], [], []
+        strides: list[int] = []
+        fractions: list[Floats] = []
+        slopes: list[Floats] = []
         all_strides = (self.y_m.size * self.x_m.size, self.x_m.size, 1)
         for axis, stride, position in zip(self.axes, all_strides, points, strict=True):
             if axis.size == 1:
@@ -93,7 +92,7 @@ class NodeGrid:
         return first, strides, fractions, slopes
 
 
-def even_axis(low_m: float, high_m: float, step_m: float) -> Array:
+def even_axis(low_m: float, high_m: float, step_m: float) -> Floats:
     """At least two values a step apart, centred on the interval and covering it."""
     cells = max(1, int(np.ceil((high_m - low_m) / step_m - 1e-9)))
     return (low_m + high_m) / 2 + step_m * (np.arange(cells + 1) - cells / 2)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.numerics.arrays import Floats, Mask
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.survey import Survey
 
 # How steeply a position must lie under the other end's positions to count as buried. The denser
@@ -26,19 +27,19 @@ class Water:
 class Ground:
     """Depth of the land surface or sea floor, (y, x), on axes of its own."""
 
-    y_m: Array
-    x_m: Array
-    depth_m: Array
+    y_m: Floats
+    x_m: Floats
+    depth_m: Floats
     water: Water | None = None
 
-    def depth_and_slope(self, points: Array) -> tuple[Array, Array]:
+    def depth_and_slope(self, points: Floats) -> tuple[Floats, Floats]:
         """The surface's depth (...) at the map positions of points, and its gradient (3, ...)."""
         return NodeGrid(np.zeros(1), self.y_m, self.x_m).value_and_gradient(self.depth_m, points)
 
-    def depth_at(self, points: Array) -> Array:
+    def depth_at(self, points: Floats) -> Floats:
         return self.depth_and_slope(points)[0]
 
-    def in_water(self, points: Array) -> Mask:
+    def in_water(self, points: Floats) -> Mask:
         """Points above a submerged surface."""
         if self.water is None:
             return np.zeros(points.shape[1:], dtype=bool)
@@ -47,7 +48,7 @@ class Ground:
         return np.asarray((floor_m > level_m) & (floor_m - points[0] > 0.02 * (floor_m - level_m)))
 
 
-def surface_through(points: Array, y_m: Array, x_m: Array) -> Array:
+def surface_through(points: Floats, y_m: Floats, x_m: Floats) -> Floats:
     """Depth at (y_m, x_m) of a surface through points (3, n): linear between them, level beyond."""
     wanted = np.stack(np.broadcast_arrays(y_m, x_m), axis=-1)
     try:
@@ -60,7 +61,7 @@ def surface_through(points: Array, y_m: Array, x_m: Array) -> Array:
     return np.where(np.isnan(inside), nearest, inside)
 
 
-def surface_positions(survey: Survey, is_line: bool) -> Array:
+def surface_positions(survey: Survey, is_line: bool) -> Floats:
     """The sources and receivers (3, n) that seem to stand on the surface, not in a hole or under water."""
     flatten = np.array([[1.0], [0.0 if is_line else 1.0], [1.0]])
     ends = [_borehole_tops(np.unique(end * flatten, axis=1)) for end in (survey.sources, survey.receivers)]
@@ -73,14 +74,14 @@ def surface_positions(survey: Survey, is_line: bool) -> Array:
     return _borehole_tops(points if points.size else np.hstack(ends))
 
 
-def sea_floor_positions(survey: Survey, water: Water, is_line: bool) -> Array:
+def sea_floor_positions(survey: Survey, water: Water, is_line: bool) -> Floats:
     """The receivers, taken to stand on the sea floor or on land, and the sources on land."""
     on_land = survey.sources[:, survey.sources[0] < water.level_depth_m]
     flatten = np.array([[1.0], [0.0 if is_line else 1.0], [1.0]])
     return np.unique(np.hstack([survey.receivers, on_land]) * flatten, axis=1)
 
 
-def _borehole_tops(points: Array) -> Array:
+def _borehole_tops(points: Floats) -> Floats:
     """Drop the points that lie almost straight under one of their nearest neighbours on the map."""
     count = min(points.shape[1], 64)
     distance_m, neighbour = KDTree(points[1:].T).query(points[1:].T, k=list(range(1, count + 1)))

@@ -16,9 +16,10 @@ from scipy.ndimage import maximum_filter
 from scipy.sparse.linalg import LinearOperator, cg
 
 from noiselens.errors import UserError
+from noiselens.numerics.arrays import Floats, Mask
+from noiselens.numerics.statistics import robust_deviation
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
-from noiselens.velocity.tomography.grid import Array, Mask
 from noiselens.velocity.tomography.survey import Survey
 
 CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
@@ -45,24 +46,24 @@ class Controls:
 class Solution:
     """`weight` is each pick's robust weight, 0 to 1. The histories start with the starting model."""
 
-    velocity_m_s: Array
-    predicted_s: Array
-    weight: Array
+    velocity_m_s: Floats
+    predicted_s: Floats
+    weight: Floats
     free: Mask
     damping: float
     converged: bool
-    data_variance_s2: Array
-    model_variance_m2_s2: Array
+    data_variance_s2: Floats
+    model_variance_m2_s2: Floats
 
 
 @dataclass(frozen=True)
 class _State:
     """A model m on every node, its medium and its rays, and the model last given to the eikonal solver."""
 
-    model: Array
+    model: Floats
     medium: Medium
     rays: Rays
-    traced: Array
+    traced: Floats
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class _Linearised:
     width: float
     derivatives: sparse.csr_array
     kernel: sparse.csr_array
-    data: Array
+    data: Floats
     roughness: sparse.csr_array
 
 
@@ -176,7 +177,7 @@ def _linearise(
 
 
 def _advance(
-    survey: Survey, start: Medium, state: _State, free: Mask, change: Array, controls: Controls
+    survey: Survey, start: Medium, state: _State, free: Mask, change: Floats, controls: Controls
 ) -> _State:
     """The state after a step, cut to the limits node by node."""
     bound = np.full(change.size, controls.max_step_percent / 100)
@@ -190,13 +191,8 @@ def _advance(
     return _State(model, medium, follow(survey, medium, state.rays), state.traced)
 
 
-def robust_deviation(values: Array) -> float:
-    """The standard deviation of a zero-mean normal law with the same median absolute value."""
-    return 1.4826 * float(np.median(np.abs(values)))
-
-
 def weighted_kernel(
-    derivatives: sparse.csr_array, weight: Array, error_s: Array, free: Mask
+    derivatives: sparse.csr_array, weight: Floats, error_s: Floats, free: Mask
 ) -> sparse.csr_array:
     """Sensitivities (pick, free node) in units of each pick's error."""
     return sparse.csr_array(sparse.diags_array(np.sqrt(weight) / error_s) @ derivatives[:, free.ravel()])
@@ -221,8 +217,8 @@ def penalty_matrix(free: Mask, smoothing_nodes: float) -> sparse.csr_array:
 
 
 def solve_normal(
-    kernel: sparse.csr_array, penalty: sparse.csr_array, right: Array, tolerance: float = 1e-3
-) -> Array:
+    kernel: sparse.csr_array, penalty: sparse.csr_array, right: Floats, tolerance: float = 1e-3
+) -> Floats:
     """Solve (G'G + P) x = right by conjugate gradients, without forming G'G."""
     diagonal = np.bincount(kernel.indices, kernel.data**2, right.size) + penalty.diagonal()
     transpose = kernel.T
@@ -232,7 +228,7 @@ def solve_normal(
 
 
 def _likeliest_damping(
-    survey: Survey, problem: _Linearised, damping: float, model: Array, change: Array
+    survey: Survey, problem: _Linearised, damping: float, model: Floats, change: Floats
 ) -> float:
     """One fixed-point step to the damping of greatest marginal likelihood (Akaike's ABIC).
 
@@ -254,7 +250,7 @@ def _least_noise(survey: Survey) -> float:
     return FORWARD_ERROR * float(np.median(survey.time_s / survey.error_s))
 
 
-def _residual(survey: Survey, state: _State) -> Array:
+def _residual(survey: Survey, state: _State) -> Floats:
     return (survey.time_s - state.rays.time_s) / survey.error_s
 
 
@@ -262,7 +258,7 @@ def _data_variance(survey: Survey, state: _State) -> float:
     return float(np.mean((survey.time_s - state.rays.time_s) ** 2))
 
 
-def _robust_weights(survey: Survey, state: _State) -> tuple[Array, float]:
+def _robust_weights(survey: Survey, state: _State) -> tuple[Floats, float]:
     """The weights 1 / (1 + r^2 / c^2) under which least squares descends the loss, and c."""
     residual = _residual(survey, state)
     width = CAUCHY_WIDTH * max(robust_deviation(residual), _least_noise(survey))

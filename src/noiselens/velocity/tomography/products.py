@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from noiselens.numerics.arrays import Floats, Mask
+from noiselens.rounding import significant
 from noiselens.velocity.tomography.bending import Medium
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 
 
-def surface_depth_m(medium: Medium) -> Array:
+def surface_depth_m(medium: Medium) -> Floats:
     """Depth of the surface at each column of nodes, (y, x)."""
     return medium.ground.depth_at(medium.grid.points()[:, 0])
 
 
-def with_water(medium: Medium) -> Array:
+def with_water(medium: Medium) -> Floats:
     """The nodes' velocities, with the water's in place of the ground's above the sea floor."""
     water = medium.ground.water
     if water is None:
@@ -19,7 +21,7 @@ def with_water(medium: Medium) -> Array:
     return np.where(medium.ground.in_water(medium.grid.points()), water.velocity_m_s, medium.velocity_m_s)
 
 
-def iso_velocity_depth(medium: Medium, velocity_m_s: float) -> tuple[Array, Mask]:
+def iso_velocity_depth(medium: Medium, velocity_m_s: float) -> tuple[Floats, Mask]:
     """The least depth under the surface at which a velocity is reached, and where it is; both (y, x).
 
     Where it is never reached, the depth is the bottom of the grid.
@@ -36,7 +38,7 @@ def iso_velocity_depth(medium: Medium, velocity_m_s: float) -> tuple[Array, Mask
     return np.where(found, z0 + share * (z1 - z0), medium.grid.depth_m[-1]), np.asarray(found)
 
 
-def two_way_time_s(medium: Medium) -> Array:
+def two_way_time_s(medium: Medium) -> Floats:
     """Vertical two-way time (depth, y, x) from the water level, or on land from the surface."""
     depth_m, column_m_s = _buried_columns(medium)
     ratio = column_m_s[1:] / column_m_s[:-1] - 1
@@ -50,7 +52,7 @@ def two_way_time_s(medium: Medium) -> Array:
     return 2 * time_s
 
 
-def velocity_in_time(medium: Medium, time_s: Array) -> Array:
+def velocity_in_time(medium: Medium, time_s: Floats) -> Floats:
     """The model as (time, y, x). Past the grid's bottom it keeps its last value."""
     node_s, column_m_s = two_way_time_s(medium), _buried_columns(medium)[1]
     times, values = (a.reshape(a.shape[0], -1).T for a in (node_s, column_m_s))
@@ -62,19 +64,19 @@ def velocity_in_time(medium: Medium, time_s: Array) -> Array:
     return np.where(time_s[:, None, None] < floor_s, water.velocity_m_s, velocity_m_s)
 
 
-def middle_velocity_m_s(sampled_m_s: Array) -> float:
+def middle_velocity_m_s(sampled_m_s: Floats) -> float:
     """Midway between the slow and the fast ground, leaving out the extreme twentieths, to two digits."""
-    return float(f"{np.quantile(sampled_m_s, [0.05, 0.95]).mean():.2g}")
+    return significant(np.quantile(sampled_m_s, [0.05, 0.95]).mean(), 2)
 
 
-def at_depth(grid: NodeGrid, field: Array, depth_m: Array) -> Array:
+def at_depth(grid: NodeGrid, field: Floats, depth_m: Floats) -> Floats:
     """A field's values on a surface given at each column, (y, x)."""
     points = grid.points()[:, 0]
     points[0] = depth_m
     return grid.interpolate(field, points)
 
 
-def _buried_columns(medium: Medium) -> tuple[Array, Array]:
+def _buried_columns(medium: Medium) -> tuple[Floats, Floats]:
     """Depths and velocities of the nodes, with those above the surface moved down onto it."""
     points = medium.grid.points()
     points[0] = np.maximum(points[0], surface_depth_m(medium))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from noiselens.velocity.tomography.grid import Array
+from noiselens.numerics.arrays import Floats
+from noiselens.numerics.statistics import robust_deviation
 from noiselens.velocity.tomography.ground import Ground
-from noiselens.velocity.tomography.inversion import robust_deviation
 from noiselens.velocity.tomography.survey import Survey
 
 MOST_PICKS = 1500
@@ -19,11 +19,11 @@ THIN_LAYERS = 80
 class Profile:
     """Linear between knots. `reach_m` is the depth under the surface that the picks sample."""
 
-    depth_m: Array
-    velocity_m_s: Array
+    depth_m: Floats
+    velocity_m_s: Floats
     reach_m: float
 
-    def at(self, depth_m: Array) -> Array:
+    def at(self, depth_m: Floats) -> Floats:
         return np.asarray(np.interp(depth_m, self.depth_m, self.velocity_m_s))
 
 
@@ -41,14 +41,14 @@ def fit_profile(survey: Survey, ground: Ground) -> Profile:
     knots_m = np.r_[0, np.geomspace(bottom_m / 60, bottom_m, KNOTS - 1)]
     edges_m = bottom_m * np.linspace(0, 1, THIN_LAYERS + 1) ** 2
 
-    def velocities(parameters: Array) -> Array:
+    def velocities(parameters: Floats) -> Floats:
         return np.exp(np.cumsum(parameters))
 
-    def arrivals(parameters: Array) -> tuple[Array, Array]:
+    def arrivals(parameters: Floats) -> tuple[Floats, Floats]:
         slowness = 1 / np.interp((edges_m[1:] + edges_m[:-1]) / 2, knots_m, velocities(parameters))
         return layered_arrivals(edges_m, slowness, survey, burial_m, water_m, water_slowness)
 
-    def misfit(parameters: Array, scale: float) -> Array:
+    def misfit(parameters: Floats, scale: float) -> Floats:
         residual = (arrivals(parameters)[0] - survey.time_s) / survey.error_s / scale
         # The second part carries the trend on below the deepest ray, where the picks say nothing.
         return np.r_[residual, 10 * np.diff(parameters[1:])]
@@ -69,8 +69,13 @@ def fit_profile(survey: Survey, ground: Ground) -> Profile:
 
 
 def layered_arrivals(
-    edges_m: Array, slowness: Array, survey: Survey, burial_m: Array, water_m: Array, water_slowness: float
-) -> tuple[Array, Array]:
+    edges_m: Floats,
+    slowness: Floats,
+    survey: Survey,
+    burial_m: Floats,
+    water_m: Floats,
+    water_slowness: float,
+) -> tuple[Floats, Floats]:
     """First arrivals in layers that get faster downward, and the depth that each reaches.
 
     The head wave of slowness p takes p x + sum(h sqrt(s^2 - p^2)) over the layers crossed, and a
@@ -81,7 +86,7 @@ def layered_arrivals(
     run = np.divide(slowness[:, None], vertical, out=np.zeros_like(vertical), where=vertical > 0)
     level = np.abs(edges_m[:-1, None, None] - burial_m).argmin(axis=0)
 
-    def along_both_legs(per_metre: Array) -> Array:
+    def along_both_legs(per_metre: Floats) -> Floats:
         below = np.cumsum((per_metre * np.diff(edges_m))[:, ::-1], axis=1)[:, ::-1]
         return np.asarray(below[:, level[0]] + below[:, level[1]])
 

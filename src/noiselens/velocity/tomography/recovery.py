@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import uniform_filter
 
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.inversion import Controls, invert
 from noiselens.velocity.tomography.survey import Survey
 
 
-def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: float | None = None) -> Array:
+def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: float | None = None) -> Floats:
     """Blocks of +1 and -1, of size (depth, y, x). With `top_m`, only the one tier under that depth.
 
     The unperturbed nodes above and below a single tier show leakage, as in the paper's figure 6.
@@ -26,7 +27,7 @@ def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: floa
     return np.asarray(signs if top_m is None else signs * (tier == 0))
 
 
-def characteristic_pattern(anomaly: Array, sampled: Mask) -> Array:
+def characteristic_pattern(anomaly: Floats, sampled: Mask) -> Floats:
     """Relative anomalies as large and strong as those found, but with other shapes (the paper's section 3).
 
     The found anomalies (depth, y, x) are turned by half a circle on the map. Two slabs of the sampled
@@ -42,7 +43,9 @@ def characteristic_pattern(anomaly: Array, sampled: Mask) -> Array:
     return pattern
 
 
-def recover(survey: Survey, background: Medium, pattern: Array, noise_s: Array, controls: Controls) -> Array:
+def recover(
+    survey: Survey, background: Medium, pattern: Floats, noise_s: Floats, controls: Controls
+) -> Floats:
     """The relative anomaly found when the medium holds `pattern`, and the picks this much noise."""
     rays = trace(survey, background)
     perturbed = replace(background, velocity_m_s=background.velocity_m_s * (1 + pattern))
@@ -52,7 +55,7 @@ def recover(survey: Survey, background: Medium, pattern: Array, noise_s: Array, 
     return np.asarray(found.velocity_m_s / background.velocity_m_s - 1)
 
 
-def semblance(pattern: Array, found: Array, nodes: int = 5) -> Array:
+def semblance(pattern: Floats, found: Floats, nodes: int = 5) -> Floats:
     """Local agreement, sum((a + b)^2) / (2 sum(a^2 + b^2)) over a window of nodes.
 
     It is 1 for perfect recovery and 0.5 for none; 0.7 is the usual mark of a recovered pattern.

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.ndimage import uniform_filter
 
+from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import sensitivities, trace
-from noiselens.velocity.tomography.grid import Array, Mask, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.inversion import penalty_matrix, weighted_kernel
 from noiselens.velocity.tomography.survey import Survey
 
@@ -21,15 +22,15 @@ BLOCK = 500
 class Resolution:
     """Fields on the nodes. The last two are computed on every `strides`-th node, and interpolated."""
 
-    dws_m: Array
-    hits: Array
-    diagonal: Array
-    spread_m: Array
+    dws_m: Floats
+    hits: Floats
+    diagonal: Floats
+    spread_m: Floats
     strides: tuple[int, int, int]
 
 
 def appraise(
-    survey: Survey, medium: Medium, weight: Array, free: Mask, damping: float, smoothing_nodes: float
+    survey: Survey, medium: Medium, weight: Floats, free: Mask, damping: float, smoothing_nodes: float
 ) -> Resolution:
     """Resolution of the last linear step about a final model. Fixed nodes get the grid's size as spread.
 
@@ -51,12 +52,12 @@ def appraise(
     return Resolution(dws_m.reshape(free.shape), hits.reshape(free.shape), diagonal, spread_m, strides)
 
 
-def resolved_nodes(diagonal: Array, least: float) -> Mask:
+def resolved_nodes(diagonal: Floats, least: float) -> Mask:
     """Where the diagonal averages `least` over a node and its neighbours, which bridges thin gaps."""
     return np.asarray(uniform_filter(diagonal, 3, mode="nearest") >= least)
 
 
-def _coarse_basis(grid: NodeGrid, free: Mask) -> tuple[tuple[int, int, int], Array, sparse.csr_array]:
+def _coarse_basis(grid: NodeGrid, free: Mask) -> tuple[tuple[int, int, int], Floats, sparse.csr_array]:
     """The least strides that leave few enough nodes, those nodes (3, n), and B as (free node, n)."""
     stride = 1
     while True:
@@ -75,8 +76,8 @@ def _coarse_basis(grid: NodeGrid, free: Mask) -> tuple[tuple[int, int, int], Arr
 
 
 def resolution_measures(
-    kernel: sparse.csr_array, penalty: sparse.csr_array, points: Array
-) -> tuple[Array, Array]:
+    kernel: sparse.csr_array, penalty: sparse.csr_array, points: Floats
+) -> tuple[Floats, Floats]:
     """R_jj, and the spread sqrt(sum_k R_jk^2 d_jk^2 / sum_k R_jk^2) in metres, for nodes at points (3, n).
 
     The spread is the rms distance over which a node's value is averaged.

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from noiselens.errors import UserError
+from noiselens.numerics.arrays import Floats, Integers
 from noiselens.velocity.tomography import layout
 from noiselens.velocity.tomography.bending import Medium
-from noiselens.velocity.tomography.grid import Array, Indices, NodeGrid
+from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import (
     Ground,
     Water,
@@ -33,7 +34,7 @@ class Unit:
     the last down to the bottom of the grid. Where a top rises above an earlier one, it crops out.
     """
 
-    top: float | Array
+    top: float | Floats
     top_velocity_m_s: float
     base_velocity_m_s: float
 
@@ -51,7 +52,7 @@ def starting_medium(
     survey: Survey,
     is_line: bool,
     size: GridSize | None = None,
-    surface: Array | None = None,
+    surface: Floats | None = None,
     water: Water | None = None,
     units: Sequence[Unit] = (),
 ) -> Medium:
@@ -80,7 +81,7 @@ def starting_medium(
         )
     if size.depth_step_m:
         _require_few(columns * (bottom_m - top_m) / size.depth_step_m, "depth_step_m")
-    step_m = size.depth_step_m or max(spacing_m / layout.CELL_ASPECT, np.ptp(ground.depth_m) / 40)
+    step_m = size.depth_step_m or max(spacing_m / layout.CELL_ASPECT, float(np.ptp(ground.depth_m)) / 40)
     growth = 0.0 if size.depth_step_m else layout.DEPTH_GROWTH
     depth_m = layout.depth_axis(top_m, relief_m, bottom_m, step_m, growth)
     _require_few(columns * depth_m.size, "spacing_m")
@@ -96,7 +97,7 @@ def starting_medium(
     return Medium(grid, profile.at(points[0] - surface_m), ground)
 
 
-def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Array:
+def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Floats:
     """Velocities (depth, y, x) of a stack of units.
 
     A node next to an interface takes the mean slowness of the depths nearest to it, so that the
@@ -111,7 +112,7 @@ def from_units(grid: NodeGrid, ground: Ground, units: Sequence[Unit]) -> Array:
         tops_m.append(np.maximum(top_m, surface_m))
     bases_m = [*tops_m[1:], np.full(surface_m.shape, grid.depth_m[-1])]
 
-    def sample(shift: float) -> tuple[Array, Indices]:
+    def sample(shift: float) -> tuple[Floats, Integers]:
         """The velocity and the unit's number, this share of a step under each node."""
         index = np.arange(grid.depth_m.size)
         depth_m = np.maximum(np.interp(index + shift, index, grid.depth_m)[:, None, None], surface_m)
@@ -137,7 +138,7 @@ def _require_few(nodes: float, key: str) -> None:
 
 
 def _ground(
-    survey: Survey, is_line: bool, y_m: Array, x_m: Array, points: Array | None, water: Water | None
+    survey: Survey, is_line: bool, y_m: Floats, x_m: Floats, points: Floats | None, water: Water | None
 ) -> Ground:
     if points is None:
         points = sea_floor_positions(survey, water, is_line) if water else surface_positions(survey, is_line)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.velocity.tomography.grid import Array, Mask
+from noiselens.geometry import length_and_width_m, principal_axes
+from noiselens.numerics.arrays import Floats, Mask
 
 # Rays of a survey narrower than this share of its length hardly cross sideways.
 LINE_WIDTH = 0.05
@@ -14,32 +15,32 @@ LINE_WIDTH = 0.05
 class Picks:
     """First arrivals as measured. Positions are (pick, 3): x, y and elevation."""
 
-    source_m: Array
-    receiver_m: Array
-    time_s: Array
-    error_s: Array | None = None
+    source_m: Floats
+    receiver_m: Floats
+    time_s: Floats
+    error_s: Floats | None = None
 
 
 @dataclass(frozen=True)
 class Survey:
     """Picks in the frame of the inversion. Positions are (3, pick): depth, y and x."""
 
-    sources: Array
-    receivers: Array
-    time_s: Array
-    error_s: Array
+    sources: Floats
+    receivers: Floats
+    time_s: Floats
+    error_s: Floats
 
     @property
-    def offset_m(self) -> Array:
+    def offset_m(self) -> Floats:
         """Horizontal distance between the two ends."""
         return np.asarray(np.hypot(*(self.sources - self.receivers)[1:]))
 
     @property
-    def distance_m(self) -> Array:
+    def distance_m(self) -> Floats:
         return np.asarray(np.linalg.norm(self.sources - self.receivers, axis=0))
 
     @property
-    def positions(self) -> Array:
+    def positions(self) -> Floats:
         """Every distinct source and receiver, (3, position)."""
         return np.unique(np.hstack([self.sources, self.receivers]), axis=1)
 
@@ -63,13 +64,13 @@ class Frame:
         """Whether a line is nearer to north than to east."""
         return bool(abs(np.sin(self.angle_rad)) > abs(np.cos(self.angle_rad)))
 
-    def from_map(self, positions_m: Array) -> Array:
+    def from_map(self, positions_m: Floats) -> Floats:
         """(point, 3) as x, y, elevation to (3, point) as depth, y, x."""
         x, y, elevation = positions_m.T
         cos, sin = np.cos(self.angle_rad), np.sin(self.angle_rad)
         return np.array([self.datum_m - elevation, cos * y - sin * x, cos * x + sin * y])
 
-    def to_map(self, y_m: Array, x_m: Array) -> tuple[Array, Array]:
+    def to_map(self, y_m: Floats, x_m: Floats) -> tuple[Floats, Floats]:
         """Northings and eastings of points in the frame."""
         cos, sin = np.cos(self.angle_rad), np.sin(self.angle_rad)
         return cos * y_m + sin * x_m, cos * x_m - sin * y_m
@@ -80,7 +81,7 @@ class Frame:
         return Survey(self.from_map(picks.source_m), self.from_map(picks.receiver_m), picks.time_s, error_s)
 
 
-def nominal_error_s(time_s: Array) -> float:
+def nominal_error_s(time_s: Floats) -> float:
     """For picks without errors: 1 % of the median time, which only sets the unit of damping."""
     return 0.01 * float(np.median(time_s[time_s > 0]))
 
@@ -88,12 +89,9 @@ def nominal_error_s(time_s: Array) -> float:
 def choose_frame(picks: Picks, datum_m: float) -> Frame:
     """Recognise a line from the principal axes of the positions."""
     positions = np.unique(np.vstack([picks.source_m, picks.receiver_m])[:, :2], axis=0)
-    centred = positions - positions.mean(axis=0)
-    directions = np.linalg.eigh(centred.T @ centred)[1]
-    width_m, length_m = np.ptp(centred @ directions, axis=0)
+    length_m, width_m = length_and_width_m(positions)
     if width_m > LINE_WIDTH * length_m:
         return Frame(datum_m)
-    along = directions[:, 1]
     # The map coordinate that changes most must ascend along the line: it is the output's axis.
-    east, north = along * np.sign(along[np.abs(along).argmax()])
+    east, north = principal_axes(positions)[0]
     return Frame(datum_m, is_line=True, angle_rad=float(np.arctan2(north, east)))

@@ -1,4 +1,4 @@
-"""Names for the array types that this package passes around."""
+"""Names for array types."""
 
 from typing import Any
 

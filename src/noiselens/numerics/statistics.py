@@ -1,0 +1,14 @@
+"""Measures of scatter and of likeness."""
+
+import numpy as np
+
+
+def similarity(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Correlation coefficient along the last axis; zero where a trace is empty."""
+    a, b = a.astype(float), b.astype(float)
+    return (a * b).sum(axis=-1) / (np.linalg.norm(a, axis=-1) * np.linalg.norm(b, axis=-1)).clip(1e-300)
+
+
+def robust_deviation(values: np.ndarray) -> float:
+    """The standard deviation of a zero-mean normal law with the same median absolute value."""
+    return 1.4826 * float(np.median(np.abs(values)))
