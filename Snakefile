@@ -4,9 +4,8 @@
 include: "workflow/rules/common.smk"
 
 
-# What the rule files ask for: the files that the report shows, and other results.
+# The results that the rule files ask for, each of which the report shows.
 REPORTED = {}
-TARGETS = []
 NOTES = []  # what planning left out, for the report
 
 
@@ -50,7 +49,6 @@ rule all:
     default_target: True
     input:
         "report.html",
-        TARGETS,
     localrule: True
 
 

@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.inputs import archive, array
 from benchmarks.measure import RESULTS, megabytes, run
 from noiselens.correlation.products import cross_spectra
+from noiselens.correlation.tiles import tile_size
 from noiselens.settings.noise import NoiseSettings
-from noiselens.steps.correlate_day import frame_of, tile_size
 
 FOLDER = RESULTS / "nodes"
 NOISE = {"components": ["ZZ"], "band_hz": [10, 20], "max_lag_s": 5, "rate_hz": 50}
@@ -30,13 +30,15 @@ def main() -> None:
     shutil.rmtree(FOLDER)
 
     settings, rng = NoiseSettings(waveforms=("*",), **NOISE), np.random.default_rng(0)
-    bins = len(frame_of(settings).frequency_hz)
+    bins = len(settings.frame.frequency_hz)
     with threadpool_limits(1):
         square = rng.standard_normal((2000, 4000), "f4").view("c8")
         best = gigaflops(np.matmul, square, square)
         for hours in (1, 24):
             windows = round(hours * 3600 / settings.window)
-            tile = rng.standard_normal((bins, tile_size(bins, windows), windows), "f4").view("c8")
+            tile = rng.standard_normal((bins, tile_size(8 * bins * windows, 8 * bins), windows), "f4").view(
+                "c8"
+            )
             rate = gigaflops(cross_spectra, tile.conj(), tile)
             print(
                 f"pair products of {hours} h: {rate:.0f} GFlop/s a core, {rate / best:.0%} of a large "

@@ -1,26 +1,22 @@
 """MDD and migration beside PyLops, the three methods under one-sided light, and the paper's size."""
 
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import dipping_model
+import earthquakes
 import numpy as np
+import pylops_peers
+from driving import run
 from obspy.taup import TauPyModel
 from threadpoolctl import threadpool_limits
 
 from noiselens.correlation import mdd
 from noiselens.section import migration
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-
-import dipping_model
-import earthquakes
-import pylops_peers
-from driving import run
 
 TARGET_S = 60.0
 METHODS = {

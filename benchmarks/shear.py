@@ -5,7 +5,8 @@ import time
 import disba
 import numpy as np
 
-from noiselens.velocity.surface.ensemble import LayerSpace, Search, search_layers
+from noiselens.velocity.surface.controls import Search
+from noiselens.velocity.surface.ensemble import LayerSpace, search_layers
 from noiselens.velocity.surface.forward import Curve, Observations
 
 TARGET_S = 5.0

@@ -1,23 +1,17 @@
 """First-arrival tomography: a real line beside pyGIMLi, and two large simulations against their truth."""
 
-import os
-import subprocess
 import sys
-import time
-import venv
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 import yaml
+from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_picks, write_surface
 from matplotlib.figure import Figure
 from scipy.interpolate import griddata
 
-from noiselens.formats.picks import write_picks, write_surface
-from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, linear_survey
+from benchmarks.measure import RESULTS, ROOT, measured, peer
 
-ROOT = Path(__file__).parents[1]
-FOLDER = ROOT / "results" / "benchmarks" / "tomography"
+FOLDER = RESULTS / "tomography"
 KOENIGSEE = ROOT.parent / "shared" / "data" / "koenigsee_picks" / "koenigsee.sgt"
 PEER = "pygimli==1.6.1"
 PEER_SCRIPT = """
@@ -39,26 +33,15 @@ np.savez(
 """
 
 
-def measured(command: list) -> str:
-    """Run a command, and tell its wall time and the peak memory of its largest process."""
-    start = time.perf_counter()
-    with (FOLDER / "last.log").open("w") as log:
-        process = subprocess.Popen([*map(str, command)], stdout=log, stderr=log, cwd=FOLDER)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError((FOLDER / "last.log").read_text()[-3000:])
-    return f"{time.perf_counter() - start:.0f} s, {usage.ru_maxrss / 1024:.0f} MiB"
-
-
 def invert(name: str, **section: object) -> xr.Dataset:
     """Time one inversion through the command, then appraise it."""
     config = FOLDER / f"{name}.yaml"
     section = {"trade_off": [], "checkerboards": [], "characteristic_model": False} | section
     config.write_text(yaml.safe_dump({"output": name, "tomography": section}))
     command = [sys.executable, "-m", "noiselens", "run", config]
-    cost = measured([*command, "tomography/inversion.nc", "--force", "--cores", 2])
+    cost = measured([*command, "tomography/inversion.nc", "--force", "--cores", 2], FOLDER)
     print(f"{name}: one inversion, {cost}")
-    print(f"  appraisal and report, {measured([*command, '--cores', 1])}")
+    print(f"  appraisal and report, {measured([*command, '--cores', 1], FOLDER)}")
     return xr.load_dataset(FOLDER / name / "tomography.nc", decode_timedelta=False)
 
 
@@ -73,32 +56,28 @@ def koenigsee() -> None:
     ours = invert("koenigsee", picks=str(KOENIGSEE))
     print(f"  rms residual {1e3 * rms(ours.observed - ours.predicted):.3f} ms")
 
-    home = ROOT / "results" / "peers" / "pygimli"
-    if not home.exists():
-        venv.create(home, with_pip=True)
-    subprocess.run([home / "bin" / "python", "-m", "pip", "install", "--quiet", PEER], check=True)
-    cost = measured([home / "bin" / "python", "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"])
-    peer = np.load(FOLDER / "pygimli.npz")
-    print(f"{PEER}: {cost}, rms residual {1e3 * rms(ours.observed - peer['predicted']):.3f} ms")
-    print(f"  the two sets of times differ by {1e3 * rms(ours.predicted - peer['predicted']):.3f} ms rms")
+    cost = measured([peer("pygimli", PEER), "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"], FOLDER)
+    theirs = np.load(FOLDER / "pygimli.npz")
+    print(f"{PEER}: {cost}, rms residual {1e3 * rms(ours.observed - theirs['predicted']):.3f} ms")
+    print(f"  the two sets of times differ by {1e3 * rms(ours.predicted - theirs['predicted']):.3f} ms rms")
 
-    x_m, height_m, _ = peer["centres"].T
+    x_m, height_m, _ = theirs["centres"].T
     at = {"x": xr.DataArray(x_m), "depth": xr.DataArray(ours.datum_m - height_m)}
     section = ours.isel(y=0)
-    both = peer["covered"] & (section.resolved.astype(float).interp(at).values > 0.5)
-    own, other = np.log(section.velocity.interp(at).values[both]), np.log(peer["velocity"][both])
+    both = theirs["covered"] & (section.resolved.astype(float).interp(at).values > 0.5)
+    own, other = np.log(section.velocity.interp(at).values[both]), np.log(theirs["velocity"][both])
     print(
         f"  over the {both.sum()} cells that both resolve, the velocities differ by a median of "
         f"{100 * np.median(np.abs(own - other)):.0f} %, and their logarithms correlate at "
         f"{np.corrcoef(own, other)[0, 1]:.2f}"
     )
     nodes = tuple(np.meshgrid(section.x, ours.datum_m - section.depth))
-    fields = np.log(section.velocity.values), griddata((x_m, height_m), np.log(peer["velocity"]), nodes)
+    fields = np.log(section.velocity.values), griddata((x_m, height_m), np.log(theirs["velocity"]), nodes)
     steps = [100 * np.nanmedian(np.abs(np.diff(a))[section.resolved.values[:, 1:]]) for a in fields]
     print(f"  median change between resolved columns: {steps[0]:.1f} % here, {steps[1]:.1f} % in pyGIMLi")
     figure = Figure(figsize=(9, 5), layout="constrained")
     for axis, title, values in zip(figure.subplots(2), ("noiselens", PEER), (own, other)):
-        dots = axis.scatter(x_m[both], height_m[both], c=np.exp(values), vmin=300, vmax=3500, cmap="turbo")
+        dots = axis.scatter(x_m[both], height_m[both], c=np.exp(values), vmin=300, vmax=3500, cmap="viridis")
         axis.set(title=title, xlabel="x (m)", ylabel="elevation (m)")
     figure.colorbar(dots, ax=figure.axes, label="velocity (m/s)")
     figure.savefig(FOLDER / "koenigsee.png")

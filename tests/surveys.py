@@ -1,9 +1,9 @@
 """Small surveys with known contents, for tests of the imaging."""
 
 import numpy as np
+from stack_files import write_correlations
 
 from noiselens.correlation.stacks import Correlations
-from noiselens.formats.correlations import write_correlations
 from noiselens.geometry import Grid, Stations
 from noiselens.matrix.focusing import focus
 from noiselens.matrix.propagator import Medium, Propagator

@@ -2,13 +2,16 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import noiselens
+from noiselens.layout import ROOT
 
 PACKAGE = Path(noiselens.__file__).parent
 BASE = {"errors", "layout", "log", "rounding", "wording"}
@@ -19,8 +22,8 @@ TIERS = [
     SCIENCE,
     {"settings", "formats", "report"},
     {"config"},
-    {"steps"},
-    {"planning"},
+    {"inputs"},
+    {"steps", "planning"},
     {"commands", "api"},
     {"cli"},
     {"__main__", "__init__"},
@@ -88,3 +91,25 @@ def test_jobs_that_run_once_a_day_or_a_depth_load_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {steps}; print(*sys.modules)"])
     heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "noiselens.api"}
     assert not heavy & set(loaded.decode().split())
+
+
+def test_steps_are_what_the_rules_call():
+    rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    called = set(re.findall(r'call\(\s*"(\w+)', rules))
+    assert called == {path.stem for path in PACKAGE.glob("steps/[!_]*.py")}
+
+
+def test_nothing_is_defined_that_only_tests_use():
+    """But for the plain formula and the adjoint that tuned kernels are held to."""
+    sources = {path: path.read_text() for path in PACKAGE.rglob("*.py")}
+    users = [*sources.values(), *(path.read_text() for path in ROOT.glob("workflow/**/*.[sy]*"))]
+    mentions = Counter(word for text in users for word in re.findall(r"\w+", text))
+    defined = Counter(
+        name
+        for text in sources.values()
+        for name in re.findall(r"^(?:def |class |(?=[A-Z_]+ = ))(?!__)(\w+)", text, re.M)
+    )
+    assert {name for name, count in defined.items() if mentions[name] <= count} == {
+        "redatum_plainly",
+        "demigrate",
+    }

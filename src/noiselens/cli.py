@@ -64,8 +64,10 @@ def _draw(args: argparse.Namespace) -> None:
 def _export(args: argparse.Namespace) -> None:
     from noiselens.commands import export
 
-    options = (args.variable, args.crs) if args.format == "geotiff" else ()
-    print(getattr(export, f"to_{args.format}")(args.source, args.target, *options))
+    if args.format == "geotiff":
+        print(export.to_geotiff(args.source, args.target, args.variable, args.crs))
+    else:
+        print((export.to_sac if args.format == "sac" else export.to_vtk)(args.source, args.target))
 
 
 def _add_draw(draw: argparse.ArgumentParser) -> None:

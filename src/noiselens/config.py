@@ -1,18 +1,16 @@
 """From YAML to typed, frozen settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from noiselens.errors import UserError
-from noiselens.formats.text import read_text
+from noiselens.formats.yaml_text import read_yaml
 from noiselens.settings.convert import to_typed
 from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.dispersion import DispersionSettings
-from noiselens.settings.events import EventSettings
+from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
@@ -48,6 +46,24 @@ class Config:
         """The section that supplies the responses, if any."""
         return next(filter(None, (getattr(self, name, None) for name in SOURCES)), None)
 
+    @property
+    def shear_key(self) -> str | None:
+        """The key of `velocity` that asks for the surface waves' shear velocities, if any."""
+        return next(
+            (key for key in ("shallow", "model") if getattr(self.velocity, key, "") == "dispersion"), None
+        )
+
+    @property
+    def borrowed(self) -> Borrowed:
+        """Only what the events use of other sections, so that no other change makes them run again."""
+        events, velocity, section, taken = self.events, self.velocity, self.section, Borrowed()
+        if events and events.catalogue and velocity:
+            taken = Borrowed(() if events.travel_times else velocity.layers, velocity.datum_m)
+        if events and events.method == "mdd" and section:
+            mute_m_s = None if events.mdd.velocity_m_s else section.mute_velocity_m_s
+            taken = replace(taken, mute_velocity_m_s=mute_m_s, lines=section.lines)
+        return taken
+
 
 def to_config(raw: Mapping[str, Any]) -> Config:
     """Check a parsed config, and type it. Relative paths start at the working directory."""
@@ -64,50 +80,20 @@ def to_config(raw: Mapping[str, Any]) -> Config:
         if name in plain and needed not in plain:
             raise UserError(f"{needed}: is missing, and {name} needs it")
     config = to_typed(Config, plain)
+    if config.velocity and config.velocity.model == "tomography" and not config.tomography:
+        raise UserError("velocity.model: is `tomography`, but the config has no such section")
+    if config.shear_key and not sources:
+        raise UserError(f"velocity.{config.shear_key}: `dispersion` needs a source of responses")
+    if config.shear_key and config.dispersion and config.dispersion.shear == "none":
+        raise UserError(f"velocity.{config.shear_key}: needs shear velocities, but dispersion.shear is none")
     if config.image and config.velocity.layers and (band_hz := config.image.band_hz or config.source.band_hz):
         check_lengths(config.image, config.velocity.layers, band_hz)
     return config
 
 
-class _Loader(yaml.SafeLoader):
-    """Refuses a key given twice, and leaves to the schema what YAML 1.1 would misread.
-
-    That is 0400 (octal), 1:30 (base 60), the network code NO (false) and dates.
-    """
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key.value, str) and key.value in seen:
-                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-    def number(self, node: Any) -> Any:
-        digits = node.value.lstrip("+-")
-        if ":" in digits or (digits[0] == "0" and digits[1:2] not in ("", ".")):
-            return node.value
-        return self.construct_yaml_int(node) if node.tag.endswith("int") else self.construct_yaml_float(node)
-
-    def boolean(self, node: Any) -> Any:
-        return node.value if node.value in ("NO", "ON") else self.construct_yaml_bool(node)
-
-
-_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.number)
-_Loader.add_constructor("tag:yaml.org,2002:float", _Loader.number)
-_Loader.add_constructor("tag:yaml.org,2002:bool", _Loader.boolean)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
-
-
 def read_config(path: Path) -> tuple[dict[str, Any], Config]:
     """A config file as parsed, and as settings."""
-    text = read_text(path).expandtabs(2)
-    try:
-        raw = yaml.load(text, _Loader)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}: " if mark else ""
-        raise UserError(f"{path}: {place}not valid YAML: {getattr(error, 'problem', error)}") from None
+    raw = read_yaml(path)
     if not isinstance(raw, dict):
         raise UserError(f"{path}: should hold keys and values, such as `output: results`")
     try:

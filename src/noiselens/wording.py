@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 
-def listed(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+def listed(names: Sequence[str], most: int = 6, between: str = ", ") -> str:
+    return between.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def some_days(days: Iterable[str]) -> str:

@@ -9,12 +9,11 @@ from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 from recordings import DELAY_S, SECONDS, START, archive, correlate, motion, pair, peak_lag_s, trace, write
 from scipy import fft, signal
 
-from noiselens.correlation import windows
+from noiselens.correlation import tiles, windows
+from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import cross_spectra, to_lags
 from noiselens.correlation.segments import Segment
 from noiselens.correlation.stacking import STACKS
-from noiselens.correlation.windows import Frame
-from noiselens.steps import correlate_day
 
 PLACES = {"A": (0, 0), "B": (0, 0.01), "C": (0.03, 0), "D": (0.03, -0.04)}
 ENZ = [a + b for a in "ENZ" for b in "ENZ"]
@@ -58,8 +57,8 @@ def test_batched_products_equal_a_loop_over_pairs():
 def test_tiles_on_disk_give_the_same_stacks(tmp_path, monkeypatch):
     config = archive(tmp_path, letters="ZNE")
     whole, _ = correlate(tmp_path, config, components=["ZZ", "EN"])
-    monkeypatch.setattr(correlate_day, "TILE_BYTES", 1)
-    monkeypatch.setattr(correlate_day, "IN_MEMORY_BYTES", 1)
+    monkeypatch.setattr(tiles, "TILE_BYTES", 1)
+    monkeypatch.setattr(tiles, "IN_MEMORY_BYTES", 1)
     tiled, _ = correlate(tmp_path, config, components=["ZZ", "EN"])
     np.testing.assert_allclose(tiled.half_stack, whole.half_stack, atol=1e-5)
 
@@ -206,8 +205,8 @@ def test_batched_windows_equal_those_taken_one_by_one(monkeypatch, window_s, sta
         0.1,
         Counter(),
     )
-    batched, unbroken = windows.window_spectra(*arguments), windows._unbroken_windows
+    batched, unbroken = windows.window_spectra(*arguments), windows.unbroken_windows
     assert len(unbroken(arguments[0][0], *arguments[1:3])[0]) == 29
-    monkeypatch.setattr(windows, "_unbroken_windows", lambda *given: [part[:0] for part in unbroken(*given)])
+    monkeypatch.setattr(windows, "unbroken_windows", lambda *given: [part[:0] for part in unbroken(*given)])
     plain = windows.window_spectra(*arguments)
     assert np.linalg.norm(batched - plain) < 0.005 * np.linalg.norm(plain)

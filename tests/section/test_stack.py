@@ -8,7 +8,7 @@ from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.geometry import Stations
 from noiselens.section import multiples, smoothing, velocities
-from noiselens.section.line import members
+from noiselens.section.members import members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.section.recipe import Recipe

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from first_arrivals import LinearMedium
 
 from noiselens.geometry import Grid
-from noiselens.synthetic.first_arrivals import LinearMedium
 from noiselens.velocity.layers import Layer, path_lengths_m, vertical_time_s
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.volume import Volume, excess_times_s, levels_above, mean_layers

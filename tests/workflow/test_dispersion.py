@@ -3,12 +3,12 @@ import pytest
 import yaml
 from conventions import cf_problems
 from driving import refusal, run
+from stack_files import write_correlations
 from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
 
 from noiselens.config import to_config
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.correlations import write_correlations
 from noiselens.formats.velocity_model import read_model
 from noiselens.steps import dispersion, shear
 

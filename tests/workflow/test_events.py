@@ -11,9 +11,10 @@ from obspy.core import inventory
 from scipy.signal import butter, correlate, sosfiltfilt
 
 from noiselens.config import to_config
+from noiselens.correlation import tiles
 from noiselens.errors import UserError
+from noiselens.inputs.events_plan import plan_events
 from noiselens.steps import events as step
-from noiselens.steps.events_plan import borrowed, plan_events
 
 RATE_HZ, X_M = 40, 400.0 * np.arange(4)
 KEYS = {"components": ["ZZ"], "band_hz": [2, 10], "max_lag_s": 2}
@@ -42,7 +43,7 @@ def stack(tmp_path, monkeypatch):
         config.output.mkdir(exist_ok=True)
         monkeypatch.chdir(config.output)
         paths = [config.output / name for name in ("correlations.nc", "events.nc")]
-        step.run(*paths, config.stations, config.events, borrowed(config), threads)
+        step.run(*paths, config.stations, config.events, config.borrowed, threads)
         return load(tmp_path, "correlations.nc"), load(tmp_path, "events.nc")
 
     return stacked
@@ -165,8 +166,8 @@ def test_traces_that_start_at_different_times_keep_their_true_lag(tmp_path, stac
 def test_tiles_workers_and_a_shelf_on_disk_change_nothing(tmp_path, stack, monkeypatch):
     write_events(tmp_path, noise(3, 4, 400), RATE_HZ)
     whole = stack(method="coherence")[0]
-    monkeypatch.setattr(step, "TILE_BYTES", 1)
-    monkeypatch.setattr(step, "IN_MEMORY_BYTES", 1)
+    monkeypatch.setattr(tiles, "TILE_BYTES", 1)
+    monkeypatch.setattr(tiles, "IN_MEMORY_BYTES", 1)
     np.testing.assert_allclose(
         stack(method="coherence", threads=2)[0].half_stack, whole.half_stack, atol=1e-6
     )
@@ -190,7 +191,7 @@ def test_mistakes_name_their_key(tmp_path, keys, cause):
         config = to_config(
             {"output": str(tmp_path / "out"), "stations": write_stations(tmp_path, X_M), "events": section}
         )
-        plan_events(config.output, config.stations, config.events, borrowed(config))
+        plan_events(config.output, config.stations, config.events, config.borrowed)
 
 
 def test_check_describes_the_events_and_writes_nothing(tmp_path):

@@ -5,16 +5,15 @@ import pytest
 import xarray as xr
 from conventions import cf_problems
 from driving import refusal, run
+from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_picks, write_surface
 
 from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
 from noiselens.formats.inversion import read_inversion
 from noiselens.formats.netcdf import read_remarks
-from noiselens.formats.picks import write_picks, write_surface
 from noiselens.formats.velocity_model import read_model
 from noiselens.layout import EXAMPLES
 from noiselens.steps import tomography
-from noiselens.synthetic.first_arrivals import LinearMedium, MarineTrough, linear_survey
 from noiselens.velocity.volume import Volume
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
@@ -38,7 +37,7 @@ def rms(values):
 
 def invert(folder, **keys):
     section = {"picks": str(folder / "picks.csv"), "iterations": 1} | keys
-    tomography.run(folder / "out.nc", to_config({"output": "x", "tomography": section}).tomography.inversion)
+    tomography.run(folder / "out.nc", to_config({"output": "x", "tomography": section}).tomography)
     return read_inversion(folder / "out.nc"), " ".join(read_remarks(folder / "out.nc")[0])
 
 

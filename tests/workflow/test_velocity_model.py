@@ -5,11 +5,10 @@ import pytest
 import xarray as xr
 from driving import run
 from finite_differences import echoes
+from first_arrivals import LinearMedium, write_picks
+from stack_files import write_correlations
 
-from noiselens.formats.correlations import write_correlations
-from noiselens.formats.picks import write_picks
 from noiselens.geometry import Stations
-from noiselens.synthetic.first_arrivals import LinearMedium
 
 SCATTERER_M = np.array([3600.0, -200, 400])
 STEP_M = 100

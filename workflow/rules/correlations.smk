@@ -6,7 +6,6 @@ from noiselens.formats.files import find_files, fingerprint
 from noiselens.planning import costs
 from noiselens.planning.size import Sizer
 from noiselens.planning.survey import plan_survey
-from noiselens.steps.manifests import letter_groups
 
 NOISE = SETTINGS.noise
 SURVEY = None

@@ -1,22 +1,13 @@
 """Velocities from the surface waves, and what the imaging takes from them."""
 
-from noiselens.errors import UserError
-from noiselens.settings.convert import to_plain
+from noiselens.settings.convert import part_of
 from noiselens.settings.dispersion import DispersionSettings, MeasureSettings
 
-SHEAR_USERS = [key for key in ("shallow", "model") if getattr(SETTINGS.velocity, key, None) == "dispersion"]
-DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SHEAR_USERS else None)
+DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SETTINGS.shear_key else None)
 
 if DISPERSION:
     REPORTED["dispersion"] = "dispersion.nc"
     SHEAR = None if DISPERSION.shear == "none" else DISPERSION.shear
-    with plain_errors():
-        if SHEAR_USERS and not SETTINGS.source:
-            raise UserError(f"velocity.{SHEAR_USERS[0]}: `dispersion` needs a source of responses")
-        if SHEAR_USERS and not SHEAR:
-            raise UserError(
-                f"velocity.{SHEAR_USERS[0]}: needs shear velocities, but dispersion.shear is none"
-            )
 
     rule measure_dispersion:
         input:
@@ -32,10 +23,7 @@ if DISPERSION:
             mem_mb=growing(1000 + DISPERSION.max_pairs / 2),
             runtime=growing(20),
         params:
-            call=call(
-                "dispersion",
-                settings={key: to_plain(DISPERSION)[key] for key in to_plain(MeasureSettings())},
-            ),
+            call=call("dispersion", settings=part_of(DISPERSION, MeasureSettings)),
             files=files,
         shell:
             STEP
@@ -103,7 +91,7 @@ if DISPERSION and SHEAR:
             STEP
 
 
-if "shallow" in SHEAR_USERS:
+if SETTINGS.shear_key == "shallow":
 
     rule merge_shallow_layers:
         input:

@@ -41,7 +41,7 @@ rule download_day:
         call=call(
             "download:waveforms",
             settings=SELECTION,
-            letters="".join(letter_groups(NOISE.components)),
+            letters="".join(NOISE.letter_groups),
             lowest_rate_hz=2 * NOISE.band_hz[1],
         ),
         files=files,

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 from noiselens.formats.files import find_files, fingerprint
-from noiselens.steps.events_plan import borrowed
 
 EVENTS = SETTINGS.events
 REPORTED["events"] = "events.nc"
@@ -37,7 +36,7 @@ rule correlate_events:
             watch=EARTHQUAKES,
             stations=SETTINGS.stations,
             settings=EVENTS,
-            taken=borrowed(SETTINGS),
+            taken=SETTINGS.borrowed,
         ),
         files=files,
     shell:

@@ -1,6 +1,8 @@
 """From first-arrival picks to tomography.nc: one inversion, then its appraisal in parallel."""
 
 from noiselens.formats.files import fingerprint
+from noiselens.settings.convert import part_of
+from noiselens.settings.tomography import InversionSettings, ProductSettings
 
 INVERSION = "tomography/inversion.nc"
 
@@ -25,7 +27,7 @@ if SETTINGS.tomography:
             mem_mb=growing(RAYS_MB),
             runtime=growing(RAYS_MINUTES),
         params:
-            call=call("tomography", watch=PICKS, settings=TOMOGRAPHY.inversion),
+            call=call("tomography", watch=PICKS, settings=part_of(TOMOGRAPHY, InversionSettings)),
             files=files,
         shell:
             STEP
@@ -122,7 +124,7 @@ if SETTINGS.tomography:
             mem_mb=growing(1000),
             runtime=growing(10),
         params:
-            call=call("tomography_products", settings=TOMOGRAPHY.products),
+            call=call("tomography_products", settings=part_of(TOMOGRAPHY, ProductSettings)),
             files=files,
         shell:
             STEP

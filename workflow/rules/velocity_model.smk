@@ -1,6 +1,5 @@
 """The imaging's view of the `velocity` section."""
 
-from noiselens.errors import UserError
 from noiselens.velocity.layers import layers_above
 
 MODEL = SETTINGS.velocity.model if SETTINGS.velocity else None
@@ -27,8 +26,6 @@ if MODEL:
     # The workflow's own models are inputs. A user's is watched by its content, depth by depth.
     MADE_MODEL = {"tomography": INVERSION, "dispersion": "shear_velocity.nc"}.get(MODEL, [])
     with plain_errors():
-        if MODEL == "tomography" and not SETTINGS.tomography:
-            raise UserError("velocity.model: is `tomography`, but the config has no such section")
         USER_MODEL = None if MADE_MODEL else read_model(MODEL)
 
     def model_above(wildcards):

@@ -14,18 +14,21 @@ from noiselens.formats.correlations import Layout
 from noiselens.formats.delays import read_delays
 from noiselens.formats.files import fingerprint
 from noiselens.formats.picks import read_picks
+from noiselens.formats.times import iso
 from noiselens.formats.velocity_model import read_model
 from noiselens.geometry import Stations
+from noiselens.inputs.events_plan import Plan, plan_events
+from noiselens.inputs.stacks import open_offer, place
 from noiselens.layout import STATE
 from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
 from noiselens.rounding import size_text, three_digits
+from noiselens.section.members import members
 from noiselens.settings.convert import to_plain
-from noiselens.steps.events_plan import PROBLEM, describe
-from noiselens.steps.import_stacks import open_offer, place
 from noiselens.velocity.layers import vertical_time_s
+from noiselens.wording import listed
 
 MOST_LISTED = 100
 
@@ -46,9 +49,10 @@ def check(config: Path) -> Iterator[str]:
             f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
         )
     elif settings.events:
-        lines = describe(settings)
-        problems += [line.removeprefix(PROBLEM) for line in lines if line.startswith(PROBLEM)]
-        yield from (line for line in lines if not line.startswith(PROBLEM))
+        plan = plan_events(settings.output, settings.stations, settings.events, settings.borrowed)
+        problems += plan.notes
+        yield from _stations(plan.archive.stations)
+        yield from _events(plan, settings.section.lines if settings.section else {})
     elif settings.correlations:
         offer = open_offer(settings.correlations, settings.output)
         layout = place(offer, settings.stations, settings.correlations)[0]
@@ -91,7 +95,7 @@ def _stations(stations: Stations) -> Iterator[str]:
     length_m, width_m = map(three_digits, stations.extents_m)
     shape = f"a line of {length_m} m" if stations.is_line else f"{length_m} by {width_m} m"
     yield f"Stations: {len(stations)}, over {shape}, about {three_digits(stations.spacing_m)} m apart"
-    yield "  " + " ".join(stations.names[:MOST_LISTED]) + " and more" * (len(stations) > MOST_LISTED)
+    yield "  " + listed(stations.names, MOST_LISTED, " ")
 
 
 def _coverage(survey: Survey) -> Iterator[str]:
@@ -105,7 +109,18 @@ def _coverage(survey: Survey) -> Iterator[str]:
         if own < np.median(hours) / 2
     ]
     if short:
-        yield f"  under half the median: {', '.join(short[:MOST_LISTED])}"
+        yield f"  under half the median: {listed(short, MOST_LISTED)}"
+
+
+def _events(plan: Plan, lines: dict[str, tuple[str, ...]]) -> Iterator[str]:
+    events, names = plan.events, plan.archive.stations.names
+    lengths_s = [np.diff(event.window_s, axis=0).max() for event in events]
+    yield (
+        f"Events: {len(events)}, from {iso(events[0].time_s)} to {iso(events[-1].time_s)}, "
+        f"with windows of {three_digits(min(lengths_s))} to {three_digits(max(lengths_s))} s"
+    )
+    for name, patterns in lines.items():
+        yield f"Line {name}: {len(members(names, name, patterns))} stations"
 
 
 def _image_problems(settings: Config, stations: Stations | None, layout: Layout | None) -> list[str]:

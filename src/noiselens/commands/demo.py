@@ -9,6 +9,7 @@ import yaml
 from noiselens.config import to_config
 from noiselens.formats import netcdf
 from noiselens.formats.atomic import atomic, write_text
+from noiselens.formats.axes import depth_axis, grid_axes
 from noiselens.formats.text import read_text
 from noiselens.geometry import Grid
 from noiselens.layout import EXAMPLES
@@ -53,5 +54,5 @@ def _generate(survey: Path, raw: dict) -> None:
         np.array(settings.image.depths_m),
     )
     truth = netcdf.variable("depth y x", true_reflectivity(crust, grid, depths_m), "1", "true reflectivity")
-    variables = netcdf.grid_axes(grid) | {"depth": netcdf.depth_axis(depths_m), "reflectivity": truth}
+    variables = grid_axes(grid) | {"depth": depth_axis(depths_m), "reflectivity": truth}
     netcdf.write(survey / "truth.nc", "The demo's crust", variables, {"datum_m": 0.0})

@@ -11,7 +11,7 @@ from noiselens import __version__
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.atomic import atomic
-from noiselens.formats.exports import origin_of
+from noiselens.formats.exports.volumes import origin_of
 from noiselens.formats.overlays import add_overlays
 from noiselens.log import warn
 from noiselens.projection import project

@@ -5,9 +5,11 @@ from pathlib import Path
 import xarray as xr
 
 from noiselens.errors import UserError
-from noiselens.formats import exports, netcdf
-from noiselens.formats.imports.sac_pairs import write_sac_pairs
-from noiselens.report.publication import AXES, field_of
+from noiselens.formats import netcdf
+from noiselens.formats.exports import volumes
+from noiselens.formats.exports.sac_pairs import write_sac_pairs
+from noiselens.report.planes import AXES
+from noiselens.report.publication import field_of
 
 
 def to_sac(source: Path, target: Path) -> str:
@@ -21,7 +23,7 @@ def to_vtk(source: Path, target: Path) -> str:
     volume, main = _read(source, None)
     names = [str(name) for name, item in volume.data_vars.items() if item.dims == AXES]
     names.sort(key=lambda name: name != main)  # ParaView colours by the first
-    exports.write_vtk(target, volume, names)
+    volumes.write_vtk(target, volume, names)
     return f"Wrote {', '.join(names)} to {target}"
 
 
@@ -30,7 +32,7 @@ def to_geotiff(source: Path, target: Path, variable: str | None, crs: str | None
     if target.suffix.lower() not in (".tif", ".tiff"):
         raise UserError(f"{target}: must end in .tif")
     try:
-        exports.write_geotiff(target, volume, name, crs)
+        volumes.write_geotiff(target, volume, name, crs)
     except UserError as error:
         raise UserError(f"{source}: {error}") from None
     unplaced = "" if crs or "projection" in volume.attrs else ". It has no map projection: see --crs"

@@ -17,10 +17,10 @@ from noiselens.formats.recordings.archive import header_positions, index_files, 
 from noiselens.formats.recordings.pieces import Scan
 from noiselens.formats.stations import Positions, choose_positions, read_positions
 from noiselens.geometry import Stations
+from noiselens.inputs.stacks import open_offer, place
 from noiselens.rounding import round_up, significant, three_digits
 from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.noise import ROUND_WINDOWS_S
-from noiselens.steps.import_stacks import open_offer, place
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")
 LEAST_WINDOWS = 8

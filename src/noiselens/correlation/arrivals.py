@@ -93,11 +93,3 @@ def coda_window_s(times_s: np.ndarray, after_p_s: float, before_s_s: float | Non
     """Start and end (2, station) of the coda between P and S (Nishitsuji et al. 2016, fig. 5)."""
     p_s, s_s = times_s
     return np.array([p_s + after_p_s, s_s - (S_MARGIN * (s_s - p_s) if before_s_s is None else before_s_s)])
-
-
-def overlapping(spans_s: np.ndarray) -> np.ndarray:
-    """Join (span, 2) starts and ends that overlap. The result is sorted."""
-    start_s, end_s = spans_s[np.argsort(spans_s[:, 0])].T
-    end_s = np.maximum.accumulate(end_s)
-    first = np.flatnonzero(np.r_[True, start_s[1:] > end_s[:-1]])
-    return np.column_stack([start_s[first], end_s[np.r_[first[1:] - 1, -1]]])

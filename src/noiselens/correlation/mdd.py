@@ -4,8 +4,8 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.first_breaks import butterfly
+from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import to_lags
-from noiselens.correlation.windows import Frame
 
 BATCH_BYTES = 32 << 20
 

@@ -7,7 +7,7 @@ horizontals is the same whether they are rotated before or after.
 import numpy as np
 import scipy.fft
 
-from noiselens.correlation.windows import Frame
+from noiselens.correlation.frame import Frame
 from noiselens.numerics.smoothing import running_mean
 from noiselens.numerics.statistics import robust_deviation
 

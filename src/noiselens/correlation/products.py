@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from noiselens.correlation.windows import Frame
+from noiselens.correlation.frame import Frame
 
 PAIRS_A_BATCH = 128  # their spectra and traces stay in the processor's cache
 

@@ -27,6 +27,11 @@ class Segment(NamedTuple):
     def cut(self, first: int, last: int | None = None) -> "Segment":
         return Segment(self.start_s + first / self.rate_hz, self.rate_hz, self.samples[first:last])
 
+    def between(self, start_s: float, end_s: float) -> "Segment":
+        """The samples from one time up to another, if any."""
+        places = ((time_s - self.start_s) * self.rate_hz - 1e-3 for time_s in (start_s, end_s))
+        return self.cut(*(max(int(np.ceil(place)), 0) for place in places))
+
 
 def mend(segments: Iterable[Segment], longest_period_s: float, faults: Counter[str]) -> list[Segment]:
     """Sound segments in order of time. What was wrong is counted in `faults`."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import stations
+from noiselens.formats.names import NAME_COLUMNS, station_names
 from noiselens.formats.tables import MISSING, Table, read_table
 from noiselens.formats.text import read_text
 from noiselens.formats.times import TIME_COLUMNS, iso, read_times
@@ -29,7 +30,7 @@ COLUMNS = {
     "magnitude": ("mag", "mw", "ml", "mb"),
 }
 PICK_COLUMNS = {
-    **stations.NAME_COLUMNS,
+    **NAME_COLUMNS,
     **EVENT_COLUMN,
     **TIME_COLUMNS,
     "phase": ("phase_hint", "phase_type"),
@@ -164,7 +165,7 @@ def _add_picks(catalogue: Catalogue, table: Table) -> None:
     if not any(owners):
         raise UserError(f"{table.path}: no pick belongs to an event of the catalogue")
     others = 0
-    rows = zip(table.lines, owners, table.text("phase"), stations.station_names(table), time_s.tolist())
+    rows = zip(table.lines, owners, table.text("phase"), station_names(table), time_s.tolist())
     for line, owner, phase, station, time in rows:
         if owner and time < owner.time_s:
             raise UserError(f"{table.path}: line {line}: the pick is before the origin of {owner.name}")

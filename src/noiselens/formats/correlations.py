@@ -1,4 +1,4 @@
-"""correlations.nc, read and written whole or a run of pairs at a time."""
+"""correlations.nc, read and written a run of pairs at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,8 +9,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from noiselens.correlation.stacks import Correlations
+from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import read_stations, station_variables
 from noiselens.formats.netcdf import variable
 from noiselens.geometry import Stations
 
@@ -38,7 +39,7 @@ class Layout:
 def read_layout(file: netCDF4.Dataset) -> Layout:
     band = getattr(file, "band_hz", None)
     return Layout(
-        netcdf.read_stations(file),
+        read_stations(file),
         tuple(file["component"][:]),
         file["source"][:],
         file["receiver"][:],
@@ -46,28 +47,6 @@ def read_layout(file: netCDF4.Dataset) -> Layout:
         "half_stack" in file.variables,
         None if band is None else (float(band[0]), float(band[1])),
     )
-
-
-def read_correlations(
-    path: Path, components: Sequence[str] | None = None, halves: bool = True
-) -> Correlations:
-    """A file that the workflow wrote, or those of its `components` that it has."""
-    with netcdf.reading(path) as file:
-        layout = read_layout(file)
-        names = tuple(name for name in components or layout.components if name in layout.components)
-        index = [layout.components.index(name) for name in names]
-        halves = halves and layout.has_halves
-        return Correlations(
-            layout.stations,
-            names,
-            layout.source,
-            layout.receiver,
-            layout.lag_s,
-            np.stack([file["correlation"][n] for n in index]),
-            np.stack([file["half_stack"][:, n] for n in index], axis=1) if halves else None,
-            file["windows"][:][:, index] if layout.has_halves else None,
-            layout.band_hz,
-        )
 
 
 @contextmanager
@@ -90,7 +69,7 @@ def creating_correlations(
                 "receiver": variable(
                     "pair", layout.receiver.astype("i4"), "1", "index of the second station"
                 ),
-                **netcdf.station_variables(layout.stations),
+                **station_variables(layout.stations),
             },
         )
         traces = {"correlation": ("f4", "component pair lag", "stacked correlation")}
@@ -105,20 +84,12 @@ def creating_correlations(
         netcdf.add_attributes(file, attrs, notes, chosen, ("source", "receiver", "x", "y", "elevation"))
 
 
-def write_correlations(
-    path: Path, stacks: Correlations, notes: Sequence[str] = (), chosen: Mapping[str, Any] | None = None
-) -> None:
-    has_halves = stacks.halves is not None
-    layout = Layout(
-        stacks.stations,
-        stacks.components,
-        stacks.source,
-        stacks.receiver,
-        stacks.lag_s,
-        has_halves,
-        stacks.band_hz,
-    )
-    with creating_correlations(path, layout, notes, chosen) as file:
-        file["correlation"][:] = stacks.values
-        if has_halves:
-            file["half_stack"][:], file["windows"][:] = stacks.halves, stacks.windows
+def empty_pairs(layout: Layout, windows: np.ndarray, section: str, what: str) -> list[str]:
+    """Notes on the pairs that no `what` went into, from (half, component, pair). Refuses all empty."""
+    notes = []
+    for component, counts in zip(layout.components, windows.sum(axis=0)):
+        if not counts[layout.source != layout.receiver].any():
+            raise UserError(f"{section}.components: no two stations share any {what} of {component}")
+        if empty := np.count_nonzero(counts == 0):
+            notes.append(f"{component}: {empty} of {len(counts)} pairs share no {what}, and are zero")
+    return notes

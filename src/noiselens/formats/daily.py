@@ -9,6 +9,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from noiselens.correlation.tiles import pair_number
 from noiselens.formats import netcdf
 from noiselens.formats.netcdf import variable
 
@@ -23,11 +24,6 @@ class Daily:
     parts: int
     faults: dict[str, dict[str, int]]
     notes: list[str]
-
-
-def pair_number(count: int, source: np.ndarray | int, receiver: np.ndarray | int) -> np.ndarray:
-    """A pair's place in `np.triu_indices(count)`."""
-    return np.asarray(source * count - source * (source + 1) // 2 + receiver)
 
 
 @contextmanager

@@ -1,26 +1,14 @@
-"""The measured variables of dispersion.nc, and the file of curves that the shear inversion reads."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+"""The measured variables of dispersion.nc."""
 
 import numpy as np
 
-from noiselens.formats import netcdf
 from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.surface_mesh import mesh_dims, mesh_variables, read_mesh
+from noiselens.formats.surface_mesh import mesh_dims
 from noiselens.velocity.surface.focal_spots import FocalSpots
-from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.gather import Pairs
-from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import Doubt, MeanCurve
 from noiselens.velocity.surface.mesh import Mesh
 from noiselens.velocity.surface.survey import Local
-
-SPEED = "m s-1"
-FEWEST_FREQUENCIES = 3
-SMALLEST_ERROR = 0.02
-"""As a part of the velocity: no stack of flat layers describes the ground better."""
 
 
 def mean_variables(wave: str, mean: MeanCurve, frequency_hz: np.ndarray) -> dict[str, Variable]:
@@ -29,17 +17,17 @@ def mean_variables(wave: str, mean: MeanCurve, frequency_hz: np.ndarray) -> dict
     flags = {"flag_masks": np.array([*Doubt], "i2"), "flag_meanings": " ".join(Doubt.__members__).lower()}
     return {
         "phase_velocity": variable(
-            "frequency", at.phase_m_s, SPEED, f"mean {wave} phase velocity", wave=wave
+            "frequency", at.phase_m_s, "m s-1", f"mean {wave} phase velocity", wave=wave
         ),
-        "phase_velocity_error": variable("frequency", at.phase_error_m_s, SPEED, "one standard deviation"),
-        "group_velocity": variable("frequency", at.group_m_s, SPEED, f"mean {wave} group velocity"),
-        "group_velocity_error": variable("frequency", at.group_error_m_s, SPEED, "one standard deviation"),
+        "phase_velocity_error": variable("frequency", at.phase_error_m_s, "m s-1", "one standard deviation"),
+        "group_velocity": variable("frequency", at.group_m_s, "m s-1", f"mean {wave} group velocity"),
+        "group_velocity_error": variable("frequency", at.group_error_m_s, "m s-1", "one standard deviation"),
         "resolved": variable("frequency", at.resolved, "1", "the array resolves this frequency"),
         "doubt": variable("frequency", at.doubt.astype("i2"), "1", "why it does not", **flags),
         "dispersion_image": variable(
             "image_frequency image_velocity", mean.image.astype("f4"), "1", "coherence with the Bessel shape"
         ),
-        "ridge_velocity": variable("image_frequency", mean.phase_m_s, SPEED, "phase velocity on the image"),
+        "ridge_velocity": variable("image_frequency", mean.phase_m_s, "m s-1", "phase velocity on the image"),
         "ridge_resolved": variable(
             "image_frequency", mean.resolved, "1", "the array resolves this frequency"
         ),
@@ -56,8 +44,8 @@ def local_variables(local: Local, mesh: Mesh, frequency_hz: np.ndarray) -> dict[
     ):
         at = found.at(frequency_hz)
         for part, values, units, long_name in (
-            ("velocity", at.velocity_m_s.astype("f4"), SPEED, text),
-            ("velocity_error", at.error_m_s.astype("f4"), SPEED, "one standard deviation"),
+            ("velocity", at.velocity_m_s.astype("f4"), "m s-1", text),
+            ("velocity_error", at.error_m_s.astype("f4"), "m s-1", "one standard deviation"),
             ("count", at.count.astype("i4"), "1", "waveforms or paths behind the value"),
             ("resolved", at.resolved, "1", "the value passed the quality rules"),
         ):
@@ -77,8 +65,8 @@ def path_variables(paths: Pairs, dim: str) -> dict[str, Variable]:
 def focal_variables(spots: dict[str, FocalSpots]) -> dict[str, Variable]:
     variables = {"component": variable("component", [*spots], "1", "source's and receiver's direction")}
     for name, field, units, long_name in (
-        ("velocity", "velocity_m_s", SPEED, "phase velocity from the focal spot"),
-        ("velocity_error", "error_m_s", SPEED, "one standard deviation"),
+        ("velocity", "velocity_m_s", "m s-1", "phase velocity from the focal spot"),
+        ("velocity_error", "error_m_s", "m s-1", "one standard deviation"),
         ("explained", "explained", "1", "part of the spot's energy that the Bessel shape fits"),
         ("resolved", "resolved", "1", "the fit can be believed"),
         ("asymmetry", "asymmetry", "1", "difference between opposite sides over their sum"),
@@ -87,46 +75,3 @@ def focal_variables(spots: dict[str, FocalSpots]) -> dict[str, Variable]:
         values = np.stack([getattr(spot, field) for spot in spots.values()])
         variables[f"focal_{name}"] = variable("component frequency station", values, units, long_name)
     return variables
-
-
-@dataclass(frozen=True)
-class Curves:
-    """Curves by name, such as "rayleigh_phase". Their places are the mesh's nodes, then the array's mean."""
-
-    mesh: Mesh
-    velocities: dict[str, Velocities]
-
-    def observed(self, names: Sequence[str], place: int) -> tuple[Observations, np.ndarray]:
-        """The usable data of one place, and which (name, frequency) they are."""
-        used = np.array([self.velocities[name].resolved[:, place] for name in names])
-        used &= used.sum(axis=1, keepdims=True) >= FEWEST_FREQUENCIES
-        curves = []
-        for name, rows in zip(names, used):
-            if rows.any():
-                found, (kind, measure) = self.velocities[name], name.split("_")
-                velocity = found.velocity_m_s[rows, place]
-                error = np.maximum(found.error_m_s[rows, place], SMALLEST_ERROR * velocity)
-                curves.append(Curve(kind, measure == "group", found.frequency_hz[rows], velocity, error))
-        return Observations(tuple(curves)), used
-
-
-def write_curves(path: Path, curves: Curves) -> None:
-    found = [*curves.velocities.values()]
-    variables = mesh_variables(curves.mesh, None) | {
-        "curve": variable("curve", [*curves.velocities], "1", "wave and kind of velocity"),
-        "frequency": variable("frequency", found[0].frequency_hz, "Hz", "frequency"),
-    }
-    for field, units in (("velocity_m_s", SPEED), ("error_m_s", SPEED), ("count", "1"), ("resolved", "1")):
-        values = np.stack([getattr(one, field) for one in found])
-        variables[field] = variable("curve frequency place", values, units, f"{field} by node, then the mean")
-    netcdf.write(path, "Dispersion curves to invert", variables)
-
-
-def read_curves(path: Path) -> Curves:
-    with netcdf.reading(path) as file:
-        fields = [file[name][:] for name in ("velocity_m_s", "error_m_s", "count", "resolved")]
-        velocities = {
-            name: Velocities(file["frequency"][:], velocity, error, count, resolved.astype(bool))
-            for name, velocity, error, count, resolved in zip(file["curve"][:], *fields)
-        }
-        return Curves(read_mesh(file), velocities)

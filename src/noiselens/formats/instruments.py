@@ -10,7 +10,7 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats.files import digest
-from noiselens.formats.stations import Names
+from noiselens.formats.names import Names
 from noiselens.formats.stationxml import is_xml, read_inventory
 
 RESPONSE_POINTS = 200

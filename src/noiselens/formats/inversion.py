@@ -13,13 +13,15 @@ from typing import Any
 import numpy as np
 
 from noiselens.formats import netcdf
+from noiselens.formats.axes import depth_axis, grid_axes
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.geometry import Grid
 from noiselens.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.inversion import Controls, Solution
+from noiselens.velocity.tomography.inversion import Solution
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.survey import Frame, Picks, Survey
 
 POSITIONS = ("x", "y", "elevation")
@@ -78,8 +80,8 @@ class Inversion:
             for name, values in zip(POSITIONS, positions_m.T)
         }
         return {
-            "depth": netcdf.depth_axis(self.start.grid.depth_m),
-            **netcdf.grid_axes(Grid(east_m.mean(axis=0), north_m.mean(axis=1))),
+            "depth": depth_axis(self.start.grid.depth_m),
+            **grid_axes(Grid(east_m.mean(axis=0), north_m.mean(axis=1))),
             "node_x": variable("y x", east_m, "m", "east of each column of nodes"),
             "node_y": variable("y x", north_m, "m", "north of each column of nodes"),
             "velocity": self.field(nodes, solution.velocity_m_s, "m s-1", "velocity of the ground"),

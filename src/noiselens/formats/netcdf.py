@@ -17,8 +17,6 @@ import numpy as np
 from noiselens import __version__
 from noiselens.errors import UserError
 from noiselens.formats.atomic import atomic
-from noiselens.geometry import Grid, Stations
-from noiselens.projection import unproject
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,44 +51,6 @@ class Contents(NamedTuple):
 def variable(dims: str, values: Any, units: str, long_name: str, **attrs: Any) -> Variable:
     """`dims` is space-separated, as in "depth y x"."""
     return Variable(tuple(dims.split()), values, {"units": units, "long_name": long_name, **attrs})
-
-
-def depth_axis(depth_m: Any) -> Variable:
-    depth_m = np.asarray(depth_m, float)
-    dims = "depth" if depth_m.ndim else ""
-    return variable(
-        dims, depth_m, "m", "depth below datum_m", standard_name="depth", positive="down", axis="Z"
-    )
-
-
-def grid_axes(grid: Grid, projection: str | None = None) -> dict[str, Variable]:
-    """The variables x and y, with latitude and longitude where there is a projection."""
-    axes = {
-        "x": variable("x", grid.x_m, "m", "east", standard_name="projection_x_coordinate", axis="X"),
-        "y": variable("y", grid.y_m, "m", "north", standard_name="projection_y_coordinate", axis="Y"),
-    }
-    return axes | _degrees("y x", projection, *np.meshgrid(grid.x_m, grid.y_m))
-
-
-def station_variables(stations: Stations, prefix: str = "") -> dict[str, Variable]:
-    """The station axis. Files that have a grid's x and y too use the prefix `station_`."""
-    positions = {
-        "x": variable("station", stations.x_m, "m", "station east"),
-        "y": variable("station", stations.y_m, "m", "station north"),
-        "elevation": variable("station", stations.elevation_m, "m", "station elevation"),
-    } | _degrees("station", stations.projection, stations.x_m, stations.y_m)
-    named = {prefix + name: value for name, value in positions.items()}
-    return {"station": variable("station", stations.names, "1", "station name"), **named}
-
-
-def _degrees(dims: str, projection: str | None, x_m: np.ndarray, y_m: np.ndarray) -> dict[str, Variable]:
-    if not projection:
-        return {}
-    latitude, longitude = unproject(projection, x_m, y_m)
-    return {
-        "latitude": variable(dims, latitude, "degrees_north", "latitude", standard_name="latitude"),
-        "longitude": variable(dims, longitude, "degrees_east", "longitude", standard_name="longitude"),
-    }
 
 
 @cache
@@ -219,19 +179,15 @@ def load(path: Path) -> "xr.Dataset":
     return xr.load_dataset(path, decode_timedelta=False)
 
 
-def read_stations(file: netCDF4.Dataset, prefix: str = "") -> Stations:
-    x_m, y_m, elevation_m = (np.asarray(file[prefix + name][:], float) for name in ("x", "y", "elevation"))
-    return Stations(tuple(file["station"][:]), x_m, y_m, elevation_m, getattr(file, "projection", None))
-
-
-def read_grid(file: netCDF4.Dataset) -> Grid:
-    return Grid(file["x"][:], file["y"][:])
-
-
-def read_remarks(path: Path) -> tuple[list[str], dict[str, Any]]:
-    """A file's notes and derived defaults."""
-    with reading(path) as file:
-        return json.loads(getattr(file, "notes", "[]")), json.loads(getattr(file, "chosen", "{}"))
+def read_remarks(*paths: Path) -> tuple[list[str], dict[str, Any]]:
+    """The notes and the derived defaults of some files."""
+    notes: list[str] = []
+    chosen: dict[str, Any] = {}
+    for path in paths:
+        with reading(path) as file:
+            notes += json.loads(getattr(file, "notes", "[]"))
+            chosen |= json.loads(getattr(file, "chosen", "{}"))
+    return notes, chosen
 
 
 def read_variables(file: netCDF4.Dataset, skip: Sequence[str] = ()) -> dict[str, Variable]:

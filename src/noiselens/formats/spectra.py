@@ -1,4 +1,4 @@
-"""spectra/*.nc, the band's response matrices, and the files that give their medium and delays."""
+"""spectra/*.nc, the band's response matrices."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,11 +8,10 @@ import netCDF4
 import numpy as np
 
 from noiselens.formats import netcdf
+from noiselens.formats.axes import grid_axes, read_grid, read_stations, station_variables
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.geometry import Grid, Stations
-from noiselens.matrix.propagator import Medium
 from noiselens.matrix.responses import Band, Responses
-from noiselens.velocity.layers import Layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +30,8 @@ class Header:
     @property
     def variables(self) -> dict[str, Variable]:
         frequency = variable("frequency", self.frequency_hz, "Hz", "frequency")
-        axes = netcdf.grid_axes(self.grid, self.stations.projection)
-        return {"frequency": frequency, **axes, **netcdf.station_variables(self.stations, "station_")}
+        axes = grid_axes(self.grid, self.stations.projection)
+        return {"frequency": frequency, **axes, **station_variables(self.stations, "station_")}
 
     @property
     def attributes(self) -> dict[str, Any]:
@@ -48,8 +47,8 @@ class Header:
 
 def header_of(file: netCDF4.Dataset) -> Header:
     return Header(
-        netcdf.read_stations(file, "station_"),
-        netcdf.read_grid(file),
+        read_stations(file, "station_"),
+        read_grid(file),
         Band(*map(float, file.band_hz)),
         file["frequency"][:],
         float(file.scale),
@@ -75,22 +74,3 @@ def read_responses(path: Path, delay_s: np.ndarray | None = None) -> Responses:
     if delay_s is not None:
         responses.remove_delays(delay_s)
     return responses
-
-
-def read_medium(path: Path | None, layers: tuple[Layer, ...], datum_m: float = 0.0) -> Medium:
-    """The medium file's, or without one the layers given."""
-    if path is None:
-        return Medium(layers, datum_m)
-    with netcdf.reading(path) as file:
-        layers = tuple(map(Layer, file["layer_top"][:].tolist(), file["layer_velocity"][:].tolist()))
-        excess_s = file["excess_time"][:] if "excess_time" in file.variables else None
-    return Medium(layers, datum_m, None if excess_s is None else excess_s.reshape(len(excess_s), -1))
-
-
-def read_statics(path: Path | None, stations: Stations) -> np.ndarray | None:
-    """The delay of each station, and zero for one that the file lacks."""
-    if path is None:
-        return None
-    with netcdf.reading(path) as file:
-        delay_s = dict(zip(file["station"][:], file["delay"][:]))
-    return np.array([delay_s.get(name, 0.0) for name in stations.names])

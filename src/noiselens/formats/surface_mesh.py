@@ -5,10 +5,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from noiselens.formats import netcdf
+from noiselens.formats.axes import ALONG_LINE, grid_axes, line_variables
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.geometry import Grid
-from noiselens.projection import unproject
 from noiselens.velocity.surface.mesh import Mesh
 
 
@@ -18,21 +17,10 @@ def mesh_dims(mesh: Mesh) -> str:
 
 def mesh_variables(mesh: Mesh, projection: str | None) -> dict[str, Variable]:
     if not mesh.is_line:
-        return netcdf.grid_axes(Grid(mesh.axes[1], mesh.axes[0]), projection)
-    x_m, y_m = mesh.nodes_m.T
-    line: dict[str, Any] = {"origin_m": mesh.origin_m, "direction": mesh.direction}
-    line |= {"axis": "X", "standard_name": "projection_x_coordinate"}  # in the line's own frame
-    variables = {
-        "distance": variable("distance", mesh.axes[0], "m", "distance along the line", **line),
-        "x": variable("distance", x_m, "m", "east"),
-        "y": variable("distance", y_m, "m", "north"),
-    }
-    if projection:
-        for name, values, side in zip(
-            ("latitude", "longitude"), unproject(projection, x_m, y_m), ("north", "east")
-        ):
-            variables[name] = variable("distance", values, f"degrees_{side}", name, standard_name=name)
-    return variables
+        return grid_axes(Grid(mesh.axes[1], mesh.axes[0]), projection)
+    line: dict[str, Any] = {"origin_m": mesh.origin_m, "direction": mesh.direction, **ALONG_LINE}
+    distance = variable("distance", mesh.axes[0], "m", "distance along the line", **line)
+    return {"distance": distance} | line_variables(mesh.nodes_m.T, projection)
 
 
 def read_mesh(file: netCDF4.Dataset) -> Mesh:

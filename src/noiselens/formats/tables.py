@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.errors import UserError
+from noiselens.formats.numbers import decimal_marks, read_number
 from noiselens.formats.text import read_text
 
 SEPARATORS = (",", ";", "\t", "|", " ")
@@ -23,7 +24,6 @@ UNITS: dict[str, dict[str, float]] = {
 }
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # a spreadsheet's errors begin with the same mark
-GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
 
 Row = tuple[int, list[str]]
 
@@ -53,39 +53,13 @@ class Table:
         cells = self.text(name)
         if default is not None and all(cell.lower() in MISSING for cell in cells):
             return np.full(len(self.lines), default)
-        values = [self._number(cell, f"line {line}, {name}") for cell, line in zip(cells, self.lines)]
+        places = (f"{self.path}: line {line}, {name}" for line in self.lines)
+        values = [read_number(cell, self._decimal_marks, place) for cell, place in zip(cells, places)]
         return np.array(values) * self.scales[name]
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The marks that some number in the table uses as its decimal mark beyond doubt."""
-        marks = set()
-        for cell in {_bare(cell) for column in self.cells.values() for cell in column}:
-            found = re.fullmatch(r"[+-]?[\d.,]*([.,])\d*(?:[eE][+-]?\d+)?", cell)
-            if (found and cell.count(found[1]) == 1 and not re.fullmatch(GROUPED % "[.,]", cell)) or (
-                found and "." in cell and "," in cell
-            ):
-                marks.add(found[1])
-        return marks
-
-    def _number(self, cell: str, place: str) -> float:
-        text, marks = _bare(cell), self._decimal_marks
-        if "," in text and "." in text:
-            comma_is_decimal = text.rindex(",") > text.rindex(".")
-        elif re.fullmatch(GROUPED % ",", text):
-            if len(marks) != 1 and text.count(",") == 1:
-                raise UserError(
-                    f"{self.path}: {place}: the comma in {cell!r} may mark decimals or thousands. "
-                    "Write numbers with a decimal point and no grouping"
-                )
-            comma_is_decimal = marks == {","} and text.count(",") == 1
-        else:
-            comma_is_decimal = "," in text or (marks == {","} and bool(re.fullmatch(GROUPED % r"\.", text)))
-        text = text.replace(".", "").replace(",", ".") if comma_is_decimal else text.replace(",", "")
-        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text) or not np.isfinite(float(text)):
-            cause = f"{cell!r} is not a number" if cell else "the value is missing"
-            raise UserError(f"{self.path}: {place}: {cause}")
-        return float(text)
+        return decimal_marks(cell for column in self.cells.values() for cell in column)
 
 
 def read_table(
@@ -152,10 +126,6 @@ def _with_units(
 
 def _key(title: str) -> str:
     return re.sub(r"[\W_]+", "", title.lower())
-
-
-def _bare(cell: str) -> str:
-    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3})|°$", "", cell.replace("\u2212", "-"))
 
 
 def _spellings(columns: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, float]]:

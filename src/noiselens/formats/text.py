@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from noiselens.errors import UserError
+from noiselens.numerics.arrays import Mask
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,3 +35,9 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     if "\x00" in text:
         raise UserError(f"{path}: is not a text file")
     return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ").replace("\u202f", " ")
+
+
+def require_lines(path: Path, lines: list[int], good: Mask, rule: str) -> None:
+    """Name the first of the `lines` that is not `good`."""
+    if not good.all():
+        raise UserError(f"{path}: line {lines[int(good.argmin())]}: {rule}")

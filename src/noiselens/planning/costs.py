@@ -6,8 +6,8 @@ doubles both requests on a retry.
 
 from dataclasses import dataclass
 
+from noiselens.correlation.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
 from noiselens.planning.size import Size
-from noiselens.steps.correlate_day import IN_MEMORY_BYTES, PRODUCT_BYTES, TILE_BYTES
 
 FLOPS = 3e10
 SAMPLES_A_SECOND = 3e7  # decoded and transformed
@@ -40,7 +40,7 @@ def day(size: Size, threads: int = 1) -> Cost:
     seconds = size.samples_a_day / SAMPLES_A_SECOND + size.parts * size.stack_bytes / BYTES_A_SECOND
     seconds += pair_bins * (8 * size.windows_a_day + 400 * size.parts) / FLOPS
     held = min(spectra_bytes, IN_MEMORY_BYTES) + 2 * min(spectra_bytes, TILE_BYTES)
-    held += min(size.stack_bytes, 4.0 * 128 * size.stations * size.lags)
+    held += min(size.stack_bytes, 4.0 * MOST_IN_TILE * size.stations * size.lags)
     return Cost(seconds, held + threads * (40 * size.samples_a_day / size.stations + 3 * PRODUCT_BYTES))
 
 

@@ -11,10 +11,9 @@ from noiselens.correlation.rotation import recorded_components
 from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.recordings.pieces import DAY_S
+from noiselens.inputs.imaging import plan_spectra
 from noiselens.planning.survey import Survey
 from noiselens.settings.limits import check_correlations
-from noiselens.steps.correlate_day import frame_of, part_count
-from noiselens.steps.spectra import prepare
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
     """Also refuses what is past the limits, and image settings that do not fit the correlations."""
     size = Size()
     if noise := settings.noise:
-        frame, stations = frame_of(noise), len(survey.positions["sites"]) if survey else size.stations
+        frame, stations = noise.frame, len(survey.positions["sites"]) if survey else size.stations
         components = len(recorded_components(noise.components))
         check_correlations("noise", stations, round(2 * noise.max_lag_s * noise.rate) + 1, components)
         seconds = max(map(max, survey.seconds.values())) if survey else DAY_S
@@ -55,7 +54,7 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
             max(survey.samples.values()) if survey else 100.0 * DAY_S * stations,
             int(np.ceil(seconds / noise.window)),
             len(frame.frequency_hz),
-            part_count(noise),
+            noise.parts,
         )
         if survey and not layout:
             layout = Layout(
@@ -68,7 +67,7 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
         return size
     frequencies, points = size.lags // 4, (len(image.x_m) or 50) * (len(image.y_m) or 50)
     if layout and settings.velocity.layers:
-        header = prepare(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
+        header = plan_spectra(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
         frequencies, points = len(header.frequency_hz), header.grid.size
     return replace(size, frequencies=frequencies, points=points, depths=len(image.depths_m))
 

@@ -6,25 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from noiselens import __version__
-from noiselens.errors import UserError
 from noiselens.formats.atomic import write_text
-from noiselens.formats.files import digest, find_files, fingerprint
-from noiselens.formats.instruments import read_instruments
+from noiselens.formats.files import digest, fingerprint
 from noiselens.formats.recordings.archive import (
     INDEX_VERSION,
     Stamps,
-    header_positions,
-    index_files,
-    stamp_files,
 )
-from noiselens.formats.stations import Positions, choose_positions
+from noiselens.formats.stations import Positions
 from noiselens.geometry import Stations
+from noiselens.inputs.archive import open_recordings, stamp_recordings
 from noiselens.layout import STATE
 from noiselens.settings.convert import to_plain
 from noiselens.settings.noise import NoiseSettings
-from noiselens.steps.manifests import plan_days
-
-KEY = "noise.waveforms"
 
 
 @dataclass(frozen=True)
@@ -52,10 +45,7 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
         state, fields = None, None
     if fields and not look:
         return Survey(**fields)
-    paths = find_files(settings.waveforms, KEY, output)
-    # The station table and the config often lie among the data.
-    own = {str(table), str(settings.response)}
-    stamps = stamp_files([path for path in paths if path not in own and not path.endswith(".yaml")] or paths)
+    stamps = stamp_recordings(settings.waveforms, "noise.waveforms", output, [table, settings.response])
     metadata = fingerprint([table, settings.response if isinstance(settings.response, Path) else None])
     now = digest([__version__, INDEX_VERSION, stamps, metadata])
     if state == now and all(
@@ -68,27 +58,8 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
 
 
 def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps) -> Survey:
-    scans = index_files(stamps, output / STATE / "index.json")
-    if not any(scan.pieces for scan in scans.values()):
-        path, scan = next(iter(scans.items()))
-        raise UserError(
-            f"{KEY}: none of {len(scans)} files holds waveforms. {path} {'; '.join(scan.problems)}"
-        )
-    positions = choose_positions(table, header_positions(scans), KEY)
-    instruments = read_instruments(table, settings.response, settings.band_hz)
-    days = plan_days(scans, stamps, positions, instruments, settings)
-    if not days.manifests:
-        reasons = "\n  ".join(list(dict.fromkeys(days.notes))[-8:])
-        raise UserError(
-            f"{KEY}: on no day do two stations have a window ({settings.window:g} s; see noise.window_s) "
-            f"of {', '.join(settings.components)}.\n  {reasons}"
-        )
-    listed = {name: positions.names.find(name) or name for day in days.seconds.values() for name in day}
-    silent = sorted(set(positions.sites) - set(listed.values()))
-    notes = positions.notes + instruments.notes + days.notes
-    notes += [f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}"] * bool(
-        silent
-    )
+    opened = open_recordings(stamps, output / STATE / "index.json", table, settings, "noise")
+    positions, listed, days = opened.positions, opened.listed, opened.days
     used = asdict(
         Positions("", {name: positions.sites[listed[name]] for name in sorted(listed)}, positions.geographic)
     )
@@ -105,5 +76,5 @@ def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Sta
         days.samples,
         used,
         store("sites", used),
-        list(dict.fromkeys(notes)),
+        opened.notes,
     )

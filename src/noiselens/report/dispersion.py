@@ -43,7 +43,7 @@ def _summary(data: xr.Dataset, prefix: str, wave: str) -> str:
 
 
 def _table(data: xr.Dataset, waves: dict[str, str]) -> Listing:
-    header, columns = ["Frequency (Hz)"], [[f"{value:g}" for value in data.frequency.values]]
+    header, columns = ["frequency (Hz)"], [[f"{value:g}" for value in data.frequency.values]]
     for prefix, wave in waves.items():
         for measure in ("phase", "group"):
             header.append(f"{wave} {measure} velocity (m/s)")
@@ -54,7 +54,7 @@ def _table(data: xr.Dataset, waves: dict[str, str]) -> Listing:
 
 
 def _log_frequency(axis: Axes) -> None:
-    axis.set(xscale="log", xlabel="Frequency (Hz)")
+    axis.set(xscale="log", xlabel="frequency (Hz)")
     low, high = axis.get_xlim()
     axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if high > 4 * low else range(1, 10)))
     axis.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -69,18 +69,18 @@ def _mean_curves(data: xr.Dataset, prefix: str, wave: str) -> Picture:
     mesh = image.pcolormesh(
         data.image_frequency, data.image_velocity, values, cmap="RdBu_r", vmin=-limit, vmax=limit
     )
-    figure.colorbar(mesh, label="Coherence")
+    figure.colorbar(mesh, label="coherence")
     ridge = data[f"{prefix}ridge_velocity"]
     image.plot(data.image_frequency, ridge, "k:", linewidth=0.8)
     image.plot(data.image_frequency, ridge.where(data[f"{prefix}ridge_resolved"]), "k")
-    image.set(ylabel="Phase velocity (m/s)", title=f"Dispersion image, {wave} wave")
+    image.set(ylabel="phase velocity (m/s)", title=f"Dispersion image, {wave} wave")
     good = data[f"{prefix}resolved"].values
     for measure, marker in (("phase", "o"), ("group", "s")):
         velocity, error = (data[f"{prefix}{measure}_velocity{end}"].values for end in ("", "_error"))
         curves.errorbar(
             data.frequency[good], velocity[good], error[good], fmt=marker, markersize=3.5, label=measure
         )
-    curves.set(ylabel="Velocity (m/s)", title="The array's mean", xlim=image.get_xlim())
+    curves.set(ylabel="velocity (m/s)", title="The array's mean", xlim=image.get_xlim())
     curves.legend()
     _log_frequency(image)
     _log_frequency(curves)
@@ -105,7 +105,7 @@ def _between_stations(data: xr.Dataset, prefix: str, wave: str) -> Picture | Non
         axis.plot(data.frequency, shown, ".-", color="C0", alpha=0.2, linewidth=0.6, markersize=2)
         mean = data[f"{prefix}{measure}_velocity"].where(data[f"{prefix}resolved"])
         axis.plot(data.frequency, mean, "k.-")
-        axis.set(ylabel=f"{measure.capitalize()} velocity (m/s)", title=title)
+        axis.set(ylabel=f"{measure} velocity (m/s)", title=title)
         _log_frequency(axis)
     return Picture(figure, f"Measurements of the {wave} wave that pass the quality rules; the mean in black.")
 
@@ -122,7 +122,7 @@ def _local(data: xr.Dataset, prefix: str, wave: str) -> Picture | None:
         figure, axes = panels(len(fields), 2, 2.8 * len(fields), sharex=True)
         for row, (measure, field) in zip(axes, fields.items()):
             draw_section(row, data, field, data.frequency.values, f"{measure.capitalize()} velocity")
-            row[0].set_ylabel("Frequency (Hz)")
+            row[0].set_ylabel("frequency (Hz)")
     else:
         figure, axes = panels(len(fields), 4, 3.3 * len(fields))
         for row, (measure, field) in zip(axes, fields.items()):
@@ -143,16 +143,16 @@ def _focal_spots(data: xr.Dataset) -> Picture | None:
         spots = data.sel(component=name)
         best = int(spots.focal_resolved.sum("station").values.argmax())
         fields = {
-            "Velocity (m/s)": spots.focal_velocity.where(spots.focal_resolved),
-            "Asymmetry": spots.focal_asymmetry.where(spots.focal_two_sided),
+            "velocity (m/s)": spots.focal_velocity.where(spots.focal_resolved),
+            "asymmetry": spots.focal_asymmetry.where(spots.focal_two_sided),
         }
-        for axis, (label, field), colours in zip(column, fields.items(), ("RdYlBu", "viridis")):
+        for axis, (label, field), colours in zip(column, fields.items(), ("viridis", "magma")):
             if "distance" in data.dims:
                 x, y = np.meshgrid(along_line(data) / metres, data.frequency)
-                values, title, labels = field.values, name, (f"Distance ({unit})", "Frequency (Hz)")
+                values, title, labels = field.values, name, (f"distance ({unit})", "frequency (Hz)")
             else:
                 x, y, values = data.station_x / metres, data.station_y / metres, field.values[best]
-                title, labels = f"{name}, {data.frequency[best]:g} Hz", (f"East ({unit})", f"North ({unit})")
+                title, labels = f"{name}, {data.frequency[best]:g} Hz", (f"east ({unit})", f"north ({unit})")
                 axis.set_aspect("equal")
             dots = axis.scatter(x, y, 22, values, marker="s", cmap=colours)
             figure.colorbar(dots, location="bottom", label=label)

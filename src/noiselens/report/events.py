@@ -44,10 +44,6 @@ def _coverage(data: xr.Dataset) -> Picture:
     return Picture(figure, caption)
 
 
-def _decibels(power: xr.DataArray) -> xr.DataArray:
-    return 10 * xr.apply_ufunc(np.log10, power.where(power > 0))
-
-
 def _median(plot: Any, level_db: xr.DataArray, colour: str, label: str) -> None:
     level_db = level_db.dropna("frequency", thresh=max(int(level_db.count("event").max()) // 2, 1))
     if level_db.size:
@@ -57,7 +53,9 @@ def _median(plot: Any, level_db: xr.DataArray, colour: str, label: str) -> None:
 
 
 def _spectra(data: xr.Dataset) -> Picture:
-    signal_db, noise_db = _decibels(data.power), _decibels(data.noise_power)
+    signal_db, noise_db = (
+        xr.apply_ufunc(np.log10, p.where(p > 0)) * 10 for p in (data.power, data.noise_power)
+    )
     has_noise = bool((signal_db - noise_db).notnull().any())
     figure, axes = panels(1, 1 + has_noise, 3.2, sharex=True)
     _median(axes[0, 0], signal_db, "C0", "in the window")

@@ -7,12 +7,11 @@ import matplotlib
 import numpy as np
 import xarray as xr
 
-from noiselens.report.image import edges, extent_of
-from noiselens.report.parts import Section, length_unit
+from noiselens.report.parts import Section, decibels, length_unit
+from noiselens.report.planes import AXES, edges, extent_of
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
 MOST_MARKS = 20_000
-AXES = ("depth", "y", "x")
 
 
 def section(image: xr.Dataset) -> Section:
@@ -48,8 +47,8 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
             list(zip(image[labels].values.tolist(), lengths(*names))) if names[0] in image.variables else []
         )
 
-    def levels(decibels: np.ndarray) -> str:
-        return _text((100 * decibels.clip(-300, 300)).round().astype("<i2"))
+    def levels(values_db: np.ndarray) -> str:
+        return _text((100 * values_db.clip(-300, 300)).round().astype("<i2"))
 
     faults = []
     if "fault_name" in image:
@@ -66,8 +65,8 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
         "start": dict(
             zip(AXES, map(int, np.unravel_index(image.snr_db.values.argmax(), image.snr_db.shape)))
         ),
-        "final": levels(10 * np.log10((image.intensity.values / top).clip(1e-30))),
-        "raw": levels(10 * np.log10((image.intensity_raw.values / top).clip(1e-30))),
+        "final": levels(decibels(image.intensity.values / top)),
+        "raw": levels(decibels(image.intensity_raw.values / top)),
         "snr": levels(image.snr_db.values),
         "trusted": _text(image.trusted.values.astype("u1")),
         "degrees": [_text(image[name].values.astype("<f4")) for name in degrees],

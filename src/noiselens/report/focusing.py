@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.report.image import draw, extent_of, telling_depths
-from noiselens.report.parts import Picture, Section, length_unit, panels
+from noiselens.report.image import telling_depths
+from noiselens.report.parts import Picture, Section, decibels, length_unit, panels
+from noiselens.report.planes import draw, extent_of
 
 
 def section(image: xr.Dataset) -> Section:
@@ -20,7 +21,7 @@ def _by_depth(image: xr.Dataset) -> Picture:
     unit, metres = length_unit(extent_of(image))
     figure, axes = panels(1, 3, sharey=True)
     mean = image[["intensity_raw", "intensity", "noise_floor"]].mean(["y", "x"]).to_dataarray().values
-    levels = 10 * np.log10((mean / (mean.max() or 1)).clip(1e-6))
+    levels = decibels(mean / (mean.max() or 1)).clip(-60)
     widths = (
         image[f"{name}_m"] / metres
         for name in ("rpsf_width_raw", "rpsf_width", "rpsf_width_ideal", "diffraction_limit")
@@ -86,7 +87,7 @@ def _slowness(plane: xr.Dataset) -> Picture:
             for end in ((axis[0], axis[-1]) if len(axis) > 1 else (-reach, reach))
         ]
         mesh = panel.imshow(
-            10 * np.log10(plane[name].values.clip(1e-10)),
+            decibels(plane[name].values),
             "magma",
             vmin=-20,
             vmax=0,

@@ -5,38 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import Picture, Section, length_unit, panels
+from noiselens.report.parts import Picture, Section, decibels, length_unit, panels
+from noiselens.report.planes import LABELS, draw, extent_of
 
 RANGE_DB = 20
-LABELS = {"x": "east", "y": "north", "depth": "depth", "distance": "distance along the profile"}
-
-
-def edges(centres: np.ndarray, lone_width: float) -> np.ndarray:
-    """Cell boundaries. An axis of one point gets a width, so that a line still shows."""
-    if len(centres) == 1:
-        return centres[0] + np.array([-0.5, 0.5]) * lone_width
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
-
-
-def draw(axes: Any, plane: xr.DataArray, extent_m: float, **style: Any) -> Any:
-    """A plane whose axes are lengths, with depth downward."""
-    unit, metres = length_unit(extent_m)
-    down, across = map(str, plane.dims)
-    cells = (edges(plane[name].values, extent_m / 20) / metres for name in (across, down))
-    mesh = axes.pcolormesh(*cells, plane.values, rasterized=True, **style)
-    axes.set(
-        xlabel=f"{LABELS.get(across, 'east offset')} ({unit})",
-        ylabel=f"{LABELS.get(down, 'north offset')} ({unit})",
-    )
-    axes.yaxis.set_inverted(down == "depth")
-    if down != "depth":
-        axes.set_aspect("equal")
-    return mesh
-
-
-def extent_of(image: xr.Dataset) -> float:
-    return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))
 
 
 def _pulse_s(image: xr.Dataset) -> float:
@@ -55,17 +27,13 @@ def telling_depths(image: xr.Dataset, count: int) -> list[int]:
     return sorted(chosen)
 
 
-def _decibels(values: xr.DataArray, top: float) -> xr.DataArray:
-    return values.copy(data=10 * np.log10((values.values / (top or 1)).clip(1e-10)))
-
-
 def _row(
     figure: Any, axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
 ) -> None:
     plane, extent_m = image.sel(where), extent_of(image)
     top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
     for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
-        mesh = draw(panel, _decibels(plane[name], top), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
+        mesh = draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
         panel.set_title(f"{title}: {label}")
     figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
     mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
+FONT_PT = 9
+# A decorator for whatever makes figures. It leaves a notebook's own settings alone.
 # A dollar sign in a station's name is not the start of a formula.
-matplotlib.rcParams.update({"text.parse_math": False, "font.size": 9})
+styled = matplotlib.rc_context({"text.parse_math": False, "font.size": FONT_PT})
 
 
 @dataclass(frozen=True)
@@ -55,3 +58,8 @@ def length_unit(extent_m: float) -> tuple[str, float]:
 
 def time_unit(extent_s: float) -> tuple[str, float]:
     return ("s", 1.0) if extent_s >= 0.5 else ("ms", 1e-3) if extent_s >= 5e-4 else ("\u00b5s", 1e-6)
+
+
+def decibels(ratio: Any) -> Any:
+    """Of a ratio of powers, as an array or a DataArray. Zero gives -300 dB."""
+    return 10 * np.log10(np.maximum(ratio, 1e-30))

@@ -10,10 +10,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from noiselens.errors import UserError
-from noiselens.report.image import draw, edges, extent_of
-from noiselens.report.parts import length_unit
+from noiselens.report.parts import FONT_PT, decibels, length_unit, styled
+from noiselens.report.planes import AXES, draw, edges, extent_of
 
-AXES = ("depth", "y", "x")
 MASKS = {"intensity": "trusted", "intensity_raw": "trusted", "velocity": "resolved"}
 MASKS |= {"shear_velocity": "shear_resolved"}
 UNITS = {"1": "", "m s-1": " (m/s)", "0.1 lg(re 1)": " (dB)"}
@@ -48,6 +47,7 @@ def field_of(volume: xr.Dataset, name: str | None) -> xr.DataArray:
     return volume[name]
 
 
+@styled
 def depth_slice(volume: xr.Dataset, depth_m: float, style: Style) -> Figure:
     """A map at the nearest depth."""
     layers, look = _layers(volume, style)
@@ -71,6 +71,7 @@ def depth_slice(volume: xr.Dataset, depth_m: float, style: Style) -> Figure:
     return figure
 
 
+@styled
 def profile(volume: xr.Dataset, points_m: Any, style: Style) -> Figure:
     """A vertical section along straight legs through (x, y) points, interpolated bilinearly."""
     layers, look = _layers(volume, style)
@@ -119,7 +120,7 @@ def _layers(volume: xr.Dataset, style: Style) -> tuple[xr.Dataset, dict[str, Any
         label = f"intensity over {'each depth' if style.normalise else 'the volume'}'s largest"
         look: dict[str, Any] = {"cmap": "magma", "vmin": 0, "vmax": 1, "label": label}
         if not style.linear:
-            value = value.copy(data=10 * np.log10(value.values.clip(1e-30)))
+            value = decibels(value)
             look |= {"vmin": -style.range_db, "vmax": 0, "label": f"{label} (dB)"}
     else:
         units = field.attrs.get("units", "1")
@@ -140,6 +141,8 @@ def _plot(
     doubt = "; grey: not trusted" if (plane.sure < 0.5).any() else ""
     label = textwrap.fill(look["label"] + doubt, int(style.width_mm / 2))
     figure.colorbar(mesh, label=label, location="bottom", aspect=40, pad=0.03)
+    for panel in figure.axes:  # ticks are made as the figure is saved, which may be under another style
+        panel.tick_params(labelsize=FONT_PT)
     axes.autoscale(False)
     return figure, axes
 

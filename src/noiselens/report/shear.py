@@ -5,6 +5,7 @@ import xarray as xr
 
 from noiselens.report.parts import Picture, Section, length_unit, panels
 from noiselens.report.surface_maps import draw_map, draw_section, few
+from noiselens.rounding import three_digits
 
 POOR_MISFIT = 2.0
 
@@ -15,7 +16,7 @@ def sections(data: xr.Dataset) -> list[Section]:
     deepest_m = float(data.depth[data.mean_shear_resolved].max())
     unit, metres = length_unit(deepest_m)
     text = (
-        f"The mean profile is resolved to {_rounded(deepest_m / metres)} {unit}. Its best model misses "
+        f"The mean profile is resolved to {three_digits(deepest_m / metres)} {unit}. Its best model misses "
         f"the curves by {float(data.mean_misfit):.2f} standard errors rms."
     )
     pictures = [_mean_profile(data, unit, metres)]
@@ -26,10 +27,6 @@ def sections(data: xr.Dataset) -> list[Section]:
     return [Section("Shear velocity", [text], pictures)]
 
 
-def _rounded(value: float) -> str:
-    return np.format_float_positional(value, 2, fractional=False, trim="-")
-
-
 def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
     figure, axes = panels(1, 3, 4.0)
     profile, fit, kernels = axes[0]
@@ -38,7 +35,7 @@ def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
     profile.fill_betweenx(depth, mean - spread, mean + spread, color="0.7", label="standard deviation")
     profile.plot(mean, depth, "k", label="mean of the best models")
     profile.plot(data.mean_shear_linearised, depth, "C3--", label="linearised")
-    profile.set(xlabel="Shear velocity (m/s)", ylabel=f"Depth ({unit})", ylim=(depth[-1], 0))
+    profile.set(xlabel="shear velocity (m/s)", ylabel=f"depth ({unit})", ylim=(depth[-1], 0))
     for number, name in enumerate(data.curve.values):
         curve = data.sel(curve=name)
         curve = curve.isel(curve_frequency=curve.mean_curve_used.values)
@@ -51,8 +48,8 @@ def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
             per_depth[0] *= 2
             style = ("-", "--", ":", "-.")[number]
             kernels.plot(per_depth, depth[:-1], style, label=f"{label}, {frequency[index]:.3g} Hz")
-    fit.set(xlabel="Frequency (Hz)", ylabel="Velocity (m/s)")
-    kernels.set(xlabel=f"Sensitivity (1/{unit})", ylabel=f"Depth ({unit})", ylim=(depth[-1], 0))
+    fit.set(xlabel="frequency (Hz)", ylabel="velocity (m/s)")
+    kernels.set(xlabel=f"sensitivity (1/{unit})", ylabel=f"depth ({unit})", ylim=(depth[-1], 0))
     for axis in axes[0]:
         axis.legend(fontsize=7)
     caption = (
@@ -70,13 +67,13 @@ def _local_profiles(data: xr.Dataset, unit: str, metres: float) -> Picture:
         figure, axes = panels(3, 2, 7.5, sharex=True, sharey=True)
         for row, (title, field) in zip(axes, fields.items()):
             draw_section(row[:1] if title == "Spread" else row, data, field, depth, title)
-            row[0].set(ylabel=f"Depth ({unit})", ylim=(depth[-1], 0))
+            row[0].set(ylabel=f"depth ({unit})", ylim=(depth[-1], 0))
         axes[-1, -1].set_visible(False)
     else:
         figure, axes = panels(3, 4, 9.0)
         for row, (title, field) in zip(axes, fields.items()):
             for axis, index in few(row, data.shear_resolved.any(["y", "x"]).values):
-                draw_map(axis, data, field[index], f"{title}\n{_rounded(depth[index])} {unit}")
+                draw_map(axis, data, field[index], f"{title}\n{three_digits(depth[index])} {unit}")
     caption = (
         "Shear velocity under the array: the mean of each location's best models, the linearised "
         "inversion, and the best models' standard deviation. Blank is unresolved."

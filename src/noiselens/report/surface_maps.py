@@ -42,12 +42,12 @@ def draw_section(
         axis.figure.colorbar(mesh, label=label)
         stations = along_line(data) / metres
         axis.plot(stations, np.ones_like(stations), "kv", markersize=4, transform=axis.get_xaxis_transform())
-        axis.set(title=title, xlabel=f"Distance ({unit})")
+        axis.set(title=title, xlabel=f"distance ({unit})")
 
 
 def draw_map(axis: Axes, data: xr.Dataset, field: xr.DataArray, title: str) -> None:
     unit, metres = unit_of(data)
-    mesh = axis.pcolormesh(data.x / metres, data.y / metres, field, cmap="RdYlBu")
+    mesh = axis.pcolormesh(data.x / metres, data.y / metres, field, cmap="viridis")
     axis.figure.colorbar(mesh, label="m/s", shrink=0.8)
     axis.plot(data.station_x / metres, data.station_y / metres, "k.", markersize=2)
-    axis.set(title=title, xlabel=f"East ({unit})", ylabel=f"North ({unit})", aspect="equal")
+    axis.set(title=title, xlabel=f"east ({unit})", ylabel=f"north ({unit})", aspect="equal")

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from noiselens.report.image import edges
 from noiselens.report.parts import Picture, Section, panels, time_unit
+from noiselens.report.planes import edges
 
 
 def sections(scan: xr.Dataset) -> list[Section]:

@@ -10,7 +10,8 @@ from noiselens.errors import UserError
 from noiselens.rounding import three_digits
 from noiselens.section import wavelet
 from noiselens.section.gathers import Gather, balanced, forward_share, lit_side
-from noiselens.section.line import FEWEST_STATIONS, Line, midpoint_step_m
+from noiselens.section.line import Line, midpoint_step_m
+from noiselens.section.members import FEWEST_STATIONS
 from noiselens.section.recipe import Recipe
 
 WIDEST = 0.2  # of the line's length: stations farther from it are no line

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from noiselens.correlation.windows import Frame
+from noiselens.correlation.frame import Frame
 from noiselens.numerics.smoothing import running_mean
 from noiselens.rounding import significant
 

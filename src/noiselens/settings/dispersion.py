@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from noiselens.errors import UserError
-from noiselens.velocity.layers import SLOWEST_M_S
+from noiselens.settings.plausible import check_speed
+from noiselens.velocity.surface.controls import QualityRules, Search
 
 
 @dataclass(frozen=True)
@@ -13,8 +14,8 @@ class MeasureSettings:
 
     frequencies_hz: tuple[float, ...] = ()
     velocity_range_m_s: tuple[float, float] | None = None
-    min_amplitude: float = 0.5
-    min_wavelengths: float = 1.0
+    min_amplitude: float = QualityRules.min_amplitude
+    min_wavelengths: float = QualityRules.min_wavelengths
     min_segment_hz: float | None = None
     geometry: str = "auto"
     step_m: float | None = None
@@ -26,10 +27,10 @@ class MeasureSettings:
 @dataclass(frozen=True)
 class ShearSettings:
     curves: tuple[str, ...] = ()
-    layers: int = 4
-    models: int = 2500
+    layers: int = Search.layers
+    models: int = Search.models
     keep: int | None = None
-    vp_vs: tuple[float, float] = (1.6, 2.2)
+    vp_vs: tuple[float, float] = Search.vp_vs
     max_locations: int = 30
     jobs: int = 4
 
@@ -47,7 +48,5 @@ class DispersionSettings(MeasureSettings):
     def __post_init__(self) -> None:
         if min(self.frequencies_hz, default=1) <= 0:
             raise UserError("dispersion.frequencies_hz: must be positive")
-        if self.velocity_range_m_s and self.velocity_range_m_s[1] < SLOWEST_M_S:
-            raise UserError(
-                f"dispersion.velocity_range_m_s: {list(self.velocity_range_m_s)} looks like km/s. Give m/s"
-            )
+        if self.velocity_range_m_s:
+            check_speed("dispersion.velocity_range_m_s", self.velocity_range_m_s[1])

@@ -1,13 +1,13 @@
 """The `events` section."""
 
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
 from noiselens.errors import UserError
 from noiselens.settings.noise import SPELLINGS, NoiseSettings
-from noiselens.velocity.layers import SLOWEST_M_S, Layer
+from noiselens.settings.plausible import check_layers, check_speed
+from noiselens.velocity.layers import Layer
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,9 @@ class EventSettings:
             raise UserError(f"events.window_s: band_hz needs {self.shortest_s:.3g} s or more")
         if self.method == "mdd" and (mixed := [name for name in self.components if name[0] != name[1]]):
             raise UserError(f"events.components: mdd needs like directions, as in ZZ, and not {mixed[0]}")
-        if isinstance(layers := self.travel_times, tuple):
-            if layers[0].top_m > 0 or any(b.top_m <= a.top_m for a, b in pairwise(layers)):
-                raise UserError("events.travel_times: top_m must start at 0 and increase")
-            if min(layer.velocity_m_s for layer in layers) < SLOWEST_M_S:
-                raise UserError("events.travel_times: velocity_m_s looks like km/s. Give m/s")
+        if isinstance(self.travel_times, tuple):
+            check_layers("events.travel_times", self.travel_times)
+        check_speed("events.mdd.velocity_m_s", self.mdd.velocity_m_s)
 
     @property
     def shortest_s(self) -> float:

@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from noiselens.correlation.frame import Frame
+from noiselens.correlation.rotation import recorded_components
 from noiselens.errors import UserError
 from noiselens.rounding import round_up
 
+SUBSTACKS = 12  # a day and half, for the stacks that are not linear
 # Lengths that divide a day.
 ROUND_WINDOWS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 43200, 86400)
 SPELLINGS = {"one-bit": "one_bit", "onebit": "one_bit", "running-mean": "running_mean"}
@@ -92,6 +95,21 @@ class NoiseSettings:
         low, high = self.band_hz
         default_hz = min(0.5 / self.max_lag_s, low / 2, (high - low) / 4)
         return default_hz if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(self.window, self.band_hz, self.max_lag_s, self.rate)
+
+    @property
+    def parts(self) -> int:
+        """Substacks a day, which alternate between the two halves."""
+        return 2 if self.stack == "linear" else 2 * int(min(max(86400 // self.window // 2, 1), SUBSTACKS))
+
+    @property
+    def letter_groups(self) -> list[str]:
+        """The directions of ground motion that are needed; the horizontals go together."""
+        letters = set("".join(recorded_components(self.components)))
+        return [group for whole in ("EN", "Z") if (group := "".join(c for c in whole if c in letters))]
 
     def for_days(self) -> "NoiseSettings":
         """Without the keys that only choose files, so that naming more files reruns no day."""

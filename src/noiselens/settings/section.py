@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from noiselens.errors import UserError
 from noiselens.section.recipe import Recipe
-from noiselens.velocity.layers import SLOWEST_M_S
+from noiselens.settings.plausible import check_speed
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,4 @@ class SectionSettings(Recipe):
         for name in self.lines:
             if not re.fullmatch(r"\w[\w-]*", name):
                 raise UserError(f"section.lines: {name!r} names a file, so use only letters, digits, _ and -")
-        if self.mute_velocity_m_s and self.mute_velocity_m_s < SLOWEST_M_S:
-            raise UserError(
-                f"section.mute_velocity_m_s: {self.mute_velocity_m_s:g} looks like km/s. Give m/s"
-            )
+        check_speed("section.mute_velocity_m_s", self.mute_velocity_m_s)

@@ -1,12 +1,11 @@
 """The `tomography` section."""
 
-from dataclasses import dataclass, fields
-from itertools import pairwise
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from noiselens.errors import UserError
-from noiselens.velocity.layers import SLOWEST_M_S
+from noiselens.settings.plausible import check_speed, check_tops
+from noiselens.velocity.tomography.controls import Controls
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,11 @@ class InversionSettings:
     max_depth_m: float | None = None
     start: tuple[StartLayer, ...] = ()
     damping: float | None = None
-    smoothing_nodes: float = 20.0
-    iterations: int = 30
-    max_step_percent: float = 25.0
+    smoothing_nodes: float = Controls.smoothing_nodes
+    iterations: int = Controls.iterations
+    max_step_percent: float = Controls.max_step_percent
     max_step_m_s: float | None = None
-    min_dws: float = 1.0
+    min_dws: float = Controls.min_dws
 
     @property
     def files(self) -> list[Path | None]:
@@ -88,23 +87,9 @@ class TomographySettings(InversionSettings, ProductSettings):
                 raise UserError(f"tomography.start[{n}]: give either top_m or interface")
             if not n and layer.interface:
                 raise UserError("tomography.start[0].interface: the first layer's top is tomography.surface")
-        for key, speed in speeds.items():
-            if speed is not None and speed < SLOWEST_M_S:
-                raise UserError(f"tomography.{key}: is {speed:g}, which looks like km/s. Give m/s")
-        for upper, lower in pairwise(layer.top_m for layer in self.start if layer.top_m is not None):
-            if lower <= upper:
-                raise UserError(f"tomography.start: top_m must increase, but {lower:g} follows {upper:g}")
+        for key, speed_m_s in speeds.items():
+            check_speed(f"tomography.{key}", speed_m_s)
+        check_tops("tomography.start", (layer.top_m for layer in self.start if layer.top_m is not None))
         for n, line in enumerate(self.sections):
             if line.from_m == line.to_m:
                 raise UserError(f"tomography.sections[{n}]: from_m and to_m are the same point")
-
-    @property
-    def inversion(self) -> InversionSettings:
-        return InversionSettings(**self._values_for(InversionSettings))
-
-    @property
-    def products(self) -> ProductSettings:
-        return ProductSettings(**self._values_for(ProductSettings))
-
-    def _values_for(self, part: type) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(part)}

@@ -1,12 +1,12 @@
 """The `velocity` section."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
 from noiselens.errors import UserError
-from noiselens.velocity.layers import SLOWEST_M_S, Layer
+from noiselens.settings.plausible import check_layers
+from noiselens.velocity.layers import Layer
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,4 @@ class VelocitySettings:
             raise UserError("velocity.shallow: refines layers, and cannot be combined with velocity.model")
         if self.model_ratio != 1 and not self.model:
             raise UserError("velocity.model_ratio: is given, but velocity.model is not")
-        for upper, lower in pairwise(self.layers):
-            if lower.top_m <= upper.top_m:
-                raise UserError(
-                    f"velocity.layers: top_m must increase, but {lower.top_m:g} follows {upper.top_m:g}"
-                )
-        if self.layers and self.layers[0].top_m > 0:
-            raise UserError("velocity.layers: the first top_m must be 0; depths count from the datum")
-        for layer in self.layers:
-            if layer.velocity_m_s < SLOWEST_M_S:
-                raise UserError(
-                    f"velocity.layers: velocity_m_s is {layer.velocity_m_s:g}, which looks like km/s. "
-                    "Give m/s"
-                )
+        check_layers("velocity.layers", self.layers)

@@ -9,8 +9,10 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.delays import read_statics
+from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import DECIBELS, Contents, Variable, variable
-from noiselens.formats.spectra import Header, header_of, read_medium, read_responses, read_statics
+from noiselens.formats.spectra import Header, header_of, read_responses
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.noise_floor import snr_db, trust_threshold
 from noiselens.matrix.plane_waves import Law, PlaneWaves

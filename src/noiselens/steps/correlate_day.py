@@ -11,35 +11,23 @@ import netCDF4
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import cross_spectra, to_lags
 from noiselens.correlation.rotation import recorded_components
-from noiselens.correlation.windows import Frame
-from noiselens.formats.daily import creating_daily, pair_number
+from noiselens.correlation.tiles import (
+    fits_in_memory,
+    pair_number,
+    pairs_between,
+    pairs_from,
+    split_stations,
+    tile_size,
+)
+from noiselens.formats.daily import creating_daily
 from noiselens.formats.recordings.pieces import DAY_S, Piece
 from noiselens.formats.scratch import Shelf, shelf
+from noiselens.inputs.noise_station import Day, station_spectra
 from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
-from noiselens.steps.preprocess import Day, station_spectra
-
-IN_MEMORY_BYTES = 1 << 30
-TILE_BYTES = 400 << 20  # one tile's spectra for the day
-PRODUCT_BYTES = 64 << 20  # two tiles' cross-spectra
-SUBSTACKS = 12  # a day and half, for the stacks that are not linear
-
-
-def frame_of(settings: NoiseSettings) -> Frame:
-    return Frame(settings.window, settings.band_hz, settings.max_lag_s, settings.rate)
-
-
-def part_count(settings: NoiseSettings) -> int:
-    return 2 if settings.stack == "linear" else 2 * int(np.clip(DAY_S // settings.window // 2, 1, SUBSTACKS))
-
-
-def tile_size(bins: int, spectra: int) -> int:
-    """Stations in a tile, when each has this many spectra."""
-    return int(
-        np.clip(min(TILE_BYTES / max(8 * bins * spectra, 1), np.sqrt(PRODUCT_BYTES / 8 / bins)), 2, 128)
-    )
 
 
 def run(manifest: Path, daily: Path, settings: NoiseSettings, threads: int) -> None:
@@ -49,23 +37,23 @@ def run(manifest: Path, daily: Path, settings: NoiseSettings, threads: int) -> N
 def correlate(
     manifest: dict[str, Any], daily: Path, settings: NoiseSettings, threads: int, notes: Sequence[str] = ()
 ) -> None:
-    frame, names = frame_of(settings), sorted(manifest["stations"])
+    frame, names = settings.frame, sorted(manifest["stations"])
     components = recorded_components(settings.components)
     letters = sorted(set("".join(components)))
     numbers = _window_numbers(manifest, settings.window)
-    day = Day(settings, frame, manifest["day"] * DAY_S, numbers * settings.window, manifest["responses"])
+    day = Day(frame, manifest["day"] * DAY_S, numbers * settings.window, manifest["responses"], settings)
     # Halves alternate across days too, so that days of an odd number of windows keep them equal.
     half = (manifest["day"] * int(DAY_S // settings.window) + numbers) % 2
-    parts = part_count(settings)
+    parts = settings.parts
     part = 2 * (np.arange(len(numbers)) * (parts // 2) // max(len(numbers), 1)) + half
 
     bins = len(frame.frequency_hz)
-    size = tile_size(bins, len(numbers) * len(letters))
-    tiles = np.array_split(np.arange(len(names)), -(-len(names) // size)) if names else []
+    station_bytes = 8 * bins * len(numbers) * len(letters)
+    tiles = split_stations(len(names), tile_size(station_bytes, 8 * bins))
     kept = np.zeros((len(letters), len(names), len(numbers)), "f4")
     faults = {}
     with (
-        shelf(daily, 8 * bins * len(numbers) * len(letters) * len(names) > IN_MEMORY_BYTES) as blocks,
+        shelf(daily, not fits_in_memory(station_bytes * len(names))) as blocks,
         ThreadPoolExecutor(threads) as pool,
         threadpool_limits(1),  # the threads share out whole tiles, which beats sharing each small product
     ):
@@ -110,21 +98,22 @@ def _stack_row(
     frame: Frame,
     pool: ThreadPoolExecutor,
 ) -> None:
-    """All pairs whose source is in one tile, which are one run of the file."""
+    """All pairs whose source is in one tile."""
     sources, count = tiles[index], len(windows)
-    start, stop = pair_number(count, sources[0], sources[0]), pair_number(count, sources[-1], count)
-    traces, counts = np.empty((stop - start, len(frame.lag_s)), "f4"), np.empty(stop - start, "i4")
+    run = pairs_from(sources, count)
+    counts = np.empty(run.stop - run.start, "i4")
+    traces = np.empty((len(counts), len(frame.lag_s)), "f4")
     conjugate = blocks[index, component[0], slot[0]].conj()
 
     def stack_tile(other: int) -> None:
         spectra = cross_spectra(conjugate, blocks[other, component[1], slot[0]])
-        source, receiver = (a.ravel() for a in np.meshgrid(sources, tiles[other], indexing="ij"))
+        source, receiver = pairs_between(sources, tiles[other])
         spectra = spectra.reshape(len(spectra), -1)
         if other == index:
             upper = np.flatnonzero(source <= receiver)
             spectra, source, receiver = spectra.take(upper, axis=1), source[upper], receiver[upper]
-        rows, shared = pair_number(count, source, receiver) - start, windows[source, receiver]
+        rows, shared = pair_number(count, source, receiver) - run.start, windows[source, receiver]
         traces[rows], counts[rows] = to_lags(spectra, frame) / shared.clip(1)[:, None], shared
 
     list(pool.map(stack_tile, range(index, len(tiles))))
-    file["correlation"][*slot, start:stop], file["windows"][*slot, start:stop] = traces, counts
+    file["correlation"][*slot, run], file["windows"][*slot, run] = traces, counts

@@ -7,6 +7,8 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import dispersion, netcdf
+from noiselens.formats.axes import station_variables
+from noiselens.formats.curves import Curves, write_curves
 from noiselens.formats.gather import read_gather
 from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import mesh_variables
@@ -14,7 +16,7 @@ from noiselens.log import warn
 from noiselens.rounding import significant
 from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface import survey
-from noiselens.velocity.surface.frequency_time import QualityRules
+from noiselens.velocity.surface.controls import QualityRules
 from noiselens.velocity.surface.gather import Gather, Pairs
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import Velocities
@@ -46,7 +48,7 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
         "frequency": variable("frequency", frequency_hz, "Hz", "frequency"),
         "image_frequency": variable("image_frequency", dense_hz, "Hz", "frequency"),
         "image_velocity": variable("image_velocity", image_m_s, "m s-1", "phase velocity"),
-        **netcdf.station_variables(stations, "station_"),
+        **station_variables(stations, "station_"),
         **mesh_variables(mesh, stations.projection),
         **dispersion.path_variables(gather.pairs, "pair"),
         **dispersion.path_variables(survey.neighbour_segments(gather.pairs, mesh), "segment"),
@@ -95,7 +97,7 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
     surface_m = float(stations.elevation_m[gather.pairs.stations].mean())
     attrs = {"datum_m": surface_m, "projection": stations.projection}
     netcdf.write(measured, "Surface-wave velocities", variables, attrs, notes, chosen)
-    dispersion.write_curves(curves, dispersion.Curves(mesh, to_invert))
+    write_curves(curves, Curves(mesh, to_invert))
 
 
 def _frequencies(

@@ -12,10 +12,10 @@ from noiselens.formats.instruments import read_instruments
 from noiselens.formats.recordings.archive import index_files, stamp_files
 from noiselens.formats.stations import read_positions
 from noiselens.formats.stationxml import read_inventory
+from noiselens.inputs.manifests import plan_days
 from noiselens.log import progress
 from noiselens.settings.noise import DownloadSettings, NoiseSettings
 from noiselens.steps.correlate_day import correlate
-from noiselens.steps.manifests import plan_days
 
 
 def inventory(stations: Path, settings: DownloadSettings) -> None:

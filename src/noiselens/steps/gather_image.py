@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from noiselens.formats import netcdf
+from noiselens.formats.delays import read_statics
 from noiselens.formats.netcdf import Contents, Variable, variable
-from noiselens.formats.spectra import Header, read_header, read_statics
+from noiselens.formats.spectra import Header, read_header
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
 BEAM = ("slowness_north", "slowness_east", "array_power")

@@ -8,8 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.formats import netcdf
+from noiselens.formats.axes import depth_axis
+from noiselens.formats.delays import read_statics
+from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import Contents, Variable, variable
-from noiselens.formats.spectra import Header, read_header, read_medium, read_responses, read_statics
+from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.geometry import Grid
 from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
@@ -81,7 +84,7 @@ def compute(
         grid, measure_spread(raw, grid, cell_m), "_raw", "before correction"
     )
     variables |= {
-        "depth": netcdf.depth_axis(depth_m),
+        "depth": depth_axis(depth_m),
         "focused_matrix": variable(
             "part output input", result.matrices, "1", "full stack and noise, over scale"
         ),

@@ -15,7 +15,7 @@ from noiselens.formats.correlations import read_layout
 from noiselens.formats.overlays import add_overlays
 from noiselens.report import correlations, explorer, focusing, image, verdict
 from noiselens.report.page import render
-from noiselens.report.parts import Section
+from noiselens.report.parts import Section, styled
 from noiselens.settings.report import ReportSettings
 
 MOST_PAIRS_SHOWN = 50_000
@@ -24,6 +24,7 @@ MOST_PAIRS_SHOWN = 50_000
 STAGES = ("velocity_scan", "events", "dispersion", "tomography", "section")
 
 
+@styled
 def run(
     page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any
 ) -> None:
@@ -39,11 +40,8 @@ def run(
     for stage in STAGES:
         for path in paths.get(stage, []):
             sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
-    chosen: dict[str, Any] = {}
-    for path in (path for group in paths.values() for path in group):
-        file_notes, file_chosen = netcdf.read_remarks(path)
-        notes += file_notes
-        chosen |= file_chosen
+    own_notes, chosen = netcdf.read_remarks(*(path for group in paths.values() for path in group))
+    notes += own_notes
     write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings, netcdf.versions()))
 
 

@@ -8,15 +8,16 @@ import numpy as np
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import line_variables, station_variables
 from noiselens.formats.correlations import read_layout
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.segy import write_segy
+from noiselens.formats.exports.segy import write_segy
+from noiselens.formats.medium import read_medium
+from noiselens.formats.section import result_variables, working_variables
 from noiselens.formats.velocity_model import read_model
 from noiselens.geometry import Stations
-from noiselens.projection import unproject
-from noiselens.section.line import matching, members
-from noiselens.section.prestack import Prestack, sort_line
-from noiselens.section.profile import Migrated, Stack, migrate_line, stack_line
+from noiselens.section.members import matching, members
+from noiselens.section.prestack import sort_line
+from noiselens.section.profile import migrate_line, stack_line
 from noiselens.settings.section import SectionSettings
 from noiselens.settings.velocity import VelocitySettings
 from noiselens.velocity.layers import Layer, vertical_time_s
@@ -57,8 +58,12 @@ def run(
             path, values, time_s[1], xy_m, stack.fold, [*text, stacks.stations.projection or ""]
         )
 
-    variables = _results(sorted_, stack, migrated, settings.min_fold) | _workings(sorted_, stack)
-    variables |= netcdf.station_variables(stacks.stations, "station_") | _places(xy_m, stacks.stations)
+    variables = result_variables(sorted_, stack, migrated, settings.min_fold) | working_variables(
+        sorted_, stack
+    )
+    variables |= station_variables(stacks.stations, "station_") | line_variables(
+        xy_m, stacks.stations.projection
+    )
     asked, suffix = asdict(settings), f" ({name})" if name else ""
     chosen = {
         f"section.{key}{suffix}": value
@@ -136,8 +141,7 @@ def _layers(
     if not velocity or not model:
         return velocity.layers if velocity else ()
     if velocity.shallow:
-        with netcdf.reading(model) as file:
-            return tuple(map(Layer, file["layer_top"][:].tolist(), file["layer_velocity"][:].tolist()))
+        return read_medium(model, ()).layers
     part = read_model(model).above(np.inf, datum_m)
     speed_m_s = part.velocity_m_s / velocity.model_ratio
     volume = Volume(part.grid, speed_m_s, part.chart(stations.projection), velocity.layers)
@@ -146,66 +150,3 @@ def _layers(
     notes += [*part.notes, "the 3-D model is averaged under the line, as time migration takes flat layers"]
     bottom_m = max(part.grid.depth_m[-1], *(layer.top_m for layer in velocity.layers), 0)
     return mean_layers(volume, stations.xy_m, 1.01 * bottom_m)
-
-
-def _places(xy_m: np.ndarray, stations: Stations) -> dict[str, Variable]:
-    places = {
-        "x": variable("distance", xy_m[0], "m", "east"),
-        "y": variable("distance", xy_m[1], "m", "north"),
-    }
-    if stations.projection:
-        latitude, longitude = unproject(stations.projection, *xy_m)
-        places["latitude"] = variable("distance", latitude, "degrees_north", "latitude")
-        places["longitude"] = variable("distance", longitude, "degrees_east", "longitude")
-    return places
-
-
-def _results(sorted_: Prestack, stack: Stack, migrated: Migrated, min_fold: int) -> dict[str, Variable]:
-    sections = {
-        "stack": (stack.values, "1", "common-midpoint stack"),
-        "deconvolved": (migrated.deconvolved, "1", "stack after predictive deconvolution"),
-        "migrated": (migrated.in_time, "1", "deconvolved, migrated and smoothed section"),
-        "live_fold": (stack.live_fold, "1", "traces stacked, after the mutes"),
-        "stack_velocity": (stack.velocity_m_s, "m s-1", "moveout velocity"),
-    }
-    return {
-        "time": variable("time", sorted_.gather.time_s, "s", "two-way time below datum_m"),
-        "distance": variable("distance", sorted_.distance_m, "m", "distance along the line"),
-        "depth": netcdf.depth_axis(migrated.depth_m),
-        **{key: variable("time distance", v.astype("f4"), *label) for key, (v, *label) in sections.items()},
-        "migrated_depth": variable(
-            "depth distance", migrated.in_depth.astype("f4"), "1", "migrated, in depth"
-        ),
-        "migration_velocity": variable("time", migrated.rms_m_s, "m s-1", "rms velocity of the migration"),
-        "fold": variable("distance", stack.fold.astype("i4"), "1", "traces at the midpoint"),
-        "low_fold": variable("distance", stack.fold < min_fold, "1", "too few traces to interpret"),
-    }
-
-
-def _workings(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
-    """The gathers and the velocity analyses."""
-    places, analyses = list(stack.analyses), list(stack.analyses.values())
-    picked = np.zeros((len(places), len(stack.guide_m_s)), bool)
-    for row, analysis in zip(picked, analyses):
-        row[analysis.picked] = True
-    gather = sorted_.near(middle := places[len(places) // 2], 1)
-    gather = gather.take(np.argsort(gather.offset_m))
-    flat = gather.flattened(stack.velocity_m_s[:, middle], sorted_.recipe.max_stretch)[0].astype("f4")
-    semblance = np.array([analysis.semblance for analysis in analyses], "f4")
-    speed_m_s = np.array([analysis.factor * stack.guide_m_s for analysis in analyses], "f4")
-    positive, negative, muted = sorted_.example
-    return {
-        "station_distance": variable("station", sorted_.station_distance_m, "m", "station along the line"),
-        "gather_causal": variable("station time", positive, "1", "positive lags from gather_source"),
-        "gather_acausal": variable("station time", negative, "1", "negative lags from gather_source"),
-        "gather": variable("station time", muted, "1", "traces of gather_source as they are stacked"),
-        "offset": variable("trace", gather.offset_m, "m", "offsets at the middle analysis"),
-        "midpoint_gather": variable("trace time", gather.traces, "1", "traces of the middle analysis"),
-        "flattened_gather": variable("trace time", flat, "1", "the same after moveout"),
-        "analysis": variable("analysis", sorted_.distance_m[places], "m", "distance of a velocity analysis"),
-        "factor": variable("factor", stack.factors, "1", "trial velocity over guide_velocity"),
-        "guide_velocity": variable("time", stack.guide_m_s, "m s-1", "rms velocity that guides the picks"),
-        "semblance": variable("analysis time factor", semblance, "1", "semblance"),
-        "picked": variable("analysis time", picked, "1", "a velocity is picked here"),
-        "picked_velocity": variable("analysis time", speed_m_s, "m s-1", "velocity through the picks"),
-    }

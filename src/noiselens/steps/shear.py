@@ -6,30 +6,31 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.dispersion import SPEED, Curves, read_curves
+from noiselens.formats.axes import depth_axis
+from noiselens.formats.curves import Curves, read_curves
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.log import progress
 from noiselens.settings.dispersion import ShearSettings
-from noiselens.velocity.surface.ensemble import Search
+from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.profile import Inverted, depth_nodes, invert_location
 
 MEAN = -1
 DATUM = "curve curve_frequency"
 PARTS = {
-    "shear_velocity": ("depth", SPEED, "mean shear velocity of the best models"),
-    "shear_spread": ("depth", SPEED, "standard deviation of the best models"),
-    "shear_lowest": ("depth", SPEED, "least shear velocity among the best models"),
-    "shear_highest": ("depth", SPEED, "greatest shear velocity among the best models"),
-    "shear_linearised": ("depth", SPEED, "shear velocity from the linearised inversion"),
+    "shear_velocity": ("depth", "m s-1", "mean shear velocity of the best models"),
+    "shear_spread": ("depth", "m s-1", "standard deviation of the best models"),
+    "shear_lowest": ("depth", "m s-1", "least shear velocity among the best models"),
+    "shear_highest": ("depth", "m s-1", "greatest shear velocity among the best models"),
+    "shear_linearised": ("depth", "m s-1", "shear velocity from the linearised inversion"),
     "shear_resolved": ("depth", "1", "within half the longest wavelength of the surface"),
     "vp_vs": ("", "1", "mean ratio of P to S velocity of the best models"),
     "misfit": ("", "1", "rms residual of the best model, in standard errors"),
     "linearised_misfit": ("", "1", "rms residual of the linearised inversion, in standard errors"),
     "curve_used": (DATUM, "1", "the datum was inverted; where not, the curves and kernels hold zero"),
-    "curve_observed": (DATUM, SPEED, "inverted velocity"),
-    "curve_error": (DATUM, SPEED, "its standard error"),
-    "curve_best": (DATUM, SPEED, "velocity that the best model predicts"),
-    "curve_linearised": (DATUM, SPEED, "velocity that the linearised inversion predicts"),
+    "curve_observed": (DATUM, "m s-1", "inverted velocity"),
+    "curve_error": (DATUM, "m s-1", "its standard error"),
+    "curve_best": (DATUM, "m s-1", "velocity that the best model predicts"),
+    "curve_linearised": (DATUM, "m s-1", "velocity that the linearised inversion predicts"),
     "kernel": (f"{DATUM} depth", "1", "d ln(velocity) / d ln(shear velocity) of the layer around each depth"),
 }
 
@@ -60,7 +61,7 @@ def run(curves: Path, profiles: Path, settings: ShearSettings, batch: str) -> No
     variables: dict[str, Variable] = {}
     if rows:
         variables = {
-            "depth": netcdf.depth_axis(depth_m),
+            "depth": depth_axis(depth_m),
             "curve": variable("curve", names, "1", "wave and kind of velocity"),
             "curve_frequency": variable(
                 "curve_frequency", data.velocities[names[0]].frequency_hz, "Hz", "frequency"

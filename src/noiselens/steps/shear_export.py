@@ -6,7 +6,9 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import depth_axis, grid_axes
 from noiselens.formats.correlations import read_layout
+from noiselens.formats.medium import layer_variables
 from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import read_mesh
 from noiselens.geometry import Grid
@@ -32,8 +34,8 @@ def write_model(dispersion: Path, model: Path) -> None:
     else:
         grid = Grid(mesh.axes[1], mesh.axes[0])
     variables = {
-        "depth": netcdf.depth_axis(depth_m),
-        **netcdf.grid_axes(grid, attrs["projection"]),
+        "depth": depth_axis(depth_m),
+        **grid_axes(grid, attrs["projection"]),
         "velocity": variable("depth y x", velocity, "m s-1", "shear velocity"),
     }
     netcdf.write(model, "Shear velocity from surface waves", variables, attrs)
@@ -56,10 +58,7 @@ def write_layers(
     if base_m <= 0:
         raise UserError(f"velocity.shallow: the inverted profile ends {-base_m:.4g} m above velocity.datum_m")
     merged = merge_layers(tops_around(depth_m)[resolved] + surface_m, velocity, base_m, layers)
-    variables = {
-        "layer_top": variable("layer", [layer.top_m for layer in merged], "m", "depth of the layer's top"),
-        "layer_velocity": variable("layer", [layer.velocity_m_s for layer in merged], "m s-1", "wave speed"),
-    }
+    variables = layer_variables(merged)
     kind = "shear velocity" if ratio == 1 else f"shear velocity times {ratio:.2f}, for P waves"
     chosen = {"velocity.shallow": f"{kind}, down to {base_m:.4g} m"}
     netcdf.write(medium, "Layers with the surface waves' profile on top", variables, chosen=chosen)

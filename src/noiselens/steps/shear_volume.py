@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from noiselens.formats import netcdf
-from noiselens.formats.dispersion import read_curves
+from noiselens.formats.curves import read_curves
 from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.surface_mesh import mesh_dims
 from noiselens.settings.dispersion import DispersionSettings, ShearSettings
@@ -28,10 +28,9 @@ def run(
 ) -> None:
     data = netcdf.load(measured)
     variables: dict[Any, Any] = dict(data.variables)
-    notes, chosen = netcdf.read_remarks(measured)
+    notes, chosen = netcdf.read_remarks(measured, *([mean] if mean else []))
     if mean and isinstance(settings.shear, ShearSettings):
-        mean_notes, mean_chosen = netcdf.read_remarks(mean)
-        notes, chosen, profile = notes + mean_notes, chosen | mean_chosen, netcdf.load(mean)
+        profile = netcdf.load(mean)
         if "node" in profile:
             mesh = read_curves(curves).mesh
             located = [part for part in map(netcdf.load, batches) if "node" in part]

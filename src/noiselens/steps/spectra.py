@@ -9,16 +9,16 @@ import numpy as np
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, read_layout
+from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import Contents, variable
-from noiselens.formats.spectra import Header, read_medium
+from noiselens.inputs.imaging import plan_spectra
 from noiselens.log import progress, warn
 from noiselens.matrix import defaults
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.responses import Band, power
+from noiselens.matrix.responses import power
 from noiselens.matrix.slowness import array_slowness_power
 from noiselens.matrix.splitting import SPLITS, split
 from noiselens.settings.image import SpectraSettings
-from noiselens.settings.limits import check_image
 from noiselens.velocity.layers import Layer
 
 BEAMED_SOURCES = 24
@@ -54,7 +54,7 @@ def compute(
     measured_m_s: float | None = None,
 ) -> Contents:
     """`stacks` gives the arrays of a correlations.nc by name. `measured_m_s` is the surface waves' mute."""
-    header, conditioning, chosen = prepare(layout, settings, speed_m_s, datum_m)
+    header, conditioning, chosen = plan_spectra(layout, settings, speed_m_s, datum_m)
     if measured_m_s:
         mute_m_s = conditioning.mute_velocity_m_s if settings.mute_velocity_m_s else measured_m_s
         conditioning = replace(conditioning, mute_velocity_m_s=mute_m_s, balance=True)
@@ -84,67 +84,6 @@ def compute(
         "array_power": variable("slowness_north slowness_east", beam, "1", "beam power before the mute"),
     }
     return Contents("The imaged band's response matrices", variables, header.attributes, notes, chosen)
-
-
-def prepare(
-    layout: Layout, settings: SpectraSettings, speed_m_s: float, datum_m: float | None
-) -> tuple[Header, Conditioning, dict[str, Any]]:
-    """Check the settings against the correlations and fill in their defaults, which the last value lists."""
-    stations, lag_s = layout.stations, layout.lag_s[len(layout.lag_s) // 2 :]
-    band = _band(settings.band_hz, layout)
-    wavelength_m = speed_m_s / band.centre_hz
-    if stations.distance_m.max() < wavelength_m / 10:
-        raise UserError(
-            f"stations: the array is {stations.distance_m.max():.3g} m across, and a wavelength in the top "
-            f"layer is {wavelength_m:.3g} m. Are the coordinates in kilometres or degrees instead of metres?"
-        )
-    grid = defaults.image_grid(stations, wavelength_m, settings.x_m, settings.y_m)
-    farthest_m = defaults.farthest_m(stations, grid)
-    nearest_m = np.hypot(
-        *(np.abs(s[:, None] - a).min(axis=1) for s, a in zip(stations.xy_m.T, (grid.x_m, grid.y_m)))
-    )
-    if nearest_m.min() > 10 * stations.distance_m.max():
-        raise UserError(
-            f"image.x_m, image.y_m: the image lies {nearest_m.min():.3g} m from the nearest station. "
-            "Give it in the stations' coordinates; geographic ones are projected about the array's centre"
-        )
-    mute_m_s = settings.mute_velocity_m_s or defaults.MUTE_FRACTION * speed_m_s
-    conditioning = Conditioning(
-        lag_s,
-        band,
-        defaults.period_s(lag_s[-1], farthest_m, speed_m_s),
-        None if mute_m_s == "none" else float(mute_m_s),
-        settings.taper_band,
-        wavelength_m if settings.near_diagonal_mask else None,
-    )
-    check_image(len(stations), grid.size, len(conditioning.frequency_hz))
-    datum = float(stations.elevation_m.mean()) if datum_m is None else datum_m
-    derived = {
-        "x_m": f"{len(grid.x_m)} points from {grid.x_m[0]:g} to {grid.x_m[-1]:g}",
-        "y_m": f"{len(grid.y_m)} points from {grid.y_m[0]:g} to {grid.y_m[-1]:g}",
-        "band_hz": f"{band.low_hz:g} to {band.high_hz:g}",
-        "mute_velocity_m_s": mute_m_s,
-    }
-    chosen = {f"image.{key}": value for key, value in derived.items() if not getattr(settings, key)}
-    chosen |= {"velocity.datum_m": datum} if datum_m is None else {}
-    return (
-        Header(stations, grid, band, conditioning.frequency_hz, 1.0, datum, lag_s[-1], ""),
-        conditioning,
-        chosen,
-    )
-
-
-def _band(given: tuple[float, float] | None, layout: Layout) -> Band:
-    if not (limits := given or layout.band_hz):
-        raise UserError("image.band_hz: is missing, and the correlations do not state their band")
-    nyquist_hz = 0.5 / np.diff(layout.lag_s).mean()
-    if limits[1] > nyquist_hz * (1 + 1e-6):
-        raise UserError(
-            f"image.band_hz: {limits[1]:g} Hz is above the correlations' Nyquist, {nyquist_hz:g} Hz"
-        )
-    if layout.band_hz and (limits[0] >= layout.band_hz[1] or limits[1] <= layout.band_hz[0]):
-        raise UserError(f"image.band_hz: lies outside the correlations' band, {list(layout.band_hz)}")
-    return Band(*limits)
 
 
 def _transform(

@@ -11,12 +11,11 @@ from noiselens.correlation.rotation import recorded_components, rotate
 from noiselens.correlation.stacking import STACKS
 from noiselens.correlation.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
-from noiselens.formats.correlations import Layout, creating_correlations
+from noiselens.formats.correlations import Layout, creating_correlations, empty_pairs
 from noiselens.formats.daily import Daily, read_daily, read_pairs
 from noiselens.formats.stations import Positions, read_positions
 from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
-from noiselens.steps.correlate_day import frame_of
 from noiselens.wording import some_days
 
 
@@ -30,7 +29,7 @@ def run(days: list[Path], sites: Path, correlations: Path, settings: NoiseSettin
     notes = _notes(dailies, live)
     if len(live) < 2:
         raise UserError(f"noise: fewer than two stations have a usable window. {'; '.join(notes[:6])}")
-    stations, frame = positions.stations(live), frame_of(settings)
+    stations, frame = positions.stations(live), settings.frame
     source, receiver = np.triu_indices(len(stations))
     layout = Layout(stations, settings.components, source, receiver, frame.lag_s, True, settings.band_hz)
     dailies = [daily for daily in dailies if daily.live]
@@ -44,11 +43,7 @@ def run(days: list[Path], sites: Path, correlations: Path, settings: NoiseSettin
             whole, halves, totals[..., chunk] = _stack(_substacks(dailies, layout, chunk), settings.stack)
             file["correlation"][:, chunk], file["half_stack"][:, :, chunk] = whole, halves
         file["windows"][:] = totals
-        for component, counts in zip(settings.components, totals.sum(axis=0)):
-            if not counts[source != receiver].any():
-                raise UserError(f"noise.components: no two stations share a window of {component}")
-            if missing := np.count_nonzero(counts == 0):
-                notes.append(f"{component}: {missing} of {len(counts)} pairs share no window, and are zero")
+        notes += empty_pairs(layout, totals, "noise", "window")
 
 
 def _substacks(dailies: list[Daily], layout: Layout, chunk: slice) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -7,9 +7,11 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import station_variables
 from noiselens.formats.delays import read_delays
+from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import variable
-from noiselens.formats.spectra import read_header, read_medium, read_responses
+from noiselens.formats.spectra import read_header, read_responses
 from noiselens.geometry import Stations
 from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
@@ -56,7 +58,5 @@ def _write(
     path: Path, stations: Stations, delay_s: np.ndarray, notes: list[str], chosen: dict[str, Any]
 ) -> None:
     warn(notes)
-    variables = netcdf.station_variables(stations) | {
-        "delay": variable("station", delay_s, "s", "one-way delay")
-    }
+    variables = station_variables(stations) | {"delay": variable("station", delay_s, "s", "one-way delay")}
     netcdf.write(path, "Station delays", variables, notes=notes, chosen=chosen)

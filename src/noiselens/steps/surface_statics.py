@@ -4,6 +4,7 @@ from pathlib import Path
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import station_variables
 from noiselens.formats.gather import read_gather
 from noiselens.formats.netcdf import variable
 from noiselens.log import warn
@@ -54,7 +55,7 @@ def run(
             f"Statics: no surface waves at {', '.join(unpaired)}, whose delays are read off the map."
         )
     variables = {
-        **netcdf.station_variables(layout.stations),
+        **station_variables(layout.stations),
         "delay": variable("station", delay_s, "s", "one-way delay, positive for late"),
         "frequency": variable("frequency", found.frequency_hz, "Hz", "frequency"),
         "phase_velocity": variable("station frequency", found.phase_m_s, "m s-1", "local phase velocity"),

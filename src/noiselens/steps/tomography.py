@@ -11,19 +11,20 @@ from noiselens.formats.inversion import Inversion, write_inversion
 from noiselens.formats.picks import PickFile, read_picks, read_surface
 from noiselens.log import log, warn
 from noiselens.numerics.arrays import Floats, Mask
+from noiselens.settings.convert import part_of
 from noiselens.settings.tomography import InversionSettings
 from noiselens.velocity.layers import SLOWEST_M_S
-from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT, Controls
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.ground import Water
-from noiselens.velocity.tomography.inversion import Controls, invert
+from noiselens.velocity.tomography.inversion import invert
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.start import GridSize, Unit, starting_medium
 from noiselens.velocity.tomography.survey import Frame, Picks, Survey, choose_frame, nominal_error_s
 
 FEWEST_PICKS = 10
 FASTEST_M_S = 20_000  # Above any solid's.
 QUALITY_CLASSES = 4
-OUTLIER_WEIGHT = 0.25
 
 
 def run(inversion: Path, settings: InversionSettings) -> None:
@@ -42,14 +43,7 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     start = _start(survey, frame, settings, notes)
     log.debug("%d picks, and %d x %d x %d nodes in depth, y and x", used.sum(), *start.grid.shape)
 
-    controls = Controls(
-        settings.damping,
-        settings.smoothing_nodes,
-        settings.iterations,
-        settings.max_step_percent,
-        settings.max_step_m_s,
-        settings.min_dws,
-    )
+    controls = part_of(settings, Controls)
     solution = invert(survey, start, controls)
     predicted_s = np.empty(used.size)
     predicted_s[used] = solution.predicted_s

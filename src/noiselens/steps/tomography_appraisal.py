@@ -14,11 +14,9 @@ from noiselens.numerics.statistics import robust_deviation
 from noiselens.rounding import significant
 from noiselens.settings.tomography import Checkerboard
 from noiselens.velocity.tomography import recovery
-from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.inversion import invert
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.resolution import appraise
-
-NODES = "depth y x"
 
 
 def resolution(inversion: Path, output: Path) -> None:
@@ -28,10 +26,12 @@ def resolution(inversion: Path, output: Path) -> None:
         result.survey, result.medium, solution.weight, solution.free, solution.damping, smoothing
     )
     variables = {
-        "dws": result.field(NODES, found.dws_m, "m", "derivative weight sum"),
-        "hits": result.field(NODES, found.hits, "1", "number of rays"),
-        "resolution": result.field(NODES, found.diagonal, "1", "diagonal of the resolution matrix"),
-        "spread": result.field(NODES, found.spread_m, "m", "rms distance over which a node is averaged"),
+        "dws": result.field("depth y x", found.dws_m, "m", "derivative weight sum"),
+        "hits": result.field("depth y x", found.hits, "1", "number of rays"),
+        "resolution": result.field("depth y x", found.diagonal, "1", "diagonal of the resolution matrix"),
+        "spread": result.field(
+            "depth y x", found.spread_m, "m", "rms distance over which a node is averaged"
+        ),
     }
     thinned = {"tomography: node strides of the resolution matrix in depth, y, x": str(found.strides)}
     netcdf.write(output, "Resolution", variables, chosen=thinned if max(found.strides) > 1 else None)
@@ -79,7 +79,7 @@ def _recovered(result: Inversion, background: Medium, pattern: Floats) -> dict[s
     controls = replace(result.controls, damping=solution.damping)
     found = recovery.recover(survey, background, pattern, noise_s, controls)
     return {
-        "input": result.field(NODES, np.asarray(pattern, float), "1", "relative anomaly put in"),
-        "recovered": result.field(NODES, found, "1", "relative anomaly found"),
-        "semblance": result.field(NODES, recovery.semblance(pattern, found), "1", "local agreement"),
+        "input": result.field("depth y x", np.asarray(pattern, float), "1", "relative anomaly put in"),
+        "recovered": result.field("depth y x", found, "1", "relative anomaly found"),
+        "semblance": result.field("depth y x", recovery.semblance(pattern, found), "1", "local agreement"),
     }

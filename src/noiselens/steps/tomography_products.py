@@ -1,7 +1,6 @@
 """Gather the model, its appraisal and what is read off it into tomography.nc."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from noiselens.numerics.arrays import Floats, Mask
 from noiselens.settings.tomography import ProductSettings
 from noiselens.velocity.tomography import products
 from noiselens.velocity.tomography.resolution import resolved_nodes
-
-NODES = "depth y x"
 
 
 def run(
@@ -27,13 +24,7 @@ def run(
 ) -> None:
     result = read_inversion(inversion)
     medium, grid = result.medium, result.start.grid
-    notes: list[str] = []
-    chosen: dict[str, Any] = {}
-    for path in (inversion, resolution, *checkerboards):
-        own_notes, own_chosen = netcdf.read_remarks(path)
-        notes += own_notes
-        chosen |= own_chosen
-
+    notes, chosen = netcdf.read_remarks(inversion, resolution, *checkerboards)
     appraisal = _read(resolution)
     dws_m, diagonal = (appraisal[name].values.reshape(grid.shape) for name in ("dws", "resolution"))
     in_ground = grid.points()[0] >= products.surface_depth_m(medium) - 1e-6 * grid.spacing_m
@@ -50,10 +41,10 @@ def run(
 
     variables = result.variables() | appraisal
     variables |= {
-        "velocity": result.field(NODES, products.with_water(medium), "m s-1", "velocity"),
+        "velocity": result.field("depth y x", products.with_water(medium), "m s-1", "velocity"),
         "ground_velocity": variables["velocity"],
-        "in_ground": result.field(NODES, in_ground, "1", "node is under the land surface or sea floor"),
-        "resolved": result.field(NODES, resolved & in_ground, "1", "node is resolved"),
+        "in_ground": result.field("depth y x", in_ground, "1", "node is under the land surface or sea floor"),
+        "resolved": result.field("depth y x", resolved & in_ground, "1", "node is resolved"),
         "offset": variable("pick", result.frame.survey(result.picks).offset_m, "m", "horizontal offset"),
         "section_ends": variable("section end xy", _sections(result, dws_m, settings), "m", "section ends"),
     }
@@ -67,10 +58,7 @@ def run(
 
 def _read(path: Path) -> dict[str, Variable]:
     with netcdf.reading(path) as file:
-        return {
-            name: variable(" ".join(item.dimensions), np.asarray(item[...]), item.units, item.long_name)
-            for name, item in file.variables.items()
-        }
+        return netcdf.read_variables(file)
 
 
 def _stacked(test: str, paths: tuple[Path, ...]) -> dict[str, Variable]:
@@ -114,7 +102,7 @@ def _in_time(result: Inversion) -> dict[str, Variable]:
     velocity_m_s = products.velocity_in_time(result.medium, time_s)
     return {
         "echo_time": variable("echo_time", time_s, "s", "two-way time from the surface or water level"),
-        "two_way_time": result.field(NODES, node_s, "s", "vertical two-way time to the node"),
+        "two_way_time": result.field("depth y x", node_s, "s", "vertical two-way time to the node"),
         "velocity_in_time": result.field("echo_time y x", velocity_m_s, "m s-1", "velocity in two-way time"),
     }
 

@@ -1,13 +1,14 @@
 """Turn a 3-D velocity model into the medium files that the imaging reads."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.axes import grid_axes, read_grid, read_stations, station_variables
+from noiselens.formats.medium import layer_variables
+from noiselens.formats.netcdf import variable
 from noiselens.formats.velocity_model import read_model
 from noiselens.log import progress, warn
 from noiselens.velocity.layers import Layer
@@ -19,7 +20,7 @@ def run(
 ) -> None:
     """`layers` are the config's, which take over under the model."""
     with netcdf.reading(spectra) as file:
-        stations, grid = netcdf.read_stations(file, "station_"), netcdf.read_grid(file)
+        stations, grid = read_stations(file, "station_"), read_grid(file)
         datum_m = float(file.datum_m)
     part = read_model(model).above(depth_m, datum_m)
     volume = Volume(part.grid, part.velocity_m_s / ratio, part.chart(stations.projection), layers)
@@ -42,8 +43,8 @@ def run(
     excess = variable(
         "station y x", np.array(list(times), np.float32), "s", "time through the model less the layers'"
     )
-    variables = _layer_variables(flat) | netcdf.grid_axes(grid) | {"excess_time": excess}
-    variables |= netcdf.station_variables(stations, "station_")
+    variables = layer_variables(flat) | grid_axes(grid) | {"excess_time": excess}
+    variables |= station_variables(stations, "station_")
     netcdf.write(medium, "The medium above one depth", variables, {"datum_m": datum_m}, notes)
 
 
@@ -54,11 +55,4 @@ def surface(model: Path, medium: Path, ratio: float) -> None:
         Volume(top.grid, top.velocity_m_s).slowness(np.zeros(1), *top.grid.points()[1:, 0]).mean()
     )
     chosen = {"velocity: the model's top speed, from which defaults follow": speed_m_s / ratio}
-    netcdf.write(medium, "The model's top", _layer_variables([Layer(0.0, speed_m_s / ratio)]), chosen=chosen)
-
-
-def _layer_variables(layers: Sequence[Layer]) -> dict[str, Variable]:
-    return {
-        "layer_top": variable("layer", [layer.top_m for layer in layers], "m", "depth of the layer's top"),
-        "layer_velocity": variable("layer", [layer.velocity_m_s for layer in layers], "m s-1", "wave speed"),
-    }
+    netcdf.write(medium, "The model's top", layer_variables([Layer(0.0, speed_m_s / ratio)]), chosen=chosen)

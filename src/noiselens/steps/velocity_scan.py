@@ -7,8 +7,10 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.delays import read_statics
+from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import DECIBELS, variable
-from noiselens.formats.spectra import read_header, read_medium, read_responses, read_statics
+from noiselens.formats.spectra import read_header, read_responses
 from noiselens.log import progress
 from noiselens.matrix.velocity_scan import best_velocity, focusing
 from noiselens.settings.image import ScanSettings

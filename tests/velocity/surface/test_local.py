@@ -5,7 +5,8 @@ import pytest
 from surface_waves import DESERT, LANDERS_X_M, QUALITY, Band, gather_of, landers, ray_field
 
 from noiselens.velocity.surface import survey
-from noiselens.velocity.surface.frequency_time import QualityRules, long_segments, pair_group_velocities
+from noiselens.velocity.surface.controls import QualityRules
+from noiselens.velocity.surface.frequency_time import long_segments, pair_group_velocities
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.mesh import Mesh
 from noiselens.velocity.surface.phase_maps import pair_phase_times

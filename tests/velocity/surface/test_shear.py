@@ -4,7 +4,7 @@ from scipy import spatial
 from surface_waves import DESERT, Ground, surf96_velocity
 
 from noiselens.velocity.layers import Layer
-from noiselens.velocity.surface.ensemble import Search
+from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.linearised import sensitivity
 from noiselens.velocity.surface.neighbourhood import draw_in_cells, search

@@ -2,15 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from first_arrivals import LinearMedium
 from scipy import sparse
 
 from noiselens.errors import UserError
-from noiselens.synthetic.first_arrivals import LinearMedium
 from noiselens.velocity.tomography import products, resolution
-from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.inversion import Controls, invert, penalty_matrix
+from noiselens.velocity.tomography.inversion import invert
+from noiselens.velocity.tomography.medium import Medium
+from noiselens.velocity.tomography.normal_equations import penalty_matrix
 from noiselens.velocity.tomography.start import GridSize, Unit, from_units, starting_medium
 from noiselens.velocity.tomography.survey import Frame
 

@@ -12,6 +12,8 @@ from noiselens.rounding import significant
 
 HEADER_BYTES = 632
 VERSION_AT = slice(304, 308)
+# ObsPy has no name for the source's elevation, so it is reached by its place among the header's floats.
+EVEL, UNSET = 37, -12345.0
 
 
 def read_header(path: str) -> Any:

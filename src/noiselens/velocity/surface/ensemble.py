@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.numerics.arrays import Floats
+from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.forward import Observations
 from noiselens.velocity.surface.neighbourhood import search
 
@@ -13,16 +14,6 @@ VELOCITY_LATITUDE = 1.6
 
 REVERSAL = 0.3
 """A fall of ln vs with depth by this much counts as a misfit of one standard error."""
-
-
-@dataclass(frozen=True)
-class Search:
-    """The size of the search. The defaults are the paper's: four layers over a half-space."""
-
-    layers: int = 4
-    models: int = 2500
-    keep: int = 500
-    vp_vs: tuple[float, float] = (1.6, 2.2)
 
 
 @dataclass(frozen=True)

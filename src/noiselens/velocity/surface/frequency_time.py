@@ -1,12 +1,11 @@
 """Group velocity of each pair by frequency-time analysis (Hillers and Campillo 2018, section 2.2)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import fft
 
 from noiselens.numerics.arrays import Floats, Mask
 from noiselens.numerics.interpolation import peak_shift
+from noiselens.velocity.surface.controls import QualityRules
 from noiselens.velocity.surface.gather import Gather
 from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import MeanCurve
@@ -14,16 +13,6 @@ from noiselens.velocity.surface.mean_curve import MeanCurve
 LARGEST_JUMP_PERIODS = 0.5
 SHORTEST_SEGMENT_RATIO = 1.25
 """Highest over lowest frequency of a segment; the paper's 1 Hz is this much at 4 Hz."""
-
-
-@dataclass(frozen=True)
-class QualityRules:
-    """The paper's rules for a pick. Without `min_segment_hz`, segments are judged by their ratio."""
-
-    velocity_range_m_s: tuple[float, float]
-    min_amplitude: float = 0.5
-    min_wavelengths: float = 1.0
-    min_segment_hz: float | None = None
 
 
 def pair_group_velocities(

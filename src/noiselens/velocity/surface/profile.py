@@ -7,7 +7,8 @@ import numpy as np
 
 from noiselens.numerics.arrays import Floats
 from noiselens.velocity.layers import Layer
-from noiselens.velocity.surface.ensemble import Ensemble, Search, search_layers
+from noiselens.velocity.surface.controls import Search
+from noiselens.velocity.surface.ensemble import Ensemble, search_layers
 from noiselens.velocity.surface.forward import Observations
 from noiselens.velocity.surface.linearised import Profile, refine
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from noiselens.numerics.arrays import Complexes, Floats
 from noiselens.rounding import significant
+from noiselens.velocity.surface.controls import QualityRules
 from noiselens.velocity.surface.focal_spots import FocalSpots, fit_focal_spots
-from noiselens.velocity.surface.frequency_time import QualityRules, pair_group_velocities
+from noiselens.velocity.surface.frequency_time import pair_group_velocities
 from noiselens.velocity.surface.gather import Gather, Pairs, Wave, waves_in
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import Velocities, group_maps

@@ -5,25 +5,14 @@ water, of zero length for an end in the ground. All other segments lie in the gr
 sea floor is a sharp interface whatever the grid.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from noiselens.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground
+from noiselens.velocity.tomography.medium import Medium
 
 MOST_BENDS = 12
 CONVERGED = 2e-5  # Relative gain in time of one bend.
-
-
-@dataclass(frozen=True)
-class Medium:
-    """Velocities of the ground on nodes, (depth, y, x), and the surface that bounds it."""
-
-    grid: NodeGrid
-    velocity_m_s: Floats
-    ground: Ground
 
 
 def polygons(paths: Floats, segments: int, ground: Ground) -> Floats:

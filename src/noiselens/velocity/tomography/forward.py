@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from noiselens.numerics.arrays import Floats, Integers, Mask
-from noiselens.velocity.tomography.bending import Medium, bend, polygons
+from noiselens.velocity.tomography.bending import bend, polygons
 from noiselens.velocity.tomography.eikonal import MarchingModel
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.survey import Survey
 
 RAYS_A_BUNDLE = 500  # Small enough for a bundle's arrays to stay in the processor's cache.

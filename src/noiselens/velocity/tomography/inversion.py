@@ -13,13 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import maximum_filter
-from scipy.sparse.linalg import LinearOperator, cg
 
 from noiselens.errors import UserError
 from noiselens.numerics.arrays import Floats, Mask
 from noiselens.numerics.statistics import robust_deviation
-from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
+from noiselens.velocity.tomography.medium import Medium
+from noiselens.velocity.tomography.normal_equations import penalty_matrix, solve_normal, weighted_kernel
 from noiselens.velocity.tomography.survey import Survey
 
 CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
@@ -27,19 +28,7 @@ FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anythi
 RETRACE_CHANGE = 0.05  # Of ln v, at one node in twenty. After it, rays may have changed branch.
 CONVERGED = 0.01  # Relative gain of the objective over two iterations.
 MOST_TRIALS = 3
-
-
-@dataclass(frozen=True)
-class Controls:
-    """`damping` of None is estimated from the picks. `min_dws` is in horizontal node spacings."""
-
-    damping: float | None = None
-    smoothing_nodes: float = 20.0
-    iterations: int = 30
-    max_step_percent: float = 25.0
-    max_step_m_s: float | None = None
-    min_dws: float = 1.0
-    margin_nodes: int = 2
+MARGIN_NODES = 2  # Around those that rays sample, which are free too.
 
 
 @dataclass(frozen=True)
@@ -163,7 +152,7 @@ def _linearise(
     weight, width = _robust_weights(survey, state)
     dws = (weight @ lengths).reshape(free.shape) / state.medium.grid.spacing_m
     # A node stays free once freed, so those still fixed at the end hold their starting values.
-    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * controls.margin_nodes + 1)
+    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * MARGIN_NODES + 1)
     if not free.any():
         raise UserError(
             f"tomography.min_dws: is {controls.min_dws:g}, but the best sampled node has {dws.max():.3g}, "
@@ -189,42 +178,6 @@ def _advance(
     if np.quantile(np.abs(model - state.traced)[free], 0.95) > RETRACE_CHANGE:
         return _State(model, medium, trace(survey, medium, state.rays), model)
     return _State(model, medium, follow(survey, medium, state.rays), state.traced)
-
-
-def weighted_kernel(
-    derivatives: sparse.csr_array, weight: Floats, error_s: Floats, free: Mask
-) -> sparse.csr_array:
-    """Sensitivities (pick, free node) in units of each pick's error."""
-    return sparse.csr_array(sparse.diags_array(np.sqrt(weight) / error_s) @ derivatives[:, free.ravel()])
-
-
-def penalty_matrix(free: Mask, smoothing_nodes: float) -> sparse.csr_array:
-    """(I + n^2 D'D) / (1 + n^2) over the free nodes.
-
-    Differences to fixed nodes are left out, or the rim of the model would be tied to its start.
-    """
-    count = int(free.sum())
-    number = np.full(free.shape, -1)
-    number[free] = np.arange(count)
-    views = [np.moveaxis(number, axis, 0) for axis in range(3)]
-    pairs = np.hstack([np.stack([view[:-1].ravel(), view[1:].ravel()]) for view in views])
-    low, high = pairs[:, (pairs >= 0).all(axis=0)]
-    identity = sparse.eye_array(count, format="csr")
-    differences = identity[high] - identity[low]
-    return sparse.csr_array(
-        (identity + smoothing_nodes**2 * differences.T @ differences) / (1 + smoothing_nodes**2)
-    )
-
-
-def solve_normal(
-    kernel: sparse.csr_array, penalty: sparse.csr_array, right: Floats, tolerance: float = 1e-3
-) -> Floats:
-    """Solve (G'G + P) x = right by conjugate gradients, without forming G'G."""
-    diagonal = np.bincount(kernel.indices, kernel.data**2, right.size) + penalty.diagonal()
-    transpose = kernel.T
-    normal = LinearOperator(penalty.shape, lambda x: transpose @ (kernel @ x) + penalty @ x, dtype=float)
-    # An unfinished solution is still a descent direction, which the next iteration carries on.
-    return np.asarray(cg(normal, right, rtol=tolerance, maxiter=500, M=sparse.diags_array(1 / diagonal))[0])
 
 
 def _likeliest_damping(

@@ -4,8 +4,8 @@ import numpy as np
 
 from noiselens.numerics.arrays import Floats, Mask
 from noiselens.rounding import significant
-from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.grid import NodeGrid
+from noiselens.velocity.tomography.medium import Medium
 
 
 def surface_depth_m(medium: Medium) -> Floats:

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from noiselens.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.bending import Medium
+from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.inversion import Controls, invert
+from noiselens.velocity.tomography.inversion import invert
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.survey import Survey
 
 

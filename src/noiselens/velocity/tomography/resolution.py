@@ -8,10 +8,10 @@ from scipy import linalg, sparse
 from scipy.ndimage import uniform_filter
 
 from noiselens.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import sensitivities, trace
 from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.inversion import penalty_matrix, weighted_kernel
+from noiselens.velocity.tomography.medium import Medium
+from noiselens.velocity.tomography.normal_equations import penalty_matrix, weighted_kernel
 from noiselens.velocity.tomography.survey import Survey
 
 MOST_NODES = 7000  # The dense inverse then takes 0.4 GiB and some ten seconds.

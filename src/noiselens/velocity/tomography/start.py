@@ -9,7 +9,6 @@ from scipy.ndimage import gaussian_filter
 from noiselens.errors import UserError
 from noiselens.numerics.arrays import Floats, Integers
 from noiselens.velocity.tomography import layout
-from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import (
     Ground,
@@ -18,6 +17,7 @@ from noiselens.velocity.tomography.ground import (
     surface_positions,
     surface_through,
 )
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.profile import fit_profile
 from noiselens.velocity.tomography.survey import Survey
 

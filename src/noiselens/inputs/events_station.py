@@ -8,14 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.correlation.events import Cut, level
+from noiselens.correlation.frame import Frame
 from noiselens.correlation.normalisation import working_rate_hz
 from noiselens.correlation.power import power_density
 from noiselens.correlation.segments import Segment, mend
-from noiselens.correlation.windows import Frame, coverage, window_spectra
+from noiselens.correlation.windows import coverage, window_spectra
+from noiselens.inputs.events_archive import Channel, within
+from noiselens.inputs.events_plan import Plan
+from noiselens.inputs.events_timing import Event
+from noiselens.inputs.ground_motion import Windowing, orient, remove_response
 from noiselens.settings.events import EventSettings
-from noiselens.steps.events_archive import Channel, within
-from noiselens.steps.events_plan import Event, Plan
-from noiselens.steps.preprocess import Day, orient, remove_response
 
 SPECTRA_STATIONS = 8  # so many, spread over the array, give the power spectra
 
@@ -94,9 +96,11 @@ class Reader:
         start_s = min(part.start_s for segments in sound for part in segments)
         end_s = max(part.end_s for segments in sound for part in segments)
         cut = Cut(end_s - start_s, frame.band_hz, frame.max_lag_s, frame.rate_hz, frame.length)
-        day = Day(settings.as_noise, cut, event.time_s, np.array([start_s]), self.plan.archive.responses)
-        recorded = np.array([window_spectra(segments, cut, day.starts_s, 1.0, faults) for segments in sound])
-        directions = [remove_response(own, ch.epochs, day, faults) for own, ch in zip(recorded, channels)]
+        timed = Windowing(cut, event.time_s, np.array([start_s]), self.plan.archive.responses)
+        recorded = np.array(
+            [window_spectra(segments, cut, timed.starts_s, 1.0, faults) for segments in sound]
+        )
+        directions = [remove_response(own, ch.epochs, timed, faults) for own, ch in zip(recorded, channels)]
         motion = orient(recorded, directions, letters)
         if set("RT") & set("".join(settings.components)) and not motion.any(axis=2).all():
             faults["windows that lack a horizontal"] += bool(motion.any())
@@ -104,9 +108,9 @@ class Reader:
         inside = None
         if settings.levelling == "one_bit":
             inside = np.max(
-                [coverage(own, cut, day.starts_s, working_rate_hz(frame)) for own in sound], axis=0
+                [coverage(own, cut, timed.starts_s, working_rate_hz(frame)) for own in sound], axis=0
             )
-        smoothing_hz = day.settings.smoothing if settings.whitens else None
+        smoothing_hz = settings.as_noise.smoothing if settings.whitens else None
         motion = level(motion, frame, settings.levelling, smoothing_hz, inside)[:, 0]
         return motion * np.exp(-2j * np.pi * frame.frequency_hz * (start_s - event.window_s[0].min()))
 

@@ -7,7 +7,6 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from noiselens.correlation.orientation import NOMINAL_DEG, channel_weights
-from noiselens.correlation.rotation import recorded_components
 from noiselens.formats.instruments import Epoch, Instruments
 from noiselens.formats.recordings.archive import Stamps
 from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan, date_of
@@ -34,21 +33,16 @@ class Days:
     notes: list[str] = field(default_factory=list)
 
 
-def letter_groups(components: tuple[str, ...]) -> list[str]:
-    """The directions of ground motion that are needed; the horizontals go together."""
-    letters = set("".join(recorded_components(components)))
-    return [group for whole in ("EN", "Z") if (group := "".join(c for c in whole if c in letters))]
-
-
 def plan_days(
     scans: Mapping[str, Scan],
     stamps: Stamps,
     positions: Positions,
     instruments: Instruments,
     settings: NoiseSettings,
+    section: str = "noise",
 ) -> Days:
     days, remarks = Days(), defaultdict(list)
-    for day, stations in sorted(_by_day(scans, positions, settings, days.notes).items()):
+    for day, stations in sorted(_by_day(scans, positions, settings, section, days.notes).items()):
         date, span_s = date_of(day), (day * DAY_S, (day + 1) * DAY_S)
         entries: dict[str, list[dict[str, Any]]] = {}
         seconds: dict[str, float] = {}
@@ -59,7 +53,7 @@ def plan_days(
                 code: _epochs(instruments, name, code, span_s, scans[held[0][0]], said)
                 for code, held in channels.items()
             }
-            for group in letter_groups(settings.components):
+            for group in settings.letter_groups:
                 for codes in _sensors(channels, epochs, group, settings, said):
                     sensor = {
                         code: {
@@ -91,7 +85,7 @@ def plan_days(
 
 
 def _by_day(
-    scans: Mapping[str, Scan], positions: Positions, settings: NoiseSettings, notes: list[str]
+    scans: Mapping[str, Scan], positions: Positions, settings: NoiseSettings, section: str, notes: list[str]
 ) -> dict[int, dict[str, dict[str, Held]]]:
     """Pieces by day, station and LOC.CHA, less those that can be of no use."""
     channels: dict[str, Held] = defaultdict(list)
@@ -107,7 +101,7 @@ def _by_day(
         if name is None:
             notes.append(f"{piece.station or path}: has no position in {positions.origin}, and is left out")
         elif _preference(piece.code, settings.channels) is None:
-            notes.append(f"{channel}: is not among noise.channels, and is not used")
+            notes.append(f"{channel}: is not among {section}.channels, and is not used")
         else:
             usable[name] += fast
             if len(fast) < len(held):

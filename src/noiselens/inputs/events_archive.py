@@ -2,28 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from noiselens.correlation.arrivals import overlapping
 from noiselens.correlation.segments import Segment
-from noiselens.errors import UserError
-from noiselens.formats.files import find_files
-from noiselens.formats.instruments import Epoch, read_instruments
-from noiselens.formats.recordings.archive import header_positions, index_files, stamp_files
+from noiselens.correlation.spans import overlapping
+from noiselens.formats.instruments import Epoch
 from noiselens.formats.recordings.narrowing import narrowed
 from noiselens.formats.recordings.pieces import Piece
 from noiselens.formats.recordings.reader import read_piece
-from noiselens.formats.stations import choose_positions
 from noiselens.geometry import Stations
+from noiselens.inputs.archive import open_recordings, stamp_recordings
 from noiselens.settings.events import EventSettings
-from noiselens.steps.manifests import plan_days
-
-KEY = "events.waveforms"
 
 
 @dataclass(eq=False)
@@ -71,11 +65,7 @@ class Channel:
 
 
 def within(segments: list[Segment], span_s: tuple[float, float]) -> list[Segment]:
-    parts = (
-        segment.cut(*(max(int(np.ceil((t - segment.start_s) * segment.rate_hz - 1e-3)), 0) for t in span_s))
-        for segment in segments
-    )
-    return [part for part in parts if len(part.samples)]
+    return [part for segment in segments if len((part := segment.between(*span_s)).samples)]
 
 
 # A station's sensors, best first: the directions that each supplies and its channels' codes, to its channels.
@@ -106,29 +96,17 @@ class Archive:
 
 def open_archive(output: Path, table: Path | None, settings: EventSettings, index: Path | None) -> Archive:
     """Sensors are chosen as for noise, a day at a time. `index` keeps the files' headers between runs."""
-    stamps = stamp_files(find_files(settings.waveforms, KEY, output))
-    scans = index_files(stamps, index)
-    if not any(scan.pieces for scan in scans.values()):
-        problems = [f"{path} {problem}" for path, scan in scans.items() for problem in scan.problems]
-        raise UserError(f"{KEY}: none of {len(scans)} files holds waveforms. {'; '.join(problems[:3])}")
-    positions = choose_positions(table, header_positions(scans), KEY)
-    instruments = read_instruments(table, settings.response, settings.band_hz)
-    days = plan_days(scans, stamps, positions, instruments, settings.as_noise)
-    notes = [note.replace("noise.channels", "events.channels") for note in dict.fromkeys(days.notes)]
-    if not days.manifests:
-        raise UserError(
-            f"{KEY}: no two stations record {', '.join(settings.components)} together for the "
-            f"{settings.shortest_s:.3g} s that band_hz needs.\n  " + "\n  ".join(notes[-8:])
-        )
+    beside = [table, settings.response, settings.catalogue, settings.picks]
+    stamps = stamp_recordings(settings.waveforms, "events.waveforms", output, beside)
+    opened = open_recordings(
+        stamps, index, table, replace(settings.as_noise, response=settings.response), "events"
+    )
     sensors: dict[str, Sensors] = defaultdict(dict)
-    for manifest in days.manifests.values():
+    for manifest in opened.days.manifests.values():
         for name, sensor in ((name, item) for name, own in manifest["stations"].items() for item in own):
             codes = sensor["channels"]
             channels = sensors[name].setdefault((sensor["letters"], *codes), [Channel() for _ in codes])
             for channel, entry in zip(channels, codes.values()):
                 channel.add_day(entry)
-    if silent := sorted(set(positions.sites) - {positions.names.find(name) for name in sensors}):
-        notes.append(f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}")
-    stations = positions.stations(sensors)
-    ordered = [sensors[name] for name in stations.names]
-    return Archive(stations, ordered, instruments.responses, positions.notes + instruments.notes + notes)
+    stations = opened.positions.stations(sensors)
+    return Archive(stations, [sensors[name] for name in stations.names], opened.responses, opened.notes)

@@ -1,14 +1,17 @@
 """Surveys of first arrivals through known media, the size of that of Bayrakci et al. (2013)."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from noiselens.formats.atomic import atomic
+from noiselens.formats.picks import AXES, COLUMNS
 from noiselens.numerics.arrays import Floats
-from noiselens.velocity.tomography.bending import Medium
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water
+from noiselens.velocity.tomography.medium import Medium
 from noiselens.velocity.tomography.survey import Frame, Picks
 
 
@@ -112,3 +115,18 @@ class MarineTrough:
         return np.asarray(
             sum(np.exp(-(((x_m - x) / 16e3) ** 2 + ((y_m - y) / 11e3) ** 2)) for x, y in centres_m)
         )
+
+
+def write_picks(path: Path, picks: Picks) -> None:
+    columns = [picks.source_m, picks.receiver_m, picks.time_s]
+    _write_table(path, list(COLUMNS), columns if picks.error_s is None else [*columns, picks.error_s])
+
+
+def write_surface(path: Path, points_m: Floats) -> None:
+    _write_table(path, list(AXES), [points_m])
+
+
+def _write_table(path: Path, names: list[str], columns: list[Floats]) -> None:
+    rows = np.column_stack(columns)
+    with atomic(path) as scratch:
+        np.savetxt(scratch, rows, "%.10g", ",", header=",".join(names[: rows.shape[1]]), comments="")

@@ -1,0 +1,26 @@
+"""Medium files: layers, and optionally the time that a 3-D model adds to them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from noiselens.formats import netcdf
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.matrix.propagator import Medium
+from noiselens.velocity.layers import Layer
+
+
+def read_medium(path: Path | None, layers: tuple[Layer, ...], datum_m: float = 0.0) -> Medium:
+    """The medium file's, or without one the layers given."""
+    if path is None:
+        return Medium(layers, datum_m)
+    with netcdf.reading(path) as file:
+        layers = tuple(map(Layer, file["layer_top"][:].tolist(), file["layer_velocity"][:].tolist()))
+        excess_s = file["excess_time"][:] if "excess_time" in file.variables else None
+    return Medium(layers, datum_m, None if excess_s is None else excess_s.reshape(len(excess_s), -1))
+
+
+def layer_variables(layers: Sequence[Layer]) -> dict[str, Variable]:
+    return {
+        "layer_top": variable("layer", [layer.top_m for layer in layers], "m", "depth of the layer's top"),
+        "layer_velocity": variable("layer", [layer.velocity_m_s for layer in layers], "m s-1", "wave speed"),
+    }

@@ -1,0 +1,61 @@
+"""The variables of section.nc."""
+
+import numpy as np
+
+from noiselens.formats.axes import ALONG_LINE, depth_axis
+from noiselens.formats.netcdf import Variable, variable
+from noiselens.section.prestack import Prestack
+from noiselens.section.profile import Migrated, Stack
+
+
+def result_variables(
+    sorted_: Prestack, stack: Stack, migrated: Migrated, min_fold: int
+) -> dict[str, Variable]:
+    sections = {
+        "stack": (stack.values, "1", "common-midpoint stack"),
+        "deconvolved": (migrated.deconvolved, "1", "stack after predictive deconvolution"),
+        "migrated": (migrated.in_time, "1", "deconvolved, migrated and smoothed section"),
+        "live_fold": (stack.live_fold, "1", "traces stacked, after the mutes"),
+        "stack_velocity": (stack.velocity_m_s, "m s-1", "moveout velocity"),
+    }
+    return {
+        "time": variable("time", sorted_.gather.time_s, "s", "two-way time below datum_m"),
+        "distance": variable("distance", sorted_.distance_m, "m", "distance along the line", **ALONG_LINE),
+        "depth": depth_axis(migrated.depth_m),
+        **{key: variable("time distance", v.astype("f4"), *label) for key, (v, *label) in sections.items()},
+        "migrated_depth": variable(
+            "depth distance", migrated.in_depth.astype("f4"), "1", "migrated, in depth"
+        ),
+        "migration_velocity": variable("time", migrated.rms_m_s, "m s-1", "rms velocity of the migration"),
+        "fold": variable("distance", stack.fold.astype("i4"), "1", "traces at the midpoint"),
+        "low_fold": variable("distance", stack.fold < min_fold, "1", "too few traces to interpret"),
+    }
+
+
+def working_variables(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
+    """The gathers and the velocity analyses."""
+    places, analyses = list(stack.analyses), list(stack.analyses.values())
+    picked = np.zeros((len(places), len(stack.guide_m_s)), bool)
+    for row, analysis in zip(picked, analyses):
+        row[analysis.picked] = True
+    gather = sorted_.near(middle := places[len(places) // 2], 1)
+    gather = gather.take(np.argsort(gather.offset_m))
+    flat = gather.flattened(stack.velocity_m_s[:, middle], sorted_.recipe.max_stretch)[0].astype("f4")
+    semblance = np.array([analysis.semblance for analysis in analyses], "f4")
+    speed_m_s = np.array([analysis.factor * stack.guide_m_s for analysis in analyses], "f4")
+    positive, negative, muted = sorted_.example
+    return {
+        "station_distance": variable("station", sorted_.station_distance_m, "m", "station along the line"),
+        "gather_causal": variable("station time", positive, "1", "positive lags from gather_source"),
+        "gather_acausal": variable("station time", negative, "1", "negative lags from gather_source"),
+        "gather": variable("station time", muted, "1", "traces of gather_source as they are stacked"),
+        "offset": variable("trace", gather.offset_m, "m", "offsets at the middle analysis"),
+        "midpoint_gather": variable("trace time", gather.traces, "1", "traces of the middle analysis"),
+        "flattened_gather": variable("trace time", flat, "1", "the same after moveout"),
+        "analysis": variable("analysis", sorted_.distance_m[places], "m", "distance of a velocity analysis"),
+        "factor": variable("factor", stack.factors, "1", "trial velocity over guide_velocity"),
+        "guide_velocity": variable("time", stack.guide_m_s, "m s-1", "rms velocity that guides the picks"),
+        "semblance": variable("analysis time factor", semblance, "1", "semblance"),
+        "picked": variable("analysis time", picked, "1", "a velocity is picked here"),
+        "picked_velocity": variable("analysis time", speed_m_s, "m s-1", "velocity through the picks"),
+    }

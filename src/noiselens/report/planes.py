@@ -1,0 +1,39 @@
+"""Draw a plane of a volume, with its axes labelled."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.report.parts import length_unit
+
+AXES = ("depth", "y", "x")
+LABELS = {"x": "east", "y": "north", "depth": "depth", "distance": "distance along the profile"}
+
+
+def edges(centres: np.ndarray, lone_width: float) -> np.ndarray:
+    """Cell boundaries. An axis of one point gets a width, so that a line still shows."""
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.5, 0.5]) * lone_width
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
+
+
+def draw(axes: Any, plane: xr.DataArray, extent_m: float, **style: Any) -> Any:
+    """A plane whose axes are lengths, with depth downward."""
+    unit, metres = length_unit(extent_m)
+    down, across = map(str, plane.dims)
+    cells = (edges(plane[name].values, extent_m / 20) / metres for name in (across, down))
+    mesh = axes.pcolormesh(*cells, plane.values, rasterized=True, **style)
+    axes.set(
+        xlabel=f"{LABELS.get(across, 'east offset')} ({unit})",
+        ylabel=f"{LABELS.get(down, 'north offset')} ({unit})",
+    )
+    axes.yaxis.set_inverted(down == "depth")
+    if down != "depth":
+        axes.set_aspect("equal")
+    return mesh
+
+
+def extent_of(image: xr.Dataset) -> float:
+    return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))

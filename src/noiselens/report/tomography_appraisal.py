@@ -1,0 +1,95 @@
+"""The report's section on how well the tomography resolves its model."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import LogNorm
+
+from noiselens.report.parts import Listing, Picture, Section, panels, time_unit
+from noiselens.report.tomography_view import View
+
+
+def resolution_section(view: View) -> Section:
+    data, pictures, rows = view.data, [_coverage(view)], []
+    for name, pattern, found in _recovery_tests(view):
+        pictures.append(_recovery(view, name, pattern, found))
+        rows.append([name, *_scores(pattern.values, found.values, data.resolved.values)])
+    if "trade_off_damping" in data:
+        pictures.append(_trade_off(data))
+    scores = Listing(["Test, over the resolved nodes", "Correlation", "Share of amplitude recovered"], rows)
+    return Section("Resolution of the tomography", pictures=pictures, listings=[scores] if rows else [])
+
+
+def _coverage(view: View) -> Picture:
+    data, ends = view.data, view.data.section_ends.values[0]
+    figure, axes = panels(3, 1, 6.5, sharex=True)
+    dws, spread = data.dws / view.metres, data.spread / view.metres
+    widest = float(spread.where(data.resolution > 0).median().fillna(spread.max())) * 2
+    shown: dict[str, tuple[xr.DataArray, dict[str, Any]]] = {
+        f"derivative weight sum ({view.unit})": (dws, {"norm": LogNorm(dws.max() / 1e3, dws.max())}),
+        "resolution diagonal": (data.resolution, {"norm": LogNorm(1e-3, 1)}),
+        f"spread ({view.unit})": (spread, {"cmap": "viridis_r", "vmin": 0, "vmax": widest}),
+    }
+    for axis, (label, (field, style)) in zip(axes.flat, shown.items()):
+        figure.colorbar(view.section(axis, field, ends, False, **style), label=label, format="%g")
+        axis.label_outer()
+    return Picture(
+        figure,
+        "On the first section: the ray length at each node, the share of a node's own anomaly that it "
+        "recovers, and the distance over which it is averaged.",
+    )
+
+
+def _recovery_tests(view: View) -> list[tuple[str, xr.DataArray, xr.DataArray]]:
+    data, tests = view.data, []
+    for n in range(data.sizes.get("checkerboard", 0)):
+        sides_m = data.checkerboard_size.values[n][[data.x.size > 1, data.y.size > 1, True]]
+        size = " x ".join(f"{side / view.metres:g}" for side in sides_m)
+        name = f"Checkerboard of {size} {view.unit}"
+        tests.append((name, data.checkerboard_input[n], data.checkerboard_recovered[n]))
+    if "characteristic_input" in data:
+        tests.append(("Characteristic model", data.characteristic_input, data.characteristic_recovered))
+    return tests
+
+
+def _scores(pattern: np.ndarray, found: np.ndarray, resolved: np.ndarray) -> list[str]:
+    put, got = (values[resolved & (pattern != 0)] for values in (pattern, found))
+    if not got.any():
+        return ["none resolved"] * 2
+    return [f"{put @ got / np.sqrt((put @ put) * (got @ got)):.2f}", f"{put @ got / (put @ put):.2f}"]
+
+
+def _recovery(view: View, name: str, pattern: xr.DataArray, found: xr.DataArray) -> Picture:
+    data = view.data
+    limit = 100 * float(np.quantile(np.abs(pattern.values), 0.995)) or 1.0
+    style = {"cmap": "RdBu", "vmin": -limit, "vmax": limit}
+    figure, axes = panels(1 if view.is_line else 2, 2, 2.6 + (0 if view.is_line else view.map_height_in()))
+    level = int((abs(pattern) * data.resolution).sum(("y", "x")).values.argmax())
+    for column, (title, field) in enumerate((("put in", 100 * pattern), ("recovered", 100 * found))):
+        mesh = view.section(axes[0, column], field, data.section_ends.values[0], bool(column), **style)
+        axes[0, column].set_title(title)
+        if not view.is_line:
+            depth = f"{float(data.depth[level]) / view.metres:.3g} {view.unit} deep"
+            view.map(
+                axes[1, column], (field.where(data.resolved) if column else field)[level], depth, **style
+            )
+    figure.colorbar(mesh, ax=axes, label="anomaly (%)")
+    where = "" if view.is_line else " The maps are at its best resolved depth."
+    return Picture(figure, f"{name}, inverted with the survey's rays, noise and damping.{where}")
+
+
+def _trade_off(data: xr.Dataset) -> Picture:
+    figure, ((left, right),) = panels(1, 2, 3.2)
+    model, misfit = data.trade_off_model_variance.values, data.trade_off_data_variance.values
+    left.plot(model, misfit, "o-")
+    left.plot(data.model_variance[-1], data.data_variance[-1], "C3o")
+    for damping, *point in zip(data.trade_off_damping.values, model, misfit):
+        left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
+    left.set(xlabel="model variance (m²/s²)", ylabel="data variance (s²)")
+    unit, seconds = time_unit(float(np.sqrt(misfit.max())))
+    right.plot(np.sqrt(data.data_variance) / seconds, "o-")
+    right.set(xlabel="iteration", ylabel=f"rms residual ({unit})", ylim=(0, None))
+    return Picture(
+        figure, "Misfit against model size for each damping, with the one used in red, and its history."
+    )

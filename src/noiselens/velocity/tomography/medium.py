@@ -1,0 +1,16 @@
+"""What rays travel through."""
+
+from dataclasses import dataclass
+
+from noiselens.numerics.arrays import Floats
+from noiselens.velocity.tomography.grid import NodeGrid
+from noiselens.velocity.tomography.ground import Ground
+
+
+@dataclass(frozen=True)
+class Medium:
+    """Velocities of the ground on nodes, (depth, y, x), and the surface that bounds it."""
+
+    grid: NodeGrid
+    velocity_m_s: Floats
+    ground: Ground
