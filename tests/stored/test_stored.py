@@ -1,0 +1,96 @@
+"""What earlier releases wrote and accepted still works. `make.py` made each archive with its release."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pytest
+from config_keys import config_keys
+
+import noiselens
+from noiselens.cli import main
+from noiselens.config import read_config
+from noiselens.formats.curves import read_curves
+from noiselens.formats.daily import read_daily, read_pairs
+from noiselens.formats.inversion import read_inversion
+from noiselens.formats.netcdf import FORMAT_VERSION
+from noiselens.formats.velocity_model import read_model
+from noiselens.settings.correlations import ImportSettings
+from noiselens.settings.image import CorrectionSettings
+from noiselens.settings.report import ReportSettings
+from noiselens.steps import correct, gather_image, import_stacks, report
+from noiselens.velocity.layers import Layer
+
+
+@pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))
+def stored(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    with tarfile.open(Path(__file__).with_name(f"format-{request.param}.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+def test_no_key_or_word_of_the_config_is_gone(stored):
+    assert set(json.loads((stored / "keys.json").read_text())) - config_keys() == set()
+    examples = sorted(stored.glob("config/*.yaml"))
+    assert examples and all(read_config(path)[1].output for path in examples)
+
+
+def test_every_file_loads_whole(stored):
+    paths = sorted(stored.glob("*/**/*.nc"))
+    assert {path.parent.name for path in paths} >= {"daily", "spectra", "focused", "corrected", "statics"}
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            assert set(noiselens.load(path).variables) >= set(file.variables), path
+
+
+def test_correlations_come_in_unchanged(stored, tmp_path):
+    source = stored / "noise" / "correlations.nc"
+    import_stacks.run(tmp_path / "again.nc", None, ImportSettings((str(source),)))
+    before, after = noiselens.load(source), noiselens.load(tmp_path / "again.nc")
+    for name in ("correlation", "half_stack", "windows", "station", "x", "y"):
+        np.testing.assert_array_equal(after[name], before[name])
+
+
+def test_a_run_carries_on_from_stored_days_and_depths(stored, tmp_path):
+    run = stored / "noise"
+    days = [read_daily(path) for path in run.glob("daily/*.nc")]
+    windows = sum(read_pairs(day, day.names, *np.triu_indices(4))[1] for day in days)
+    np.testing.assert_array_equal(windows, noiselens.load(run / "correlations.nc").windows)
+
+    spectra, statics, again = run / "spectra/plain.nc", run / "statics/table.nc", tmp_path / "3000m.nc"
+    medium = {"depth_m": 3000, "layers": (Layer(0, 3000),), "propagator": "phase_shift", "statics": statics}
+    correct.run(spectra, run / "focused/3000m.nc", again, settings=CorrectionSettings("class"), **medium)
+    gather_image.run([again, run / "corrected/4000m.nc"], spectra, tmp_path / "image.nc", statics)
+    before, after = noiselens.load(run / "image.nc"), noiselens.load(tmp_path / "image.nc")
+    assert set(after.variables) >= set(before.variables)
+    np.testing.assert_allclose(after.intensity, before.intensity, atol=0.01 * float(before.intensity.max()))
+
+
+def test_velocities_are_read_as_they_were_written(stored):
+    run = stored / "line"
+    final = noiselens.load(run / "tomography.nc")
+    np.testing.assert_allclose(read_model(run / "tomography.nc").velocity_m_s, final.ground_velocity)
+    np.testing.assert_allclose(read_inversion(run / "tomography/inversion.nc").predicted_s, final.predicted)
+    assert read_curves(run / "dispersion/curves.nc").velocities["rayleigh_phase"].resolved.any()
+
+
+def test_results_are_drawn_exported_and_reported(stored, tmp_path):
+    image = str(stored / "noise" / "image.nc")
+    assert main(["draw", image, str(tmp_path / "slice.png"), "--depth", "3000"]) == 0
+    assert main(["export", "vtk", image, str(tmp_path / "image.vtr")]) == 0
+    (tmp_path / "notes.json").write_text("[]")
+    results = {path.stem: path for path in stored.glob("*/*.nc")}
+    report.run(tmp_path / "report.html", {}, ReportSettings(), tmp_path / "notes.json", **results)
+    page = (tmp_path / "report.html").read_text()
+    for title in (
+        "Verdict",
+        "Velocity scan",
+        "Earthquakes",
+        "Shear velocity",
+        "tomography",
+        "Reflection section",
+    ):
+        assert f"{title}</h2>" in page
