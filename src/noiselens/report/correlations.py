@@ -30,6 +30,8 @@ def section(stations: Stations, component: str, lag_s: np.ndarray, gather: Binne
         plan.annotate(name, position, (3, 3), textcoords="offset points", fontsize=7)
 
     traces = gather.traces / np.abs(gather.traces).max(axis=1, keepdims=True).clip(1e-300)
+    # An even array has few distinct distances, and would leave every other row blank.
+    traces[1:] += traces[:-1] * ~traces[1:].any(axis=1, keepdims=True)
     extent = (lag_s[0] / seconds, lag_s[-1] / seconds, 0, gather.edges_m[-1] / metres)
     shown = record.imshow(traces, "RdBu_r", vmin=-1, vmax=1, aspect="auto", origin="lower", extent=extent)
     figure.colorbar(shown, label="amplitude over each row's largest")

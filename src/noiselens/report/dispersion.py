@@ -137,16 +137,16 @@ def _focal_spots(data: xr.Dataset) -> Picture | None:
     shown = [name for name in data.component.values if data.focal_resolved.sel(component=name).any()]
     if not shown:
         return None
-    figure, axes = panels(2, len(shown), 5.6, sharex=True, sharey=True)
+    figure, axes = panels(len(shown), 2, 3.2 * len(shown))
     unit, metres = unit_of(data)
-    for column, name in zip(axes.T, shown):
+    for row, name in zip(axes, shown):
         spots = data.sel(component=name)
         best = int(spots.focal_resolved.sum("station").values.argmax())
         fields = {
             "velocity (m/s)": spots.focal_velocity.where(spots.focal_resolved),
             "asymmetry": spots.focal_asymmetry.where(spots.focal_two_sided),
         }
-        for axis, (label, field), colours in zip(column, fields.items(), ("viridis", "magma")):
+        for axis, (label, field), colours in zip(row, fields.items(), ("viridis", "magma")):
             if "distance" in data.dims:
                 x, y = np.meshgrid(along_line(data) / metres, data.frequency)
                 values, title, labels = field.values, name, (f"distance ({unit})", "frequency (Hz)")
@@ -154,11 +154,12 @@ def _focal_spots(data: xr.Dataset) -> Picture | None:
                 x, y, values = data.station_x / metres, data.station_y / metres, field.values[best]
                 title, labels = f"{name}, {data.frequency[best]:g} Hz", (f"east ({unit})", f"north ({unit})")
                 axis.set_aspect("equal")
-            dots = axis.scatter(x, y, 22, values, marker="s", cmap=colours)
-            figure.colorbar(dots, location="bottom", label=label)
-            axis.set(title=title, xlabel=labels[0], ylabel=labels[1] if name == shown[0] else "")
+            axis.plot(np.ravel(x), np.ravel(y), ".", color="0.75", markersize=3, zorder=0)
+            dots = axis.scatter(x, y, 22, values, marker="s", cmap=colours, edgecolor="0.4", lw=0.3)
+            figure.colorbar(dots, label=label)
+            axis.set(title=title, xlabel=labels[0], ylabel=labels[1])
     caption = (
         "Phase velocity from the Bessel shape around each station, and the spot's asymmetry, which is "
-        "zero in a diffuse field over uniform ground."
+        "zero in a diffuse field over uniform ground. Grey dots are unresolved."
     )
     return Picture(figure, caption)

@@ -80,7 +80,8 @@ def _convergence(data: xr.Dataset) -> Picture:
     for plot, (name, title) in zip(axes[0], titles.items()):
         for reach_m, values in zip(data.pair_distance.values, data[name].values):
             plot.plot(data.stacked, values, ".-", label=f"pairs to {three_digits(reach_m / metres)} {unit}")
-        plot.set(xlabel="events stacked", ylabel="correlation coefficient", title=title, ylim=(-0.1, 1.02))
+        plot.set(xlabel="events stacked", ylabel="correlation coefficient", title=title)
+        plot.set_ylim(data[name].values.min(initial=0) - 0.05, 1.02)
     if data.sizes["pair_distance"]:
         axes[0, 0].legend()
     caption = (

@@ -40,6 +40,9 @@ def _by_depth(image: xr.Dataset) -> Picture:
             panel.plot(curve, image.depth / metres, style, label=name)
         panel.set_xlabel(label)
         panel.legend()
+        panel.locator_params("x", nbins=6)
+    low_db, high_db = axes[0, 1].get_xlim()
+    axes[0, 1].set_xlim(min(low_db, -1), max(high_db, 1))
     axes[0, 0].set_ylabel(f"depth ({unit})")
     axes[0, 0].invert_yaxis()
     caption = (
@@ -72,7 +75,7 @@ def _spread(plane: xr.Dataset, extent_m: float) -> Picture:
 
 
 def _slowness(plane: xr.Dataset) -> Picture:
-    figure, axes = panels(1, 3, 3.8)
+    figure, axes = panels(1, 3, 4.2)
     centre_hz, reach = np.mean(plane.attrs["band_hz"]), 1e3 * float(plane.slowness_east.max())
     views = [
         ("array_power", 1e3, "at the surface"),
@@ -86,20 +89,16 @@ def _slowness(plane: xr.Dataset) -> Picture:
             for axis in (east, north)
             for end in ((axis[0], axis[-1]) if len(axis) > 1 else (-reach, reach))
         ]
-        mesh = panel.imshow(
-            decibels(plane[name].values),
-            "magma",
-            vmin=-20,
-            vmax=0,
-            origin="lower",
-            extent=extent,
-        )
+        power_db = decibels(plane[name].values)
+        # Under a sparse array the ring stands only a little above its aliases.
+        least_db = float(np.clip(power_db.min(), -20, -1))
+        mesh = panel.imshow(power_db, "magma", vmin=least_db, vmax=0, origin="lower", extent=extent)
+        figure.colorbar(mesh, ax=panel, label="power (dB)", location="bottom", shrink=0.8)
         panel.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title, facecolor="0.85")
         panel.set(xlabel="east slowness (s/km)", ylabel="north slowness (s/km)")
-    figure.colorbar(mesh, ax=axes[0], label="power (dB)", shrink=0.7)
     caption = (
-        "Left: surface waves form a ring, and echoes from below lie near the centre. Middle: the mute and "
-        "redatuming should leave the centre only. Right: a mirror keeps to zero, and small scatterers spread "
-        "evenly. The last two are at the same depth as the focal spot, and at the band's centre."
+        "Left: surface waves form a ring unless they are aliased, and echoes from below lie near the centre. "
+        "Middle: the mute and redatuming should leave the centre only. Right: a mirror keeps to zero, and "
+        "small scatterers spread evenly. The last two are at the focal spot's depth and the band's centre."
     )
     return Picture(figure, caption)

@@ -35,7 +35,7 @@ def draw_section(
     unit, metres = unit_of(data)
     change = 100 * (field / field.mean("distance") - 1)
     limit = max(float(abs(change).quantile(0.99)), 1.0)
-    styles = (field, "viridis", None, None, "m/s"), (change, "RdBu", -limit, limit, "%")
+    styles = (field, "viridis", None, None, "velocity (m/s)"), (change, "RdBu", -limit, limit, "change (%)")
     titles = name, "Less the mean along the line"
     for axis, (values, colours, low, high, label), title in zip(axes, styles, titles):
         mesh = axis.pcolormesh(data.distance / metres, rows, values, cmap=colours, vmin=low, vmax=high)
@@ -43,11 +43,12 @@ def draw_section(
         stations = along_line(data) / metres
         axis.plot(stations, np.ones_like(stations), "kv", markersize=4, transform=axis.get_xaxis_transform())
         axis.set(title=title, xlabel=f"distance ({unit})")
+        axis.tick_params(labelbottom=True)
 
 
 def draw_map(axis: Axes, data: xr.Dataset, field: xr.DataArray, title: str) -> None:
     unit, metres = unit_of(data)
     mesh = axis.pcolormesh(data.x / metres, data.y / metres, field, cmap="viridis")
-    axis.figure.colorbar(mesh, label="m/s", shrink=0.8)
+    axis.figure.colorbar(mesh, label="velocity (m/s)", shrink=0.8)
     axis.plot(data.station_x / metres, data.station_y / metres, "k.", markersize=2)
     axis.set(title=title, xlabel=f"east ({unit})", ylabel=f"north ({unit})", aspect="equal")

@@ -51,5 +51,5 @@ def _fits(hint: Any, value: Any) -> bool:
 
 
 def part_of(settings: Any, base: type) -> Any:
-    """The fields of a section that `base` has too, so that a job watches only what it uses."""
+    """The fields that a section inherits from `base`, so that a job watches only what it uses."""
     return base(**{field.name: getattr(settings, field.name) for field in dataclasses.fields(base)})

@@ -11,7 +11,6 @@ from noiselens.formats.inversion import Inversion, write_inversion
 from noiselens.formats.picks import PickFile, read_picks, read_surface
 from noiselens.log import log, warn
 from noiselens.numerics.arrays import Floats, Mask
-from noiselens.settings.convert import part_of
 from noiselens.settings.tomography import InversionSettings
 from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT, Controls
@@ -43,7 +42,14 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     start = _start(survey, frame, settings, notes)
     log.debug("%d picks, and %d x %d x %d nodes in depth, y and x", used.sum(), *start.grid.shape)
 
-    controls = part_of(settings, Controls)
+    controls = Controls(
+        settings.damping,
+        settings.smoothing_nodes,
+        settings.iterations,
+        settings.max_step_percent,
+        settings.max_step_m_s,
+        settings.min_dws,
+    )
     solution = invert(survey, start, controls)
     predicted_s = np.empty(used.size)
     predicted_s[used] = solution.predicted_s

@@ -15,3 +15,4 @@ class Controls:
     max_step_percent: float = 25.0
     max_step_m_s: float | None = None
     min_dws: float = 1.0
+    margin_nodes: int = 2

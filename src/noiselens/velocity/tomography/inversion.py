@@ -28,7 +28,6 @@ FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anythi
 RETRACE_CHANGE = 0.05  # Of ln v, at one node in twenty. After it, rays may have changed branch.
 CONVERGED = 0.01  # Relative gain of the objective over two iterations.
 MOST_TRIALS = 3
-MARGIN_NODES = 2  # Around those that rays sample, which are free too.
 
 
 @dataclass(frozen=True)
@@ -152,7 +151,7 @@ def _linearise(
     weight, width = _robust_weights(survey, state)
     dws = (weight @ lengths).reshape(free.shape) / state.medium.grid.spacing_m
     # A node stays free once freed, so those still fixed at the end hold their starting values.
-    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * MARGIN_NODES + 1)
+    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * controls.margin_nodes + 1)
     if not free.any():
         raise UserError(
             f"tomography.min_dws: is {controls.min_dws:g}, but the best sampled node has {dws.max():.3g}, "
