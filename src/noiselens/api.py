@@ -76,7 +76,7 @@ def redatum(
 
 
 def correct(focused: xr.Dataset, spectra: xr.Dataset, **options: Any) -> xr.Dataset:
-    """One depth's `intensity`, `snr_db` and `trusted` on (y, x), its gains, and each `station_delay`.
+    """One depth's `intensity`, `trusted` and `coherent` on (y, x), its gains, and each `station_delay`.
 
     `spectra` are those that were redatumed. The options are `correction`, `local_window_m` and
     `false_alarm_rate`.
@@ -118,7 +118,7 @@ def gather(planes: Iterable[xr.Dataset]) -> xr.Dataset:
 def draw_slice(volume: xr.Dataset, depth_m: float, **style: Any) -> Figure:
     """A map at the nearest depth.
 
-    The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey` and `width_mm`.
+    The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey`, `mask` and `width_mm`.
     """
     return publication.depth_slice(volume, depth_m, publication.Style(**style))
 

@@ -55,7 +55,9 @@ def _draw(args: argparse.Namespace) -> None:
     from noiselens.commands.draw import draw
     from noiselens.report.publication import Style
 
-    style = Style(args.variable, args.linear, args.range_db, args.normalise, not args.no_grey, args.width_mm)
+    style = Style(
+        args.variable, args.linear, args.range_db, args.normalise, not args.no_grey, args.width_mm, args.mask
+    )
     where = args.profile or args.depth
     draw(args.volume, args.figure, where, args.degrees, style, args.faults, args.hypocentres)
     print(f"Wrote {args.figure}")
@@ -86,6 +88,7 @@ def _add_draw(draw: argparse.ArgumentParser) -> None:
         "--normalise", action="store_true", help="scale each depth by its own largest intensity"
     )
     draw.add_argument("--no-grey", action="store_true", help="colour the voxels that are not trusted too")
+    draw.add_argument("--mask", help="what is not greyed, such as coherent; default: trusted, or resolved")
     draw.add_argument("--faults", type=Path, metavar="GEOJSON")
     draw.add_argument("--hypocentres", type=Path, metavar="CATALOGUE")
     draw.add_argument("--width-mm", type=float, default=140.0, metavar="MM", help="default: 140")

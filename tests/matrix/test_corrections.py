@@ -22,7 +22,7 @@ from noiselens.geometry import Grid
 from noiselens.matrix.corrections.chains import CHAINS, stages_of
 from noiselens.matrix.corrections.full_field import entropy_bits, full_field
 from noiselens.matrix.guided_statics import fit_statics
-from noiselens.matrix.noise_floor import snr_db, trust_threshold
+from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
 from noiselens.matrix.plane_waves import INPUT, FarField, Law, PlaneWaves
 from noiselens.matrix.responses import FULL, power
 from noiselens.matrix.scene import Scene
@@ -159,14 +159,18 @@ def test_the_false_alarm_rate_is_met_and_not_far_undercut():
     assert 0.02 < np.mean(hits) <= 0.055
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_auto_does_not_focus_surface_waves_that_repeat(seed):
-    # Slow waves, scattered by a few basins, arrive as late as an echo would and are the same in both halves.
+def surface_waves(seed):
+    """Slow, and scattered by a few basins: they arrive as late as an echo, and are alike in both halves."""
     rng = np.random.default_rng(seed)
     basins_m = np.linalg.norm(STATIONS.xy_m[:, None] - rng.uniform(-7000, 7000, (6, 2)), axis=2) + 300
     waves = [hankel2(0, 2 * np.pi * hz * basins_m / 1500) for hz in FREQUENCY_HZ]
     direct = hankel2(0, 2 * np.pi * FREQUENCY_HZ[:, None, None] * (STATIONS.distance_m + 300) / 1500)
-    data = responses(STATIONS, direct + np.array([wave @ wave.T for wave in waves]), 0.01)
+    return direct + np.array([wave @ wave.T for wave in waves])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_does_not_focus_surface_waves_that_repeat(seed):
+    data = responses(STATIONS, surface_waves(seed), 0.01)
     assert corrected(data, "station_delays").heldout_db > 2
     assert corrected(data, "auto").gain_db == 0
 
@@ -194,3 +198,24 @@ def test_every_view_of_a_law_agrees_with_the_matrix_product():
         np.testing.assert_allclose(field.matrix(law), exact, atol=1e-4)
         np.testing.assert_allclose(field.confocal(law), exact.diagonal(), atol=1e-4)
         np.testing.assert_allclose(field.far(law), basis.conj().T @ exact @ basis.conj(), atol=1e-4)
+
+
+def coherence_db(data):
+    plane = plane_of(data)[0]
+    level_db = snr_db(plane.focused[0].diagonal(), clutter_floor(plane.focuser, data, plane.cell_m))
+    return level_db - 10 * np.log10(trust_threshold(1e-4, STATIONS, GRID, plane.cell_m))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_surface_waves_that_repeat_are_trusted_but_not_coherent(seed):
+    data = responses(STATIONS, surface_waves(seed), 0.01)
+    plane, floor = plane_of(data)
+    assert np.mean(raw(plane) > floor * trust_threshold(1e-4, STATIONS, GRID, plane.cell_m)) > 0.9
+    assert np.mean(coherence_db(data) > 0) < 0.01
+
+
+def test_an_echo_under_surface_waves_is_coherent_where_it_lies():
+    waves, echo = surface_waves(0), echoes(STATIONS, [(2000, -3000, DEPTH_M, 1)]).spectra[0]
+    coherent = coherence_db(responses(STATIONS, waves / waves.std() + 0.3 * echo / echo.std(), 0.01)) > 0
+    apart_m = np.hypot(*(GRID.xy_m - (2000, -3000)).T)
+    assert coherent[apart_m.argmin()] and apart_m[coherent].max() < 3000

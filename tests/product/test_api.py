@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
@@ -91,3 +92,8 @@ def test_bad_arguments_are_named(correlations, spectra):
     ]:
         with pytest.raises(UserError, match=words):
             call()
+
+
+def test_drawing_leaves_a_notebooks_style_alone(results):
+    noiselens.draw_slice(noiselens.load(results / "image.nc"), 6000)
+    assert matplotlib.rcParams["text.parse_math"] and matplotlib.rcParams["font.size"] == 10

@@ -125,12 +125,14 @@ def test_each_control_changes_the_colours_as_it_says(page, image):
     page.check("#normalise")
     assert_shows(page, "slice", point, peak / max(peak, image.intensity_raw.sel(depth=8000).max()))
 
-    page.check("#grey")
-    canvas, trusted = pixels(page, "slice"), image.trusted.sel(depth=8000).values
-    first, last = (position(page, "slice", image.isel(x=n, y=n)) for n in (0, -1))
-    rows, columns = (np.linspace(first[n], last[n], image.sizes[n]).astype(int) + 12 for n in "yx")
-    assert trusted.any() and not trusted.all()
-    np.testing.assert_array_equal(np.ptp(canvas[np.ix_(rows, columns)][..., :3], axis=2) > 0, trusted)
+    for box, name in (("grey", "trusted"), ("incoherent", "coherent")):
+        page.check(f"#{box}")
+        canvas, mask = pixels(page, "slice"), image[name].sel(depth=8000).values
+        first, last = (position(page, "slice", image.isel(x=n, y=n)) for n in (0, -1))
+        rows, columns = (np.linspace(first[n], last[n], image.sizes[n]).astype(int) + 12 for n in "yx")
+        assert mask.any() and not mask.all()
+        np.testing.assert_array_equal(np.ptp(canvas[np.ix_(rows, columns)][..., :3], axis=2) > 0, mask)
+    assert (image.trusted != image.coherent).sel(depth=8000).any()
 
 
 def test_overlays_are_in_place_and_their_names_stay_text(page, image):

@@ -19,7 +19,7 @@ import noiselens
 from noiselens.cli import main
 from noiselens.errors import UserError
 from noiselens.formats.overlays import add_overlays
-from noiselens.report import explorer, publication
+from noiselens.report import explorer, publication, verdict
 from noiselens.report.page import render
 
 
@@ -88,6 +88,25 @@ def test_a_slice_greys_what_is_not_trusted(image):
     np.testing.assert_allclose(shown.get_array(), 10 * np.log10(plane.intensity / image.intensity.max()))
 
 
+def test_a_slice_can_grey_what_is_not_coherent(image):
+    figure = noiselens.draw_slice(image, 8000, mask="coherent")
+    np.testing.assert_array_equal(
+        figure.axes[0].collections[1].get_array().mask, image.coherent.sel(depth=8000)
+    )
+    assert "coherent" in figure.axes[1].get_xlabel()
+
+
+def test_the_verdict_tells_echoes_from_what_only_repeats_and_from_noise(image):
+    def opening(**levels):
+        return " ".join(verdict.section(image.assign(levels)).paragraphs[:2])
+
+    shallow = image.coherence_db.where(image.depth > 4000, 0)
+    assert "It is coherent, as an echo is, at 6 to 8 km" in opening(coherence_db=shallow)
+    assert "At 4 km it is not" in opening(coherence_db=shallow)
+    assert opening(coherence_db=0 * shallow).startswith("No depth holds a coherent echo")
+    assert opening(snr_db=0 * shallow).startswith("No depth holds structure")
+
+
 def test_a_figure_has_its_size_and_origin_and_repeats_exactly(results, image, tmp_path):
     ends = [float(image[name][3, n]) for n in (0, -1) for name in ("longitude", "latitude")]
     for name in ("a.png", "a.pdf", "b.pdf"):
@@ -136,6 +155,7 @@ def test_the_vtk_file_puts_the_body_at_its_elevation(results, tmp_path):
             "report.html: line 1: is not GeoJSON",
         ),
         ("draw {}/correlations.nc a.png --depth 6000", "correlations.nc: the volume has no variable"),
+        ("draw {}/image.nc a.png --depth 6000 --mask snr_db", "It has trusted, coherent"),
         ("export vtk absent.nc a.vtr", "absent.nc: cannot be read"),
         ("export vtk {}/image.nc a.vtk", "must end in .vtr"),
         ("export geotiff {}/image.nc a.tif --crs EPSG:32636", "its own projection"),

@@ -44,6 +44,7 @@ def test_the_layered_crust_is_found_and_correction_does_no_harm(crust, known_tru
     assert known_truth.similarity(deep.intensity, deep.intensity_raw) >= 0.95
     for x, y, depth in known_truth.truth_of(model)["scatterers_xyz_m"]:
         assert image.trusted.sel(x=x, y=y, depth=depth, method="nearest")
+        assert image.coherent.sel(x=x, y=y, depth=depth, method="nearest")
 
 
 def test_nothing_comes_from_nothing(crust, tmp_path):
@@ -53,10 +54,13 @@ def test_nothing_comes_from_nothing(crust, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["lenses", "basins"])
-def test_correction_moves_nothing_further_from_the_truth(crust, name):
-    _, raw, final, _ = crust(name)
+def test_correction_moves_nothing_further_from_the_truth(crust, name, tmp_path):
+    image, raw, final, _ = crust(name)
     for key in ("scatterer_offset_m", "moho_error_m"):
         assert (np.abs(final[key]) <= np.abs(raw[key])).all()
+    if name == "basins":  # its raw image is leaked surface waves
+        assert image.coherent.mean() < 0.002 < 0.2 < image.trusted.mean()
+        assert "No depth holds a coherent echo" in (tmp_path / "results" / "report.html").read_text()
 
 
 def test_guide_depths_in_the_lower_crust_mend_the_lenses(shared, known_truth, tmp_path):

@@ -1,11 +1,12 @@
-"""The intensity that noise alone gives at each point, and how far above it a point must stand."""
+"""The intensity that noise or clutter alone gives at each point, and how far above it a point must stand."""
 
 import numpy as np
 
 from noiselens.geometry import Grid, Stations
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import smooth
-from noiselens.matrix.responses import Band, power
+from noiselens.matrix.responses import FULL, Band, Responses, power
+from noiselens.matrix.splitting import pair_signs
 
 GATES = np.array([-2, -1, 0, 1, 2]) * 1.5  # over the bandwidth: far enough apart to be independent
 SMOOTHING_CELLS = 1.5
@@ -24,6 +25,16 @@ def noise_floor(focuser: Focuser, reduced_noise: list[np.ndarray], band: Band, c
     return light * smooth(sides / light[:, None], focuser.propagator.grid, SMOOTHING_CELLS * cell_m).max(
         axis=1
     )
+
+
+def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> np.ndarray:
+    """The intensity that the pairs would give if they did not agree in phase: each gets a random sign.
+
+    An echo reaches every pair at the time that the focus expects, and n pairs raise it n times over this
+    floor. Leaked surface waves repeat as an echo does, but reach the pairs at any phase, and stay near it.
+    """
+    shuffled = FULL._replace(pairs=pair_signs(len(responses.stations)))
+    return noise_floor(focuser, focuser.reduce(responses, shuffled), responses.band, cell_m)
 
 
 def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: float = np.inf) -> float:

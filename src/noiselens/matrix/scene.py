@@ -19,7 +19,7 @@ WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """`focused` is (part, point, point), with the parts of `Responses`. Only delays need `load_responses`."""
+    """`focused` is (part, point, point), with the parts of `Responses`. The responses load on first use."""
 
     focuser: Focuser
     band: Band

@@ -38,6 +38,12 @@ def split(
     return np.stack([signal, noise]), method
 
 
+def pair_signs(count: int) -> np.ndarray:
+    """The coins of `split`, as a symmetric matrix over all of an array's stations."""
+    upper = np.triu(_coin(np.arange(count**2)).reshape(count, count), 1)
+    return (upper + upper.T).astype("f4")
+
+
 def _energy(traces: np.ndarray) -> np.ndarray:
     return np.einsum("pl,pl->p", traces, traces)
 

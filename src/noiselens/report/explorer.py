@@ -9,6 +9,7 @@ import xarray as xr
 
 from noiselens.report.parts import Section, decibels, length_unit
 from noiselens.report.planes import AXES, edges, extent_of
+from noiselens.report.verdict import standing_db
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
 MOST_MARKS = 20_000
@@ -34,7 +35,10 @@ def _thinned(image: xr.Dataset) -> xr.Dataset:
 
 
 def _pack(image: xr.Dataset) -> dict[str, Any]:
-    """Levels are hundredths of a decibel, intensities counted from `top`. Lengths are in `unit`."""
+    """Levels are hundredths of a decibel, intensities counted from `top`. Lengths are in `unit`.
+
+    `belief` is 1 for a trusted voxel, and 2 if it is coherent too.
+    """
     extent_m = extent_of(image)
     unit, metres = length_unit(extent_m)
     top = float(max(image.intensity.max(), image.intensity_raw.max())) or 1.0
@@ -63,12 +67,15 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
         "centres": {name: (image[name].values / metres).tolist() for name in AXES},
         "edges": {name: (edges(image[name].values, extent_m / 20) / metres).tolist() for name in AXES},
         "start": dict(
-            zip(AXES, map(int, np.unravel_index(image.snr_db.values.argmax(), image.snr_db.shape)))
+            zip(AXES, map(int, np.unravel_index(standing_db(image).values.argmax(), image.snr_db.shape)))
         ),
         "final": levels(decibels(image.intensity.values / top)),
         "raw": levels(decibels(image.intensity_raw.values / top)),
         "snr": levels(image.snr_db.values),
-        "trusted": _text(image.trusted.values.astype("u1")),
+        "belief": _text(
+            image.trusted.values.astype("u1") + image.get("coherent", 0 * image.trusted).values.astype("u1")
+        ),
+        "has_coherent": "coherent" in image,
         "degrees": [_text(image[name].values.astype("<f4")) for name in degrees],
         "colours": matplotlib.colormaps["magma"](np.arange(256), bytes=True)[:, :3].tolist(),
         "stations": marks("station", "station_x", "station_y"),

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import ListedColormap
 
 from noiselens.report.parts import Picture, Section, decibels, length_unit, panels
 from noiselens.report.planes import LABELS, draw, extent_of
+from noiselens.report.verdict import standing_db
 
 RANGE_DB = 20
 
@@ -17,8 +19,8 @@ def _pulse_s(image: xr.Dataset) -> float:
 
 
 def telling_depths(image: xr.Dataset, count: int) -> list[int]:
-    """The depths that stand highest above the noise, kept apart from each other."""
-    score = image.snr_db.max(["y", "x"]).values.astype(float)
+    """The depths that stand highest above noise and clutter, kept apart from each other."""
+    score = standing_db(image).max(["y", "x"]).values.astype(float)
     chosen: list[int] = []
     pulse_s, times_s = _pulse_s(image), image.two_way_time.values
     while len(chosen) < count and np.isfinite(score).any():
@@ -38,6 +40,13 @@ def _row(
     figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
     mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
     axes[2].set(title="trusted voxels", facecolor="0.85")
+    if "coherent" in plane:
+        draw(
+            axes[2],
+            plane.snr_db.where(plane.trusted & ~plane.coherent),
+            extent_m,
+            cmap=ListedColormap(["0.6"]),
+        )
     figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
     if truth is not None:
         if "depth" in where:
@@ -63,11 +72,11 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
         _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
     caption = (
         "Depth slices, before and after statics and correction, on one scale in each row. "
-        "Read the final image only where the third panel has colour."
+        "Read the final image only where the third panel has colour. Dark grey repeats, but is not coherent."
     )
     pictures.append(Picture(figure, caption))
 
-    best = image.snr_db.argmax(("depth", "y", "x"))
+    best = standing_db(image).argmax(("depth", "y", "x"))
     assert isinstance(best, dict)
     cuts = [name for name, along in (("y", "x"), ("x", "y")) if image.sizes[along] > 1]
     if cuts and image.sizes["depth"] > 1:
@@ -75,8 +84,6 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
         for row, name in zip(axes, cuts):
             place_m = float(image[name][best[name]])
             _row(figure, row, image, truth, {name: place_m}, f"{LABELS[name]} {place_m / metres:g} {unit}")
-        caption = (
-            "Cross-sections through the voxel that stands highest above the noise. Depths are not normalised."
-        )
+        caption = "Cross-sections through the voxel that stands out most. Depths are not normalised."
         pictures.append(Picture(figure, caption))
     return Section("Slices and sections", pictures=pictures)

@@ -23,7 +23,7 @@ MOST_SAMPLES = 2000
 
 @dataclass(frozen=True)
 class Style:
-    """`linear`, `range_db` and `normalise` apply to intensities. `grey` greys what the file's mask doubts."""
+    """`linear`, `range_db` and `normalise` apply to intensities. `grey` greys what `mask` doubts."""
 
     variable: str | None = None
     linear: bool = False
@@ -31,6 +31,7 @@ class Style:
     normalise: bool = False
     grey: bool = True
     width_mm: float = 140.0
+    mask: str | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.range_db < np.inf or not 50 <= self.width_mm <= 1000:
@@ -111,7 +112,10 @@ def profile(volume: xr.Dataset, points_m: Any, style: Style) -> Figure:
 def _layers(volume: xr.Dataset, style: Style) -> tuple[xr.Dataset, dict[str, Any]]:
     """`value` as it is shown and `sure`, with the colour scale and its label."""
     field = field_of(volume, style.variable)
-    value, mask = field.astype(float), MASKS.get(str(field.name))
+    value, mask = field.astype(float), style.mask or MASKS.get(str(field.name))
+    masks = [str(name) for name, item in volume.data_vars.items() if item.dims == AXES and item.dtype == bool]
+    if style.mask and mask not in masks:
+        raise UserError(f"mask: the volume has no mask {mask}. It has {', '.join(masks) or 'none'}")
     sure = volume[mask] if style.grey and mask in volume else xr.ones_like(value)
     if str(field.name).startswith("intensity"):
         both = xr.concat([volume.intensity, volume.get("intensity_raw", field)], "kind")
@@ -126,6 +130,7 @@ def _layers(volume: xr.Dataset, style: Style) -> tuple[xr.Dataset, dict[str, Any
         units = field.attrs.get("units", "1")
         label = field.attrs.get("long_name", str(field.name)) + UNITS.get(units, f" ({units})")
         look = {"cmap": "viridis", "vmin": float(value.min()), "vmax": float(value.max()), "label": label}
+    look["sure"] = str(mask).replace("_", " ")
     return xr.Dataset({"value": value, "sure": sure.astype(float)}).reset_coords(drop=True), look
 
 
@@ -138,7 +143,7 @@ def _plot(
     axes, limits = figure.subplots(), {key: look[key] for key in ("vmin", "vmax")}
     mesh = draw(axes, plane.value, extent_m, cmap=look["cmap"], **limits)
     draw(axes, plane.value.where(plane.sure < 0.5), extent_m, cmap=GREYS, **limits)
-    doubt = "; grey: not trusted" if (plane.sure < 0.5).any() else ""
+    doubt = f"; grey: not {look['sure']}" if (plane.sure < 0.5).any() else ""
     label = textwrap.fill(look["label"] + doubt, int(style.width_mm / 2))
     figure.colorbar(mesh, label=label, location="bottom", aspect=40, pad=0.03)
     for panel in figure.axes:  # ticks are made as the figure is saved, which may be under another style

@@ -50,7 +50,7 @@ def _profile(view: View, ends: np.ndarray) -> Picture:
     figure, ((upper,), (lower,)) = panels(2, 1, 5.5, sharex=True)
     mesh = view.section(upper, data.ground_velocity, ends, True, **view.speeds)
     basement_m = view.along(data.basement_depth.where(data.basement_resolved), ends)
-    upper.plot(distance, basement_m / view.metres, "k--", linewidth=1)
+    upper.plot(distance, basement_m / view.metres, "C3--", linewidth=1)
 
     node_s = np.nan_to_num(view.along(data.two_way_time, ends))
     last_s = node_s[data.depth.values <= view.bottom_m].max() or float(data.echo_time[-1])
@@ -61,7 +61,7 @@ def _profile(view: View, ends: np.ndarray) -> Picture:
     unit, seconds = time_unit(last_s)
     lower.pcolormesh(distance, time_s / seconds, values, **view.speeds)
     basement_s = [np.interp(z, data.depth.values, own) for z, own in zip(basement_m, node_s.T)]
-    lower.plot(distance, np.array(basement_s) / seconds, "k--", linewidth=1)
+    lower.plot(distance, np.array(basement_s) / seconds, "C3--", linewidth=1)
     lower.set(ylim=(last_s / seconds, 0), ylabel=f"two-way time ({unit})", xlabel=upper.get_xlabel())
     lower.set_facecolor(MASKED)
     upper.set_xlabel("")

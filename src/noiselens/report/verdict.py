@@ -1,6 +1,7 @@
 """What may be believed of an image, in plain words."""
 
 import json
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 from scipy.stats import poisson
 
 from noiselens.report.parts import Listing, Section, length_unit
+from noiselens.rounding import significant, three_digits
 
 SPLITS = {
     "windows": "The halves are stacks of alternating time windows.",
@@ -17,89 +19,132 @@ SPLITS = {
     "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
 }
 VOXELS_A_FALSE_ALARM = 4  # neighbours share their noise
+FEW_STATIONS = 20  # fewer have too few pairs to check delays on
 
 
-def has_structure(image: xr.Dataset) -> np.ndarray:
-    """For each depth, whether more voxels are trusted than false alarms would explain in the whole volume."""
-    expected = image.attrs["false_alarm_rate"] * image.sizes["x"] * image.sizes["y"]
+def standing_db(image: xr.Dataset) -> xr.DataArray:
+    """How far each voxel stands above both noise and clutter. Images of release 0.1 know the noise only."""
+    return image.snr_db.clip(max=image.get("coherence_db"))
+
+
+def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
+    """For each depth, whether more voxels pass than false alarms would explain in the whole volume."""
+    rate = image.attrs["false_alarm_rate"]
+    expected = rate * image.sizes["x"] * image.sizes["y"]
     allowed = VOXELS_A_FALSE_ALARM * poisson.isf(0.05 / image.sizes["depth"], expected / VOXELS_A_FALSE_ALARM)
     # A single voxel counts if noise would not reach it anywhere in a thousand such volumes.
-    certain_db = image.trust_threshold_db + 10 * np.log10(
-        max(1.0, np.log(1e-3 / image.trusted.size) / np.log(image.attrs["false_alarm_rate"]))
-    )
-    return (
-        (image.trusted.sum(["y", "x"]) > allowed) | (image.snr_db.max(["y", "x"]) > certain_db + 1)
-    ).values
-
-
-def _spans(depths: np.ndarray, chosen: np.ndarray) -> str:
-    runs = [
-        [depth for depth, _ in run] for on, run in groupby(zip(depths, chosen), lambda item: item[1]) if on
-    ]
-    return ", ".join(f"{run[0]:g} to {run[-1]:g}" if run[1:] else f"{run[0]:g}" for run in runs)
+    certain_db = 1 + 10 * np.log10(max(1.0, np.log(1e-3 / level_db.size) / np.log(rate)))
+    over_db = level_db - image.trust_threshold_db
+    return (((over_db > 0).sum(["y", "x"]) > allowed) | (over_db.max(["y", "x"]) > certain_db)).values
 
 
 def section(image: xr.Dataset) -> Section:
-    unit, metres = length_unit(float(image.depth.max()))
-    depths, real = image.depth.values / metres, has_structure(image)
+    repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
-    kept = [[trial["name"] for trial in tried if not trial["objection"]] for tried in trials]
-    corrected = np.array([bool(names) for names in kept])
-    share = (
-        f"{100 * float(image.trusted.mean()):.2g} % of the voxels are trusted, and noise alone would give "
-    )
-    share += f"{100 * image.attrs['false_alarm_rate']:.2g} %."
-    if real.any():
-        text = [f"Structure stands above the noise at {_spans(depths, real)} {unit}. {share}"]
-        text[0] += f" At {_spans(depths, ~real)} {unit} nothing does." if not real.all() else ""
-    else:
-        text = [f"No depth holds structure above the noise. Do not interpret this image. {share}"]
-    if corrected.any():
-        full, heldout, null = (
-            float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
-        )
-        text.append(
-            f"Correction was applied at {_spans(depths, corrected)} {unit}. "
-            f"There it gained {heldout:.1f} dB on held-out data, and {full:.1f} dB on the data that it was "
-            f"fitted to. On noise alone, the same steps would have gained {null:.1f} dB."
-            + (
-                " So its gain is mostly a fit to noise: prefer the raw image."
-                if heldout < max(0.5, full / 3)
-                else ""
-            )
-        )
-    else:
-        reason = (
-            "No correction passed the checks on held-out data" if any(trials) else "No correction was run"
-        )
-        text.append(f"{reason}, so none is applied. The gain is 0 dB, as it would be on noise alone.")
+    text = [*_structure(image, repeats, echoes), *_correction(image, trials)]
     if "statics" in image:
         gain_db = float(image.gain_statics_db.mean())
         text.append(f"Station delays for all depths changed the mean intensity by {gain_db:+.1f} dB.")
     text.append(
-        "Trusted means that a voxel repeats between two halves of the data. Leaked surface waves, multiples "
-        "and side lobes repeat too, and a wrong velocity puts a real echo at a wrong depth. "
-        + SPLITS[image.attrs["split"]]
+        "Trusted means that a voxel repeats between two halves of the data, as leaked surface waves do too. "
+        "Coherent means that the station pairs also agree on its phase. Multiples, side lobes and aliases "
+        "can be both, and a wrong velocity puts a real echo at a wrong depth. " + SPLITS[image.attrs["split"]]
     )
-    header = [
-        f"depth ({unit})",
-        "structure",
-        "trusted (%)",
-        "top SNR (dB)",
-        "gain (dB)",
-        "held-out (dB)",
-        "null (dB)",
-    ]
-    columns = [100 * image.trusted.mean(["y", "x"]), image.snr_db.max(["y", "x"])]
-    columns += [image.gain_db, image.gain_heldout_db, image.gain_null_db]
-    rows = [
-        [
-            f"{depths[n]:g}",
-            "yes" if real[n] else "no",
-            *(f"{float(column[n]):.1f}" for column in columns),
-            ", ".join(kept[n]) or "none",
-            "; ".join(f"{trial['name']}: {trial['objection']}" for trial in trials[n] if trial["objection"]),
-        ]
-        for n in range(len(depths))
-    ]
-    return Section("Verdict", text, listings=[Listing([*header, "steps kept", "steps dropped"], rows)])
+    return Section("Verdict", text, listings=[_table(image, repeats, echoes, trials)])
+
+
+def _spans(image: xr.Dataset, chosen: np.ndarray) -> str:
+    unit, metres = length_unit(float(image.depth.max()))
+    groups = groupby(zip(image.depth.values / metres, chosen), lambda item: item[1])
+    runs = [[depth for depth, _ in run] for on, run in groups if on]
+    return ", ".join(f"{run[0]:g} to {run[-1]:g}" if run[1:] else f"{run[0]:g}" for run in runs) + f" {unit}"
+
+
+def _percent(share: float | xr.DataArray) -> str:
+    return f"{three_digits(significant(100 * float(share), 2))} %"
+
+
+def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> Iterator[str]:
+    share = (
+        f"{_percent(image.trusted.mean())} of the voxels are trusted, and noise alone would give "
+        f"{_percent(image.attrs['false_alarm_rate'])}."
+    )
+    if not repeats.any():
+        yield f"No depth holds structure above the noise. Do not interpret this image. {share}"
+    elif not echoes.any():
+        yield (
+            "No depth holds a coherent echo. Do not read this image as reflectors. Something repeats at "
+            f"{_spans(image, repeats)}, but the station pairs do not agree on its phase. It may be leaked "
+            "surface waves, or echoes that are out of focus. Try `statics: surface_waves`, a slower mute, or "
+            f"other velocities. {share}"
+        )
+    else:
+        rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
+        yield f"Structure stands above the noise at {_spans(image, repeats)}. {share}{rest}"
+    if echoes.any() and "coherent" in image:
+        doubt = repeats & ~echoes
+        yield (
+            f"It is coherent, as an echo is, at {_spans(image, echoes)}, in "
+            f"{_percent(image.coherent.mean())} of all voxels."
+            + (
+                f" At {_spans(image, doubt)} it is not, and may be leaked surface waves."
+                if doubt.any()
+                else ""
+            )
+        )
+
+
+def _kept(tried: list[dict]) -> list[str]:
+    return [trial["name"] for trial in tried if not trial["objection"]]
+
+
+def _correction(image: xr.Dataset, trials: list[list[dict]]) -> Iterator[str]:
+    corrected = np.array([bool(_kept(tried)) for tried in trials])
+    if not corrected.any():
+        reason = (
+            "No correction passed the checks on held-out data" if any(trials) else "No correction was run"
+        )
+        yield f"{reason}, so none is applied. The gain is 0 dB, as it would be on noise alone."
+        return
+    full, heldout, null = (
+        float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
+    )
+    text = (
+        f"Correction was applied at {_spans(image, corrected)}. There it gained {heldout:.1f} dB on "
+        f"held-out data, and {full:.1f} dB on the data that it was fitted to. On noise alone, the same steps "
+        f"would have gained {null:.1f} dB."
+    )
+    if heldout < max(0.5, full / 3):
+        text += " So its gain is mostly a fit to noise: prefer the raw image."
+    elif not corrected.all():
+        text += " The other depths are raw and look dimmer for it, so compare depths in the raw image."
+    if image.sizes["station"] < FEW_STATIONS:
+        text += (
+            f" With only {image.sizes['station']} stations, a correction can move a feature or focus "
+            "surface waves. Check each against the raw image."
+        )
+    yield text
+
+
+def _table(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray, trials: list[list[dict]]) -> Listing:
+    unit, metres = length_unit(float(image.depth.max()))
+    numbers = {
+        f"{name} (%)": 100 * image[name].mean(["y", "x"]) for name in ("trusted", "coherent") if name in image
+    }
+    numbers |= {
+        "top SNR (dB)": image.snr_db.max(["y", "x"]),
+        "gain (dB)": image.gain_db,
+        "held-out (dB)": image.gain_heldout_db,
+        "null (dB)": image.gain_null_db,
+    }
+    columns = {
+        f"depth ({unit})": [f"{depth:g}" for depth in image.depth.values / metres],
+        "structure": np.select([echoes, repeats], ["yes", "incoherent"], "no").tolist(),
+        **{title: [f"{value:.1f}" for value in values.values] for title, values in numbers.items()},
+        "steps kept": [", ".join(_kept(tried)) or "none" for tried in trials],
+        "steps dropped": [
+            "; ".join(f"{trial['name']}: {trial['objection']}" for trial in tried if trial["objection"])
+            for tried in trials
+        ],
+    }
+    return Listing([*columns], [*zip(*columns.values())])

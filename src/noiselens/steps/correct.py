@@ -14,7 +14,7 @@ from noiselens.formats.medium import read_medium
 from noiselens.formats.netcdf import DECIBELS, Contents, Variable, variable
 from noiselens.formats.spectra import Header, header_of, read_responses
 from noiselens.matrix.corrections.chains import stages_of
-from noiselens.matrix.noise_floor import snr_db, trust_threshold
+from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
 from noiselens.matrix.plane_waves import Law, PlaneWaves
 from noiselens.matrix.resolution import measure_spread
 from noiselens.matrix.responses import power
@@ -75,6 +75,8 @@ def compute(
     intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
     floor = floor * result.noise_gain
     snr = snr_db(result.crossed, floor).reshape(grid.shape)
+    clutter = clutter_floor(plane.focuser, plane.responses, plane.cell_m) * result.noise_gain
+    coherence = snr_db(result.crossed, clutter).reshape(grid.shape)
     threshold_db = 10 * np.log10(trust_threshold(settings.false_alarm_rate, stations, grid, plane.cell_m))
     before, raw = (
         power(matrices[0].diagonal()).mean(dtype=float) * units,
@@ -100,6 +102,12 @@ def compute(
         "snr_db": variable("y x", snr, DECIBELS, "held-out intensity over the noise floor"),
         "trusted": variable(
             "y x", snr > threshold_db, "1", "above the noise, at the stated false-alarm rate"
+        ),
+        "coherence_db": variable(
+            "y x", coherence, DECIBELS, "held-out intensity over that of shuffled pairs"
+        ),
+        "coherent": variable(
+            "y x", np.minimum(snr, coherence) > threshold_db, "1", "trusted, and the pairs agree in phase"
         ),
         "station_delay": variable(
             "station",

@@ -43,7 +43,7 @@ def compute(header: Header, planes: Sequence[Contents]) -> Contents:
     for name, (dims, values, attrs) in planes[0].variables.items():
         if name in header.variables or dims == (name,):
             variables[name] = Variable(dims, values, attrs)
-        else:
+        elif all(name in plane.variables for plane in planes):  # an older release's planes have fewer
             stacked = np.array([plane.variables[name].values for plane in planes])
             if dims == ("y", "x"):
                 variables[name] = Variable(("depth", *dims), stacked, attrs)

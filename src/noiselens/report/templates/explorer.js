@@ -6,7 +6,8 @@
   const data = JSON.parse(element("volume").textContent);
   const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
   const [final, raw, snr] = [data.final, data.raw, data.snr].map((text) => unpack(text, Int16Array));
-  const trusted = unpack(data.trusted, Uint8Array);
+  const belief = unpack(data.belief, Uint8Array);
+  const BELIEFS = ["not trusted", data.has_coherent ? "trusted, not coherent" : "trusted", "trusted and coherent"];
   const [latitude, longitude] = data.degrees.map((text) => unpack(text, Float32Array));
   const { centres, edges, unit } = data;
   const cursor = { ...data.start };
@@ -39,12 +40,13 @@
   /** A function from a voxel to its colour, under the present controls. */
   function painter() {
     const levels = on("raw") ? raw : final;
-    const [normalise, linear, grey] = ["normalise", "linear", "grey"].map(on);
+    const [normalise, linear] = ["normalise", "linear"].map(on);
+    const least = on("incoherent") ? 2 : on("grey") ? 1 : 0;
     const range = Number(element("range").value);
     return (at) => {
       const decibels = (levels[voxel(at)] - (normalise ? depthTops[at.depth] : 0)) / 100;
       const share = linear ? 10 ** (decibels / 10) : 1 + decibels / range;
-      return (grey && !trusted[voxel(at)] ? GREYS : COLOURS)[Math.round(255 * Math.max(0, share))];
+      return (belief[voxel(at)] < least ? GREYS : COLOURS)[Math.round(255 * Math.max(0, share))];
     };
   }
 
@@ -213,7 +215,7 @@
     element("readout").textContent =
       ["x", "y", "depth"].map((axis) => place(axis, at[axis])).join(", ") + (degrees ?? "") +
       `\ncorrected ${level(final)}, raw ${level(raw)}` +
-      `\nSNR ${(snr[n] / 100).toFixed(1)} dB, ${trusted[n] ? "trusted" : "not trusted"}${name ? "; " + name : ""}`;
+      `\nSNR ${(snr[n] / 100).toFixed(1)} dB, ${BELIEFS[belief[n]]}${name ? "; " + name : ""}`;
   }
 
   function draw() {
