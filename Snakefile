@@ -53,7 +53,7 @@ rule all:
 
 
 onsuccess:
-    print(f"Results: {SETTINGS.output}", file=sys.stderr)
+    show_outcome(SETTINGS.output)
 
 
 onerror:

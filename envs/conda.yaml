@@ -18,6 +18,7 @@ dependencies:
       - obspy==1.5.2
       - pandas==3.1.2
       - pyevtk==1.7.0
+      - Pygments==2.21.0
       - pymseed==1.0.1
       - pyproj==3.7.2
       - PyYAML==6.0.5

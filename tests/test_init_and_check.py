@@ -1,3 +1,6 @@
+import shutil
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -6,6 +9,8 @@ from driving import noiselens, write_config
 from recordings import archive
 
 from noiselens.cli import main
+from noiselens.commands.run import snakemake_command
+from noiselens.geometry import Stations, misplaced
 
 
 def test_init_writes_a_config_that_runs_and_never_overwrites(tmp_path, capsys):
@@ -32,6 +37,7 @@ def test_init_says_what_is_missing(tmp_path, capsys):
     [
         ("noa_noise", "noise"),
         ("wghs_noise/nz_wghs_c50", "noise"),
+        ("krafla_events", "events"),
         ("gy_line_ccf", "correlations"),
         ("noisepy_stacks/numpy", "correlations"),
         ("koenigsee_picks", "tomography"),
@@ -59,3 +65,45 @@ def test_lags_past_the_limit_are_refused_with_the_estimate(tmp_path, capsys):
     config["noise"] |= {"max_lag_s": 40, "rate_hz": 1e5}
     assert main(["check", str(write_config(tmp_path, config))]) == 2
     assert "past the limit of 2,000,001. The correlations would fill 960" in capsys.readouterr().err
+
+
+def test_a_stray_station_is_named_and_a_nested_array_has_none():
+    angle, radius_m = np.arange(9) * 2 * np.pi / 3, np.repeat([10, 40, 160], 3)
+    x_m, y_m = radius_m * np.cos(angle), radius_m * np.sin(angle)
+    nested = Stations(tuple("ABCDEFGHI"), x_m, y_m, 0 * x_m)
+    assert misplaced(nested) == []
+    [note] = misplaced(replace(nested, x_m=x_m + 5000 * (np.arange(9) == 4)))
+    assert note.startswith("E: lies 49")
+
+
+def test_stations_at_one_position_are_named(tmp_path, capsys):
+    config = archive(tmp_path, "AB")
+    (tmp_path / "stations.csv").write_text("station,x_m,y_m\nXX.A,5,5\nXX.B,5,5\n")
+    assert main(["init", str(tmp_path)]) == 2 and "stations.csv: gives all" in capsys.readouterr().err
+    assert main(["check", str(write_config(tmp_path, config))]) == 0
+    shown = capsys.readouterr().out
+    assert "the same position" in shown and "inf m" not in shown
+
+
+def test_a_run_from_the_wrong_folder_says_so_and_makes_no_output(tmp_path):
+    config = archive(tmp_path / "project") | {"output": "results", "stations": "stations.csv"}
+    result = noiselens("run", "--cores", 1, write_config(tmp_path / "project", config), cwd=tmp_path)
+    assert result.returncode == 2 and "start at the working folder" in result.stdout
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_copied_project_warns_that_it_writes_to_the_original(tmp_path, caplog):
+    config = write_config(tmp_path / "first", archive(tmp_path / "first"))
+    snakemake_command(config, [])
+    snakemake_command(config, [])
+    assert not caplog.text
+    shutil.copytree(tmp_path / "first", tmp_path / "second")
+    snakemake_command(tmp_path / "second" / "config.yaml", [])
+    assert "not to the results beside it" in caplog.text
+
+
+@pytest.mark.parametrize(("components", "words"), [("Z", "Write a list"), (["E"], "Did you mean EE?")])
+def test_a_channels_letter_gets_a_hint(tmp_path, capsys, components, words):
+    config = archive(tmp_path)
+    config["noise"]["components"] = components
+    assert main(["check", str(write_config(tmp_path, config))]) == 2 and words in capsys.readouterr().err

@@ -53,6 +53,8 @@ def test_the_wheel(home):
     inside(home, "noiselens demo 'the demo'")
     assert "Structure stands above the noise" in (home / "the demo" / "report.html").read_text()
     assert_init_check_and_run_work(home, "first data")
+    inside(home, "noiselens run 'first data/config.yaml' --report record.html")
+    assert "gather_image" in (home / "record.html").read_text()
     for command, extra in (
         ("export vtk 'the demo/image.nc' a.vtr", "export"),
         ("demo 'the demo' --profile slurm", "slurm"),

@@ -20,12 +20,14 @@ from noiselens.formats import netcdf
 from noiselens.formats.correlations import read_layout
 from noiselens.formats.datasets import as_file, read_dataset, to_contents, to_dataset
 from noiselens.formats.spectra import header_of
+from noiselens.log import log
 from noiselens.matrix.propagator import Medium
 from noiselens.matrix.responses import Responses
 from noiselens.matrix.scene import Plane
 from noiselens.report import publication
 from noiselens.settings.convert import part_of, to_plain, to_typed
 from noiselens.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
+from noiselens.settings.scales import check_lengths
 from noiselens.settings.schema import load_schema, normalise
 from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import correct as correct_step
@@ -58,6 +60,8 @@ def prepare_spectra(
     settings, velocity = _options(SpectraSettings, options), _velocity(layers, datum_m)
     stacks, top = as_file(_checked(correlations)), velocity.layers[0]
     layout = read_layout(stacks)
+    if band_hz := settings.band_hz or layout.band_hz:
+        check_lengths(settings, velocity.layers, band_hz[1])
     found = spectra_step.compute("correlations", stacks, layout, settings, top.velocity_m_s, velocity.datum_m)
     return to_dataset(found, to_plain({"settings": settings, "layers": [top], "datum_m": velocity.datum_m}))
 
@@ -70,6 +74,10 @@ def redatum(
     image = _image({"depths_m": [depth_m], "propagator": propagator})
     header, depth_m = header_of(as_file(spectra)), image.depths_m[0]
     medium = Medium(layers_above(_velocity(layers).layers, depth_m), header.datum_m)
+    try:
+        check_lengths(image, _velocity(layers).layers, header.band.high_hz, [depth_m])
+    except UserError as error:  # one of many depths may rightly be that shallow
+        log.warning(error)
     found = redatum_step.compute(header, medium, depth_m, image.propagator, partial(_responses, spectra))
     settings = {"depth_m": depth_m, "layers": medium.layers, "propagator": image.propagator}
     return to_dataset(found, to_plain(settings))
@@ -120,12 +128,12 @@ def draw_slice(volume: xr.Dataset, depth_m: float, **style: Any) -> Figure:
 
     The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey`, `mask` and `width_mm`.
     """
-    return publication.depth_slice(volume, depth_m, publication.Style(**style))
+    return publication.depth_slice(volume, depth_m, _style(style))
 
 
 def draw_profile(volume: xr.Dataset, points_m: Sequence[tuple[float, float]], **style: Any) -> Figure:
     """A vertical section through (x, y) points, with the style of `draw_slice`."""
-    return publication.profile(volume, points_m, publication.Style(**style))
+    return publication.profile(volume, points_m, _style(style))
 
 
 def _image(keys: dict[str, Any]) -> ImageSettings:
@@ -133,14 +141,25 @@ def _image(keys: dict[str, Any]) -> ImageSettings:
     return to_typed(ImageSettings, normalise(plain, load_schema("image.schema.yaml"), "image"))
 
 
-def _options(kind: type, options: dict[str, Any]) -> Any:
+def _refuse_unknown(kind: type, options: dict[str, Any]) -> None:
     known = [field.name for field in fields(kind)]
     for key in options.keys() - known:
         raise UserError(f"{key}: is not an option here. Known: {', '.join(known)}")
+
+
+def _options(kind: type, options: dict[str, Any]) -> Any:
+    _refuse_unknown(kind, options)
     return part_of(_image({"depths_m": [1], **options}), kind)
 
 
+def _style(options: dict[str, Any]) -> publication.Style:
+    _refuse_unknown(publication.Style, options)
+    return publication.Style(**options)
+
+
 def _velocity(layers: Layers, datum_m: float | None = None) -> VelocitySettings:
+    if not isinstance(layers, Iterable):
+        raise UserError(f"layers: must list (top_m, velocity_m_s), as in [(0, {layers})]")
     named = [
         item if isinstance(item, Mapping) else dict(zip(("top_m", "velocity_m_s"), np.ravel(item).tolist()))
         for item in layers
@@ -159,6 +178,13 @@ def _checked(correlations: xr.Dataset) -> xr.Dataset:
     """The workflow's `correlations` source mends what is refused here."""
     names = ("correlation", "component", "lag", "source", "receiver", "station", "x", "y", "elevation")
     _require(correlations, "correlations", names)
+    if "component" not in correlations.dims:  # as `sel(component="ZZ")` leaves it
+        stacks = correlations.data_vars.keys() & {"correlation", "half_stack", "windows"}
+        correlations = (
+            correlations.drop_vars(stacks)
+            .drop_vars("component")
+            .merge(correlations[[*stacks]].expand_dims("component"), compat="override")
+        )
     for name, unit in (("lag", "s"), ("x", "m"), ("y", "m"), ("elevation", "m")):
         if correlations[name].attrs.get("units", unit) != unit:
             raise UserError(f"correlations: {name} must be in {unit}")

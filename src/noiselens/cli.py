@@ -73,9 +73,9 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _add_draw(draw: argparse.ArgumentParser) -> None:
-    draw.add_argument("volume", type=Path, help="image.nc, tomography.nc or dispersion.nc")
+    draw.add_argument("volume", type=Path, help="image.nc, tomography.nc, dispersion.nc or section.nc")
     draw.add_argument("figure", type=Path, help="a .png or .pdf to write")
-    where = draw.add_mutually_exclusive_group(required=True)
+    where = draw.add_mutually_exclusive_group()
     where.add_argument("--depth", type=float, metavar="METRES", help="a map at the nearest depth")
     where.add_argument(
         "--profile", type=float, nargs="+", metavar="X Y", help="a section through these points"
@@ -115,7 +115,11 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"noiselens {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    run = commands.add_parser("run", help="run all that a config asks for")
+    run = commands.add_parser(
+        "run",
+        help="run all that a config asks for",
+        epilog="Common options: --cores N (default: all), --dry-run, --profile slurm.",
+    )
     run.add_argument("config", type=Path)
     run.add_argument("snakemake", nargs=argparse.REMAINDER, help="targets and options for Snakemake")
     run.set_defaults(action=_run)
@@ -142,8 +146,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _config_first(words: list[str]) -> list[str]:
+    """`run --cores 4 CONFIG` as `run CONFIG --cores 4`, since argparse passes on only what follows."""
+    if words[:1] == ["run"] and words[1:] and words[1].startswith("-"):
+        for n, word in enumerate(words):
+            if word.endswith((".yaml", ".yml")):
+                return ["run", word, *words[1:n], *words[n + 1 :]]
+    return words
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
+    args = _parser().parse_args(_config_first([*(sys.argv[1:] if argv is None else argv)]))
     log_to_terminal()
     try:
         return args.action(args) or 0

@@ -87,7 +87,7 @@ def to_config(raw: Mapping[str, Any]) -> Config:
     if config.shear_key and config.dispersion and config.dispersion.shear == "none":
         raise UserError(f"velocity.{config.shear_key}: needs shear velocities, but dispersion.shear is none")
     if config.image and config.velocity.layers and (band_hz := config.image.band_hz or config.source.band_hz):
-        check_lengths(config.image, config.velocity.layers, band_hz)
+        check_lengths(config.image, config.velocity.layers, band_hz[1], config.image.depths_m)
     return config
 
 

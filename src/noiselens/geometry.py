@@ -6,6 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from noiselens.rounding import three_digits
+
+STRAY_RADII = 5  # nested arrays grow by less than this from ring to ring
+
 
 @dataclass(frozen=True, eq=False)
 class Stations:
@@ -88,6 +92,20 @@ class Grid:
     @property
     def is_even(self) -> bool:
         return all(np.allclose(np.diff(a), s, 1e-3, 0) for a, s in zip((self.y_m, self.x_m), self.steps_m))
+
+
+def misplaced(stations: Stations) -> list[str]:
+    """Warnings about positions that look like slips of the pen."""
+    out_m = np.hypot(*(stations.xy_m - np.median(stations.xy_m, axis=0)).T)
+    if not out_m.any():
+        return ["all stations have the same position"]
+    radius_m = float(np.quantile(out_m, 0.8, method="lower"))
+    return [
+        f"{name}: lies {three_digits(own_m)} m from the array's centre, and most stations within "
+        f"{three_digits(radius_m)} m. Is its position right?"
+        for name, own_m in zip(stations.names, out_m)
+        if own_m > STRAY_RADII * radius_m > 0
+    ]
 
 
 def principal_axes(xy_m: np.ndarray) -> np.ndarray:

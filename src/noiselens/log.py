@@ -8,6 +8,7 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 ERROR_MARK = "noiselens: error: "
+VERDICT_MARK = "Verdict: "
 MOST_WARNINGS = 8
 PROGRESS_EVERY_S = 15.0
 

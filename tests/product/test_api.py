@@ -89,6 +89,10 @@ def test_bad_arguments_are_named(correlations, spectra):
         (lambda: noiselens.correct(focused, spectra, correction="clas"), "Did you mean class"),
         (lambda: noiselens.correct(focused, other), "not those from which"),
         (lambda: noiselens.gather([]), "one or more"),
+        (lambda: noiselens.redatum(spectra, 2500, 6000), "layers: must list"),
+        (lambda: noiselens.prepare_spectra(correlations, LAYERS, x_m=[-4, 0, 4]), "kilometres"),
+        (lambda: noiselens.draw_slice(focused.intensity_raw, 6000), "volume: must be a dataset"),
+        (lambda: noiselens.draw_slice(focused, 6000, normalize=True), "normalize: is not an option"),
     ]:
         with pytest.raises(UserError, match=words):
             call()
@@ -97,3 +101,15 @@ def test_bad_arguments_are_named(correlations, spectra):
 def test_drawing_leaves_a_notebooks_style_alone(results):
     noiselens.draw_slice(noiselens.load(results / "image.nc"), 6000)
     assert matplotlib.rcParams["text.parse_math"] and matplotlib.rcParams["font.size"] == 10
+
+
+def test_one_component_may_be_selected_without_its_axis(correlations):
+    whole, one = (
+        noiselens.prepare_spectra(data, LAYERS) for data in (correlations, correlations.isel(component=0))
+    )
+    xr.testing.assert_identical(whole, one)
+
+
+def test_a_depth_in_kilometres_gets_a_warning(spectra, caplog):
+    noiselens.redatum(spectra, LAYERS, 8)
+    assert "kilometres" in caplog.text

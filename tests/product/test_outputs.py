@@ -107,6 +107,15 @@ def test_the_verdict_tells_echoes_from_what_only_repeats_and_from_noise(image):
     assert opening(snr_db=0 * shallow).startswith("No depth holds structure")
 
 
+def test_the_verdict_warns_of_an_unmuted_wave_and_of_structure_in_the_dark(image):
+    def text(volume, strongest_m_s=None):
+        return " ".join(verdict.section(volume, strongest_m_s).paragraphs)
+
+    assert "faster than 2250 m/s" in text(image, 1500) and "mute" not in text(image, 2200)
+    dimmed = image.assign(intensity=image.intensity.where(~image.coherent, 1e-3 * image.intensity.min()))
+    assert "dark parts" in text(dimmed) and "dark parts" not in text(image)
+
+
 def test_a_figure_has_its_size_and_origin_and_repeats_exactly(results, image, tmp_path):
     ends = [float(image[name][3, n]) for n in (0, -1) for name in ("longitude", "latitude")]
     for name in ("a.png", "a.pdf", "b.pdf"):
@@ -147,6 +156,8 @@ def test_the_vtk_file_puts_the_body_at_its_elevation(results, tmp_path):
         ("draw {}/image.nc a.png --depth 6", "spans 4000 to 8000 m"),
         ("draw {}/image.nc a.jpg --depth 6000", "a.jpg: must end in"),
         ("draw {}/image.nc a.png --profile 0 0 1", "in pairs"),
+        ("draw {}/image.nc a.png --profile -4 0 4 0", "kilometres or degrees"),
+        ("draw {}/image.nc a.png", "Give --depth or --profile"),
         ("draw {}/image.nc a.png --profile 0 0", "two or more"),
         ("draw {}/image.nc a.png --profile 9e4 0 9e4 100", "misses the volume"),
         ("draw {}/image.nc a.png --depth 6000 --variable snr", "snr_db"),

@@ -17,6 +17,7 @@ def test_the_tutorial_finds_what_it_promises(tmp_path):
             shown += shell(text, tmp_path)
     image = xr.load_dataset(tmp_path / "results" / "image.nc")
     assert shown.count("rule redatum:") == image.sizes["depth"] == 11 and "aliases the band" in shown
+    assert shown.count("\nVerdict: Structure stands above the noise") == 2
     for side, body_m, reflector_m in (
         (image.x < 0, (-4000, -3000), 11000),
         (image.x > 0, (3000, 2500), 14000),

@@ -117,3 +117,14 @@ def test_a_day_added_and_then_replaced_by_an_older_file(survey):
     assert jobs == {"correlate_day": 1} | STACK | depths(2) | VOLUME
     os.utime(write(folder, "later", *later[:2]), (1e9, 1e9))
     assert planned(folder, config).count("correlate_day") == 1
+
+
+def test_a_config_and_figures_among_stacks_rerun_nothing_and_a_leftover_is_named(survey, tmp_path):
+    assert noiselens("export", "sac", survey[0] / "results" / "correlations.nc", tmp_path).returncode == 0
+    config = {"stations": str(tmp_path / "stations.csv"), "correlations": {"files": str(tmp_path)}}
+    assert run(tmp_path, config) == {"import_stacks": 1, "write_report": 1}
+    for name in ("slice.png", "results/image.nc"):
+        (tmp_path / name).write_text("saved")
+    shown = noiselens("run", write_config(tmp_path, config)).stdout
+    assert "rule import_stacks" not in shown and "image.nc: is left from an earlier config" in shown
+    assert shown.count(str(tmp_path / "results" / "report.html")) == 1

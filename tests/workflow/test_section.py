@@ -5,6 +5,7 @@ import numpy as np
 import obspy
 import pytest
 import xarray as xr
+from conventions import cf_problems
 from driving import run
 from earthquakes import (
     layer_config,
@@ -16,7 +17,9 @@ from earthquakes import (
     write_stations,
 )
 
+from noiselens.cli import main
 from noiselens.config import to_config
+from noiselens.report.section import for_print
 from noiselens.steps import section as step
 
 ONE_CORE = ("--cores", "1")
@@ -50,6 +53,18 @@ def test_each_line_has_its_section_in_time_in_depth_and_as_segy(tee, line, axis)
     page = (tee[0] / "results" / "report.html").read_text()
     assert f"Reflection section: {line}" in page and f"section.mute_velocity_m_s ({line})" in page
     assert "121 pairs in no one line" in page
+
+
+def test_a_section_follows_cf_and_is_drawn_for_print(tee, tmp_path, capsys):
+    source, target = str(tee[0] / "results" / "section-east.nc"), str(tmp_path / "a.pdf")
+    [problem] = cf_problems(source)  # the checker takes any axis named `time` for a calendar's
+    assert "'time' should have standard_name" in problem
+    section = load(tee[0], "section-east.nc")
+    plot = for_print(section, None, 140, True).axes[1]
+    np.testing.assert_array_equal(plot.images[0].get_array(), section.migrated_depth)
+    assert plot.get_ylabel() == "depth (km)" and plot.yaxis_inverted()
+    assert main(["draw", source, target, "--variable", "stack"]) == 0 and (tmp_path / "a.pdf").exists()
+    assert main(["draw", source, target, "--depth", "4000"]) == 2 and "no depth" in capsys.readouterr().err
 
 
 def test_a_3d_model_is_averaged_under_the_line(tee, tmp_path):

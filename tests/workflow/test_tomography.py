@@ -7,12 +7,15 @@ from conventions import cf_problems
 from driving import refusal, run
 from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_picks, write_surface
 
+import noiselens
 from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
 from noiselens.formats.inversion import read_inversion
 from noiselens.formats.netcdf import read_remarks
 from noiselens.formats.velocity_model import read_model
 from noiselens.layout import EXAMPLES
+from noiselens.report.tomography_appraisal import resolution_section
+from noiselens.report.tomography_view import View
 from noiselens.steps import tomography
 from noiselens.velocity.volume import Volume
 
@@ -58,6 +61,15 @@ def test_a_slanting_line_from_picks_to_report(tmp_path):
     assert np.diff(found.trade_off_data_variance) > 0 > np.diff(found.trade_off_model_variance)
     page = (tmp_path / "results" / "report.html").read_text()
     assert all(words in page for words in ("tomography.damping", "max_offset_m", "Checkerboard", "basement"))
+
+    blurred = found.assign(checkerboard_recovered=found.checkerboard_recovered.roll(y=found.y.size // 7))
+    assert "is not recovered" in " ".join(resolution_section(View.of(blurred)).paragraphs)
+    perfect = found.assign(
+        {f"{n}_recovered": found[f"{n}_input"] for n in ("checkerboard", "characteristic")}
+    )
+    assert not resolution_section(View.of(perfect)).paragraphs
+    colours = noiselens.draw_profile(found, [(0, 0), (-40, 90)]).axes[0].collections[0]
+    assert colours.get_clim()[1] == found.velocity.where(found.resolved).max() < found.velocity.max()
 
     model = read_model(tmp_path / "results" / "tomography.nc")
     beside = np.array([5.0]), np.array([45 + 4.0]), np.array([-20 + 9.0])

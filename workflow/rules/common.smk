@@ -7,7 +7,7 @@ from pathlib import Path
 import noiselens
 from noiselens.layout import ROOT, STATE
 from noiselens.planning.jobs import call, depth_name, depth_of, files, growing
-from noiselens.planning.session import open_run, plain_errors, repeat_errors
+from noiselens.planning.session import open_run, plain_errors, repeat_errors, show_outcome
 
 SETTINGS = open_run(config, workflow)
 ENVIRONMENT = str(ROOT / "envs" / "conda.yaml")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from noiselens.formats.files import find_files, fingerprint
+from noiselens.formats.files import fingerprint, watched_files
 from noiselens.planning import costs
 from noiselens.planning.size import Sizer
 from noiselens.planning.survey import plan_survey
@@ -17,7 +17,9 @@ with plain_errors():
         SURVEY = plan_survey(SETTINGS.output, SETTINGS.stations, NOISE, workflow.is_main_process)
         NOTES += SURVEY.notes
     if SETTINGS.correlations:
-        STACKS = fingerprint(find_files(SETTINGS.correlations.files, "correlations.files", SETTINGS.output))
+        STACKS = fingerprint(
+            watched_files(SETTINGS.correlations.files, "correlations.files", SETTINGS.output)
+        )
     SIZE = Sizer(SETTINGS, SURVEY)
 
 if NOISE:

@@ -3,14 +3,14 @@
 import os
 from pathlib import Path
 
-from noiselens.formats.files import find_files, fingerprint
+from noiselens.formats.files import fingerprint, watched_files
 
 EVENTS = SETTINGS.events
 REPORTED["events"] = "events.nc"
 with plain_errors():
     RECORDINGS = [
         path
-        for path in find_files(EVENTS.waveforms, "events.waveforms", SETTINGS.output)
+        for path in watched_files(EVENTS.waveforms, "events.waveforms", SETTINGS.output)
         if os.path.exists(path)
     ]
     RESPONSES = EVENTS.response if isinstance(EVENTS.response, Path) else None

@@ -1,7 +1,7 @@
 """One page from every result."""
 
 from noiselens.formats.files import fingerprint
-from noiselens.planning.session import keep_notes
+from noiselens.planning.session import keep_notes, note_leftovers
 from noiselens.settings.convert import to_plain
 
 with plain_errors():
@@ -26,7 +26,7 @@ rule write_report:
             watch=OVERLAYS,
             settings=to_plain(SETTINGS),
             overlays=SETTINGS.report,
-            remarks=lambda _: keep_notes(NOTES),
+            remarks=lambda _: keep_notes(NOTES + note_leftovers(REPORTED)),
         ),
         files=files,
     shell:

@@ -12,12 +12,12 @@ import numpy as np
 from noiselens.config import Config, read_config
 from noiselens.formats.correlations import Layout
 from noiselens.formats.delays import read_delays
-from noiselens.formats.files import fingerprint
 from noiselens.formats.picks import read_picks
 from noiselens.formats.times import iso
 from noiselens.formats.velocity_model import read_model
 from noiselens.geometry import Stations
 from noiselens.inputs.events_plan import Plan, plan_events
+from noiselens.inputs.presence import require_inputs
 from noiselens.inputs.stacks import open_offer, place
 from noiselens.layout import STATE
 from noiselens.matrix.defaults import aliasing, beyond_reach
@@ -26,7 +26,6 @@ from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
 from noiselens.rounding import size_text, three_digits
 from noiselens.section.members import members
-from noiselens.settings.convert import to_plain
 from noiselens.velocity.layers import vertical_time_s
 from noiselens.wording import listed
 
@@ -37,7 +36,7 @@ def check(config: Path) -> Iterator[str]:
     """Lines to print. What would stop a run raises `UserError`."""
     settings = read_config(config)[1]
     survey, layout, problems = None, None, []
-    fingerprint([settings.stations, *to_plain(settings.report).values()])
+    require_inputs(settings, config)
     if settings.noise and settings.noise.waveforms:
         survey = _plan(settings)
         problems += survey.notes
@@ -94,7 +93,8 @@ def _plan(settings: Config) -> Survey:
 def _stations(stations: Stations) -> Iterator[str]:
     length_m, width_m = map(three_digits, stations.extents_m)
     shape = f"a line of {length_m} m" if stations.is_line else f"{length_m} by {width_m} m"
-    yield f"Stations: {len(stations)}, over {shape}, about {three_digits(stations.spacing_m)} m apart"
+    spread = f", over {shape}, about {three_digits(stations.spacing_m)} m apart"
+    yield f"Stations: {len(stations)}{spread if stations.distance_m.any() else ''}"
     yield "  " + listed(stations.names, MOST_LISTED, " ")
 
 

@@ -11,7 +11,9 @@ from noiselens.config import read_config
 from noiselens.errors import UserError, optional
 from noiselens.formats.atomic import write_text
 from noiselens.formats.files import digest
+from noiselens.inputs.presence import require_inputs
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
+from noiselens.log import log
 
 RESULTS = (".nc", ".html", ".sgy")
 
@@ -19,6 +21,9 @@ RESULTS = (".nc", ".html", ".sgy")
 def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
     """Check a config, and give the command that runs it."""
     raw, settings = read_config(config)
+    if not settings.output.exists():  # so that a config with stale paths leaves no folder behind
+        require_inputs(settings, config)
+    _warn_of_copy(config, settings.output)
     # Snakemake gets the config as JSON, since its own reader fails on files that ours takes.
     parsed = settings.output / STATE / f"config-{digest(raw)}.json"
     try:
@@ -34,6 +39,13 @@ def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
     if not {"--profile", "--executor", "-e"} & set(given) and not os.environ.get("SNAKEMAKE_PROFILE"):
         arguments += ["--profile", str(PROFILES / "workstation")]
     return [sys.executable, "-m", "snakemake", *arguments, "-s", str(SNAKEFILE), "--configfile", str(parsed)]
+
+
+def _warn_of_copy(config: Path, output: Path) -> None:
+    """A project that was copied with absolute paths would still write to the original's results."""
+    beside = config.absolute().parent / output.name
+    if (beside / STATE).is_dir() and beside.resolve() != output.resolve():
+        log.warning("%s: writes to %s, and not to the results beside it, in %s", config, output, beside)
 
 
 def _resolve(flag: str, argument: str, output: Path) -> str:

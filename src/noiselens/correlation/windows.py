@@ -52,7 +52,9 @@ def window_spectra(
         held_s = np.minimum(spans[:, 1], start_s + frame.window_s) - np.maximum(spans[:, 0], start_s)
         inside = np.flatnonzero(held_s > 0)
         if held_s[inside].sum() < (1 - max_gap_fraction) * frame.window_s - 2 / frame.rate_hz:
-            faults["windows rejected for gaps"] += bool(held_s[inside].sum() > 2 / frame.rate_hz)
+            faults["windows rejected for gaps or the recording's ends"] += bool(
+                held_s[inside].sum() > 2 / frame.rate_hz
+            )
             continue
         parts = [
             (segments[n].between(start_s, start_s + frame.window_s), stretches[n]) for n in inside.tolist()

@@ -10,19 +10,28 @@ from typing import Any
 
 from noiselens.errors import UserError
 
+CONFIGS = (".yaml", ".yml")
+PRODUCTS = (".png", ".pdf", ".html", ".tif", ".vtr", ".ipynb")  # what users draw and export
+
 
 def find_files(patterns: Iterable[str], key: str, exclude: Path | None = None) -> list[str]:
     """Every file under some folders, globs or names, sorted. A pattern that finds nothing is an error.
 
-    `exclude` is a folder not to walk into, so that results may lie among the data.
+    `exclude` is a folder not to walk into, so that results may lie among the data. So may the config,
+    which counts only where a pattern finds nothing else.
     """
     found: set[str] = set()
     for pattern in patterns:
         matches = [file for path in _expand(pattern) for file in _walk(path, exclude)]
         if not matches:
             raise UserError(f"{key}: no file matches {pattern}")
-        found.update(matches)
+        found.update([file for file in matches if not file.endswith(CONFIGS)] or matches)
     return sorted(found)
+
+
+def watched_files(patterns: Iterable[str], key: str, output: Path) -> list[str]:
+    """The files whose change reruns a step: a figure saved among the data does not."""
+    return [path for path in find_files(patterns, key, output) if not path.endswith(PRODUCTS)]
 
 
 def _expand(pattern: str) -> list[str]:

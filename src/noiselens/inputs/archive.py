@@ -9,6 +9,7 @@ from noiselens.formats.files import find_files
 from noiselens.formats.instruments import read_instruments
 from noiselens.formats.recordings.archive import Stamps, header_positions, index_files, stamp_files
 from noiselens.formats.stations import Positions, choose_positions
+from noiselens.geometry import misplaced
 from noiselens.inputs.manifests import Days, plan_days
 from noiselens.settings.noise import NoiseSettings
 
@@ -25,9 +26,9 @@ class Opened:
 
 
 def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: Iterable[object]) -> Stamps:
-    """Without the config and the files `beside` the recordings that it names, which often lie among them."""
+    """Without the other files that the config names `beside` the recordings, which often lie among them."""
     paths, own = find_files(patterns, key, output), set(map(str, beside))
-    return stamp_files([path for path in paths if path not in own and not path.endswith(".yaml")] or paths)
+    return stamp_files([path for path in paths if path not in own] or paths)
 
 
 def open_recordings(
@@ -38,6 +39,12 @@ def open_recordings(
     if not any(scan.pieces for scan in scans.values()):
         problems = [f"{path} {problem}" for path, scan in scans.items() for problem in scan.problems]
         raise UserError(f"{key}: none of {len(scans)} files holds waveforms. {'; '.join(problems[:3])}")
+    fastest_hz = max(piece.rate_hz for scan in scans.values() for piece in scan.pieces)
+    if fastest_hz < 2 * settings.band_hz[1] * (1 - 1e-4):
+        raise UserError(
+            f"{section}.band_hz: reaches {settings.band_hz[1]:g} Hz. The recordings are sampled at up to "
+            f"{fastest_hz:g} Hz, and cannot hold band_hz above half of that"
+        )
     positions = choose_positions(table, header_positions(scans), key)
     instruments = read_instruments(table, settings.response, settings.band_hz)
     days = plan_days(scans, stamps, positions, instruments, settings, section)
@@ -49,6 +56,7 @@ def open_recordings(
         )
     listed = {name: positions.names.find(name) or name for day in days.seconds.values() for name in day}
     notes = positions.notes + instruments.notes + days.notes
+    notes += misplaced(positions.stations(listed))
     if silent := sorted(set(positions.sites) - set(listed.values())):
         notes.append(f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}")
     return Opened(positions, listed, instruments.responses, days, list(dict.fromkeys(notes)))

@@ -10,13 +10,13 @@ from noiselens.formats.files import find_files
 from noiselens.formats.imports import msnoise, native, noisepy, sac_pairs
 from noiselens.formats.imports.offer import Offer
 from noiselens.formats.stations import choose_positions
+from noiselens.geometry import misplaced
 from noiselens.settings.correlations import ImportSettings
 
 KEY = "correlations.files"
 
 
 def open_offer(settings: ImportSettings, output: Path) -> Offer:
-
     paths = find_files(settings.files, KEY, output)
     if any(map(noisepy.is_noisepy, paths)):
         return noisepy.read_noisepy(paths)
@@ -44,6 +44,7 @@ def place(
             f"which are named {', '.join(offer.names[:5])}"
         )
     stations = positions.stations(located)
+    offer.notes.extend(misplaced(stations))
     number = np.array([stations.names.index(name) if name else -1 for name in names])
     source, receiver = number[offer.source], number[offer.receiver]
     reversed_ = source > receiver

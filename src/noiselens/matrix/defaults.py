@@ -50,7 +50,7 @@ def period_s(max_lag_s: float, farthest_m: float, speed_m_s: float) -> float:
 
 def aliasing(stations: Stations, speed_m_s: float, high_hz: float) -> list[str]:
     limit_hz = speed_m_s / (2 * stations.spacing_m)
-    if high_hz <= limit_hz:
+    if high_hz <= limit_hz or not limit_hz:
         return []
     angle = np.degrees(np.arcsin(limit_hz / high_hz))
     return [

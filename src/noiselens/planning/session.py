@@ -13,8 +13,10 @@ from noiselens.errors import UserError
 from noiselens.formats.atomic import write_text
 from noiselens.formats.files import digest
 from noiselens.layout import STATE
-from noiselens.log import ERROR_MARK, log, log_to_terminal, warn
+from noiselens.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
 from noiselens.planning.lock import lock_output
+
+RESULTS = ("image.nc", "velocity_scan.nc", "dispersion.nc", "tomography.nc", "section.nc", "section-*.nc")
 
 
 @contextmanager
@@ -50,11 +52,32 @@ def keep_notes(notes: list[str]) -> str:
     return str(path)
 
 
-def repeat_errors() -> None:
-    """Show this run's failed jobs' messages once more, below Snakemake's own lines."""
+def note_leftovers(reported: Mapping[str, str | list[str]]) -> list[str]:
+    """Results of a section that the config no longer has. They are the user's to remove."""
+    wanted = {name for item in reported.values() for name in ([item] if isinstance(item, str) else item)}
+    found = sorted(path for pattern in RESULTS for path in Path().glob(pattern) if path.name not in wanted)
+    return [f"{path}: is left from an earlier config, and is not brought up to date" for path in found]
+
+
+def _logged(mark: str, pattern: str) -> list[str]:
+    """What follows a mark in this run's logs."""
     lock = STATE / "lock"
     start = lock.stat().st_mtime if lock.exists() else 0
-    logs = [path for path in Path("logs").rglob("*.log") if path.stat().st_mtime >= start]
+    logs = [path for path in Path("logs").rglob(pattern) if path.stat().st_mtime >= start]
     texts = (path.read_text("utf-8", "replace") for path in logs)
-    for message in sorted({text[text.index(ERROR_MARK) :] for text in texts if ERROR_MARK in text})[:5]:
+    return sorted({text[text.index(mark) :] for text in texts if mark in text})
+
+
+def repeat_errors() -> None:
+    """Show this run's failed jobs' messages once more, below Snakemake's own lines."""
+    for message in _logged(ERROR_MARK, "*.log")[:5]:
         print(message, end="", file=sys.stderr)
+
+
+def show_outcome(output: Path) -> None:
+    """The verdict, if this run wrote a report, and where to look."""
+    for message in _logged(f"\n{VERDICT_MARK}", "report.log"):
+        print(message.splitlines()[1], file=sys.stderr)
+    print(f"Results: {output}", file=sys.stderr)
+    if (output / "report.html").exists():
+        print(f"Report, with all warnings: {output / 'report.html'}", file=sys.stderr)

@@ -57,6 +57,7 @@ def section(stations: Stations, component: str, lag_s: np.ndarray, gather: Binne
         )
     caption = (
         "Left: the array; a dark station lacks pairs. Right: the pairs averaged by distance. Surface waves "
-        "should form a V, dotted here. One weak arm means that the noise comes mostly from one side."
+        f"should form a V{', dotted here' if speed_m_s else ''}. One weak arm means that the noise comes "
+        "mostly from one side."
     )
     return Section("Data quality", text, [Picture(figure, caption)])

@@ -82,6 +82,9 @@ def _mean_curves(data: xr.Dataset, prefix: str, wave: str) -> Picture:
         )
     curves.set(ylabel="velocity (m/s)", title="The array's mean", xlim=image.get_xlim())
     curves.legend()
+    if not good.any():
+        curves.set(ylim=image.get_ylim())
+        curves.text(0.5, 0.5, "not resolved", ha="center", transform=curves.transAxes)
     _log_frequency(image)
     _log_frequency(curves)
     caption = (
@@ -126,7 +129,9 @@ def _local(data: xr.Dataset, prefix: str, wave: str) -> Picture | None:
     else:
         figure, axes = panels(len(fields), 4, 3.3 * len(fields))
         for row, (measure, field) in zip(axes, fields.items()):
-            for axis, index in few(row, field.notnull().any(["y", "x"]).values):
+            mapped = field.notnull().any(["y", "x"]).values
+            sound = mapped & data[f"{prefix}resolved"].values
+            for axis, index in few(row, sound if sound.any() else mapped):
                 draw_map(axis, data, field[index], f"{measure.capitalize()}, {field.frequency[index]:g} Hz")
     return Picture(
         figure, f"Local velocities of the {wave} wave by damped least squares; blank is unresolved."

@@ -47,6 +47,15 @@ def _row(
             extent_m,
             cmap=ListedColormap(["0.6"]),
         )
+    if "depth" in where:
+        places = image.station_x / length_unit(extent_m)[1], image.station_y / length_unit(extent_m)[1]
+        axes[2].plot(
+            *places,
+            "k.",
+            markersize=np.clip(100 / image.sizes["station"], 0.3, 2),
+            scalex=False,
+            scaley=False,
+        )
     figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
     if truth is not None:
         if "depth" in where:
@@ -71,8 +80,9 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
     for row, depth_m in zip(axes, depths_m):
         _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
     caption = (
-        "Depth slices, before and after statics and correction, on one scale in each row. "
-        "Read the final image only where the third panel has colour. Dark grey repeats, but is not coherent."
+        "Depth slices, before and after statics and correction; 0 dB is each row's largest. Read the final "
+        "image only where the third panel has colour. Dark grey repeats, but is not coherent. Dots are "
+        "stations."
     )
     pictures.append(Picture(figure, caption))
 

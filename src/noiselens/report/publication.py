@@ -1,6 +1,7 @@
 """One slice or section of a volume, as a figure for print."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 from noiselens.errors import UserError
 from noiselens.report.parts import FONT_PT, decibels, length_unit, styled
 from noiselens.report.planes import AXES, draw, edges, extent_of
+from noiselens.report.tomography_view import carried_up
 
 MASKS = {"intensity": "trusted", "intensity_raw": "trusted", "velocity": "resolved"}
 MASKS |= {"shear_velocity": "shear_resolved"}
@@ -40,6 +42,8 @@ class Style:
 
 def field_of(volume: xr.Dataset, name: str | None) -> xr.DataArray:
     """A variable on (depth, y, x); by default the volume's main one."""
+    if not isinstance(volume, xr.Dataset):
+        raise UserError("volume: must be a dataset, as `gather` or `load` returns it")
     known = [str(key) for key, item in volume.data_vars.items() if item.dims == AXES]
     name = name or next((key for key in MASKS if key in known), next(iter(known), None))
     if name not in known:
@@ -60,7 +64,10 @@ def depth_slice(volume: xr.Dataset, depth_m: float, style: Style) -> Figure:
         raise UserError(f"depth: {depth_m:g} m is outside the volume, which spans {first:g} to {last:g} m")
     index = int(np.abs(volume.depth.values - depth_m).argmin())
     width_m, height_m = (np.ptp(edges(volume[name].values, extent_m / 20)) for name in "xy")
-    figure, axes = _plot(layers.isel(depth=index), look, extent_m, style, height_m / width_m)
+    plane = layers.isel(depth=index)
+    if "in_ground" in volume:
+        plane = plane.where(volume.in_ground[index])
+    figure, axes = _plot(plane, look, extent_m, style, height_m / width_m)
     axes.set_title(f"depth {float(volume.depth[index]) / metres:g} {unit}")
     for trace in _fault_traces(volume):
         axes.plot(*trace.T / metres, color=FAULT, lw=1)
@@ -73,8 +80,11 @@ def depth_slice(volume: xr.Dataset, depth_m: float, style: Style) -> Figure:
 
 
 @styled
-def profile(volume: xr.Dataset, points_m: Any, style: Style) -> Figure:
-    """A vertical section along straight legs through (x, y) points, interpolated bilinearly."""
+def profile(volume: xr.Dataset, points_m: Any, style: Style, ends: Sequence[str] = ()) -> Figure:
+    """A vertical section along straight legs through (x, y) points, interpolated bilinearly.
+
+    `ends` names the first and the last point in the title.
+    """
     layers, look = _layers(volume, style)
     points_m = np.asarray(points_m, float)
     if points_m.shape[1:] != (2,) or len(points_m) < 2 or not np.isfinite(points_m).all():
@@ -96,13 +106,22 @@ def profile(volume: xr.Dataset, points_m: Any, style: Style) -> Figure:
     if "distance" not in plane.dims or plane.value.isnull().all():
         spans = " and ".join(f"{n} {volume[n].values[0]:g} to {volume[n].values[-1]:g} m" for n in "xy")
         raise UserError(f"profile: misses the volume, which spans {spans}")
+    if corners_m[-1] < step_m / 2:
+        raise UserError(
+            f"profile: is {corners_m[-1]:.3g} m long, and the grid's step is {step_m:g} m. Are its points in "
+            "kilometres or degrees? Give metres, or add --degrees"
+        )
     shape = np.ptp(edges(volume.depth.values, extent_m / 20)) / corners_m[-1]
     figure, axes = _plot(plane.transpose("depth", "distance"), look, extent_m, style, shape)
     stretch = float(np.clip(shape, 0.25, 1.2) / shape)
     axes.set_aspect(stretch)
-    first, last = (f"({x:.5g}, {y:.5g})" for x, y in points_m[[0, -1]] / metres)
+    first, last = ends or (f"({x:.5g}, {y:.5g}) {unit}" for x, y in points_m[[0, -1]] / metres)
     stretched = f", depth stretched {stretch:.2g} times" if stretch != 1 else ""
-    axes.set_title(f"from {first} to {last} {unit}{stretched}", pad=10)
+    axes.set_title(_wrapped(f"from {first} to {last}{stretched}", style), pad=10)
+    if "surface" in plane:
+        along, surface = distance_m / metres, plane.surface / metres
+        axes.fill_between(along, axes.get_ylim()[1], surface, color="white", lw=0, zorder=1.5)
+        axes.plot(along, surface, "k", lw=0.8)
     for corner_m in corners_m[1:-1]:
         axes.axvline(corner_m / metres, color="white", lw=0.6, ls="--")
     _overlay_profile(axes, volume, points_m, corners_m, step_m, metres)
@@ -117,6 +136,8 @@ def _layers(volume: xr.Dataset, style: Style) -> tuple[xr.Dataset, dict[str, Any
     if style.mask and mask not in masks:
         raise UserError(f"mask: the volume has no mask {mask}. It has {', '.join(masks) or 'none'}")
     sure = volume[mask] if style.grey and mask in volume else xr.ones_like(value)
+    if "in_ground" in volume and sure.dtype == bool:
+        sure = carried_up(sure, volume.in_ground)
     if str(field.name).startswith("intensity"):
         both = xr.concat([volume.intensity, volume.get("intensity_raw", field)], "kind")
         top = both.max(["kind", "y", "x"] if style.normalise else None)
@@ -129,9 +150,15 @@ def _layers(volume: xr.Dataset, style: Style) -> tuple[xr.Dataset, dict[str, Any
     else:
         units = field.attrs.get("units", "1")
         label = field.attrs.get("long_name", str(field.name)) + UNITS.get(units, f" ({units})")
-        look = {"cmap": "viridis", "vmin": float(value.min()), "vmax": float(value.max()), "label": label}
+        shown = value.where(sure > 0) if sure.any() else value
+        look = {"cmap": "viridis", "vmin": float(shown.min()), "vmax": float(shown.max()), "label": label}
     look["sure"] = str(mask).replace("_", " ")
-    return xr.Dataset({"value": value, "sure": sure.astype(float)}).reset_coords(drop=True), look
+    ground = {"surface": volume.surface_depth} if "surface_depth" in volume else {}
+    return xr.Dataset({"value": value, "sure": sure.astype(float), **ground}).reset_coords(drop=True), look
+
+
+def _wrapped(text: str, style: Style) -> str:
+    return textwrap.fill(text, int(style.width_mm / 2.3))
 
 
 def _plot(
@@ -144,7 +171,7 @@ def _plot(
     mesh = draw(axes, plane.value, extent_m, cmap=look["cmap"], **limits)
     draw(axes, plane.value.where(plane.sure < 0.5), extent_m, cmap=GREYS, **limits)
     doubt = f"; grey: not {look['sure']}" if (plane.sure < 0.5).any() else ""
-    label = textwrap.fill(look["label"] + doubt, int(style.width_mm / 2))
+    label = _wrapped(look["label"] + doubt, style)
     figure.colorbar(mesh, label=label, location="bottom", aspect=40, pad=0.03)
     for panel in figure.axes:  # ticks are made as the figure is saved, which may be under another style
         panel.tick_params(labelsize=FONT_PT)

@@ -4,11 +4,19 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
-from noiselens.report.parts import Picture, Section, length_unit, panels, time_unit
+from noiselens.errors import UserError
+from noiselens.report.parts import Picture, Section, length_unit, panels, styled, time_unit
 from noiselens.rounding import three_digits
 
 CLIP_PERCENT = 99
+TITLES = {
+    "stack": "Stack",
+    "deconvolved": "Deconvolved",
+    "migrated": "Migrated",
+    "migrated_depth": "Migrated, in depth",
+}
 
 
 def sections(data: xr.Dataset) -> list[Section]:
@@ -45,29 +53,44 @@ def _show_traces(plot: Any, place: np.ndarray, down: np.ndarray, traces: np.ndar
 
 
 def _sections(data: xr.Dataset) -> Picture:
-    (unit, metres), (clock, seconds) = length_unit(float(data.distance[-1])), time_unit(float(data.time[-1]))
-    distance, time = data.distance.values / metres, data.time.values / seconds
     figure, axes = panels(2, 3, 7, height_ratios=[1, 8], sharex=True)
-    shown = (
-        ("stack", "Stack", time, f"two-way time ({clock})"),
-        ("migrated", "Migrated", time, f"two-way time ({clock})"),
-        ("migrated_depth", "Migrated, in depth", data.depth.values / metres, f"depth ({unit})"),
-    )
-    for (top, plot), (name, title, down, label) in zip(axes.T, shown):
-        top.fill_between(distance, data.fold, step="mid", color="0.55")
-        top.plot(data.station_distance / metres, np.zeros(data.sizes["station"]), "k^", ms=3, clip_on=False)
-        top.set(title=title, ylabel="fold", ylim=0)
-        _show(plot, distance, down, data[name].values)
-        shade = np.where(data.low_fold.values, 0.4, np.nan)[None]
-        plot.imshow(
-            shade, "gray", vmin=0, vmax=1, alpha=0.4, aspect="auto", extent=plot.images[0].get_extent()
-        )
-        plot.set(xlabel=f"distance ({unit})", ylabel=label)
+    for (top, plot), name in zip(axes.T, ("stack", "migrated", "migrated_depth")):
+        _draw_section(top, plot, data, name, shade=True)
     caption = (
         "The section before and after deconvolution, migration and smoothing. Red is positive; in a "
         "correlation, a harder layer below is negative. Do not interpret the shaded midpoints."
     )
     return Picture(figure, caption)
+
+
+@styled
+def for_print(data: xr.Dataset, name: str | None, width_mm: float, shade: bool) -> Figure:
+    """One of the sections, under its fold."""
+    if (name := name or "migrated_depth") not in TITLES:
+        raise UserError(f"variable: a line's sections are {', '.join(TITLES)}, not {name}")
+    figure = Figure(figsize=(width_mm / 25.4, 1 + 0.6 * width_mm / 25.4), layout="constrained")
+    top, plot = figure.subplots(2, height_ratios=[1, 8], sharex=True)
+    _draw_section(top, plot, data, name, shade)
+    figure.colorbar(plot.images[0], ax=plot, label="amplitude, clipped")
+    return figure
+
+
+def _draw_section(top: Any, plot: Any, data: xr.Dataset, name: str, shade: bool) -> None:
+    (unit, metres), (clock, seconds) = length_unit(float(data.distance[-1])), time_unit(float(data.time[-1]))
+    distance = data.distance.values / metres
+    top.fill_between(distance, data.fold, step="mid", color="0.55")
+    top.plot(data.station_distance / metres, np.zeros(data.sizes["station"]), "k^", ms=3, clip_on=False)
+    top.set(title=TITLES[name], ylabel="fold", ylim=0)
+    in_depth = "depth" in data[name].dims
+    _show(
+        plot,
+        distance,
+        data.depth.values / metres if in_depth else data.time.values / seconds,
+        data[name].values,
+    )
+    veil = np.where(data.low_fold.values & shade, 0.4, np.nan)[None]
+    plot.imshow(veil, "gray", vmin=0, vmax=1, alpha=0.4, aspect="auto", extent=plot.images[0].get_extent())
+    plot.set(xlabel=f"distance ({unit})", ylabel=f"depth ({unit})" if in_depth else f"two-way time ({clock})")
 
 
 def _gathers(data: xr.Dataset) -> Picture:

@@ -9,16 +9,21 @@ from matplotlib.colors import LogNorm
 from noiselens.report.parts import Listing, Picture, Section, panels, time_unit
 from noiselens.report.tomography_view import View
 
+RECOVERED = 0.7  # the correlation at which a pattern explains half the variance of what came back
+
 
 def resolution_section(view: View) -> Section:
-    data, pictures, rows = view.data, [_coverage(view)], []
+    data, pictures, rows, text = view.data, [_coverage(view)], [], []
     for name, pattern, found in _recovery_tests(view):
         pictures.append(_recovery(view, name, pattern, found))
-        rows.append([name, *_scores(pattern.values, found.values, data.resolved.values)])
+        correlation, share = _scores(pattern.values, found.values, data.resolved.values)
+        rows.append([name, f"{correlation:.2f}", f"{share:.2f}"])
+        if correlation < RECOVERED:
+            text.append(f"{name}: is not recovered. Do not interpret features of that size or smaller.")
     if "trade_off_damping" in data:
         pictures.append(_trade_off(data))
     scores = Listing(["Test, over the resolved nodes", "Correlation", "Share of amplitude recovered"], rows)
-    return Section("Resolution of the tomography", pictures=pictures, listings=[scores] if rows else [])
+    return Section("Resolution of the tomography", text, pictures, [scores] if rows else [])
 
 
 def _coverage(view: View) -> Picture:
@@ -53,11 +58,11 @@ def _recovery_tests(view: View) -> list[tuple[str, xr.DataArray, xr.DataArray]]:
     return tests
 
 
-def _scores(pattern: np.ndarray, found: np.ndarray, resolved: np.ndarray) -> list[str]:
+def _scores(pattern: np.ndarray, found: np.ndarray, resolved: np.ndarray) -> tuple[float, float]:
     put, got = (values[resolved & (pattern != 0)] for values in (pattern, found))
     if not got.any():
-        return ["none resolved"] * 2
-    return [f"{put @ got / np.sqrt((put @ put) * (got @ got)):.2f}", f"{put @ got / (put @ put):.2f}"]
+        return 0.0, 0.0
+    return put @ got / np.sqrt((put @ put) * (got @ got)), put @ got / (put @ put)
 
 
 def _recovery(view: View, name: str, pattern: xr.DataArray, found: xr.DataArray) -> Picture:
@@ -84,8 +89,11 @@ def _trade_off(data: xr.Dataset) -> Picture:
     model, misfit = data.trade_off_model_variance.values, data.trade_off_data_variance.values
     left.plot(model, misfit, "o-")
     left.plot(data.model_variance[-1], data.data_variance[-1], "C3o")
-    for damping, *point in zip(data.trade_off_damping.values, model, misfit):
-        left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
+    points, labelled = np.c_[model, misfit], np.inf
+    for damping, point in zip(data.trade_off_damping.values, points):
+        if (np.abs(point - labelled) > 0.08 * np.ptp(points, axis=0)).any():  # else the labels collide
+            left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
+            labelled = point
     left.set(xlabel="model variance (m²/s²)", ylabel="data variance (s²)")
     unit, seconds = time_unit(float(np.sqrt(misfit.max())))
     right.plot(np.sqrt(data.data_variance) / seconds, "o-")

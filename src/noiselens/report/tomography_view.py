@@ -77,11 +77,7 @@ class View:
 
     @property
     def trusted(self) -> xr.DataArray:
-        """The mask, carried up through the surface so that it interpolates without a rim."""
-        top = self.data.in_ground.argmax("depth")
-        return self.data.resolved.where(
-            self.data.in_ground, self.data.resolved.isel(depth=top).drop_vars("depth")
-        )
+        return carried_up(self.data.resolved, self.data.in_ground)
 
     def map(self, axis: Any, field: xr.DataArray, title: str, **style: Any) -> Any:
         data, metres = self.data, self.metres
@@ -95,6 +91,11 @@ class View:
     def map_height_in(self) -> float:
         """Of one of two maps side by side."""
         return float(np.clip(4 * np.ptp(self.data.y.values) / np.ptp(self.data.x.values), 1, 4) + 0.8)
+
+
+def carried_up(mask: xr.DataArray, in_ground: xr.DataArray) -> xr.DataArray:
+    """A mask, continued up through the surface so that it interpolates without a rim."""
+    return mask.where(in_ground, mask.isel(depth=in_ground.argmax("depth")).drop_vars("depth"))
 
 
 def resampled(values: np.ndarray, positions: np.ndarray, wanted: np.ndarray) -> np.ndarray:

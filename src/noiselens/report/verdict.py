@@ -12,13 +12,15 @@ from noiselens.report.parts import Listing, Section, length_unit
 from noiselens.rounding import significant, three_digits
 
 SPLITS = {
-    "windows": "The halves are stacks of alternating time windows.",
+    "windows": "The halves are stacks of alternating time windows or events.",
     "lag sign": "The correlations came without half stacks, so the halves are their positive and "
     "negative lags.",
     "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two "
     "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
 }
 VOXELS_A_FALSE_ALARM = 4  # neighbours share their noise
+DARK = 0.1  # of a slice's largest intensity
+MUTE_MARGIN = 0.85  # the mute's ramp still takes a wave that is a little slower
 FEW_STATIONS = 20  # fewer have too few pairs to check delays on
 
 
@@ -38,10 +40,15 @@ def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
     return (((over_db > 0).sum(["y", "x"]) > allowed) | (over_db.max(["y", "x"]) > certain_db)).values
 
 
-def section(image: xr.Dataset) -> Section:
+def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
+    """`strongest_m_s` is the speed of the strongest wave in the correlations, if one stands out."""
     repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
-    text = [*_structure(image, repeats, echoes), *_correction(image, trials)]
+    text = [
+        *_structure(image, repeats, echoes),
+        *_assumptions(image, strongest_m_s),
+        *_correction(image, trials),
+    ]
     if "statics" in image:
         gain_db = float(image.gain_statics_db.mean())
         text.append(f"Station delays for all depths changed the mean intensity by {gain_db:+.1f} dB.")
@@ -66,7 +73,8 @@ def _percent(share: float | xr.DataArray) -> str:
 
 def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> Iterator[str]:
     share = (
-        f"{_percent(image.trusted.mean())} of the voxels are trusted, and noise alone would give "
+        f"{int(image.trusted.sum()):,} of {image.trusted.size:,} voxels are trusted "
+        f"({_percent(image.trusted.mean())}). Noise alone would give "
         f"{_percent(image.attrs['false_alarm_rate'])}."
     )
     if not repeats.any():
@@ -80,7 +88,10 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
         )
     else:
         rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
-        yield f"Structure stands above the noise at {_spans(image, repeats)}. {share}{rest}"
+        believed = image.intensity.where(image.get("coherent", image.trusted), 0)
+        if (believed.max(["y", "x"]) < DARK * image.intensity.max(["y", "x"]))[echoes].all():
+            rest += " It lies only in dark parts of the slices: do not interpret their bright features."
+        yield f"Structure stands above the noise at {_spans(image, repeats)}.{rest} {share}"
     if echoes.any() and "coherent" in image:
         doubt = repeats & ~echoes
         yield (
@@ -91,6 +102,18 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
                 if doubt.any()
                 else ""
             )
+        )
+
+
+def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str]:
+    made = json.loads(image.attrs["settings"])
+    given = made.get("spectra", {}).get("settings", {}).get("mute_velocity_m_s")
+    mute_m_s = json.loads(image.attrs["chosen"]).get("image.mute_velocity_m_s", given)
+    if strongest_m_s and isinstance(mute_m_s, int | float) and strongest_m_s < MUTE_MARGIN * mute_m_s:
+        yield (
+            f"The strongest wave crosses the array at about {three_digits(strongest_m_s)} m/s, and the mute "
+            f"removes only what is faster than {three_digits(mute_m_s)} m/s. So that wave is imaged as if it "
+            "were echoes. Check the velocities, or set image.mute_velocity_m_s below its speed."
         )
 
 
@@ -110,13 +133,16 @@ def _correction(image: xr.Dataset, trials: list[list[dict]]) -> Iterator[str]:
         float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
     )
     text = (
-        f"Correction was applied at {_spans(image, corrected)}. There it gained {heldout:.1f} dB on "
-        f"held-out data, and {full:.1f} dB on the data that it was fitted to. On noise alone, the same steps "
-        f"would have gained {null:.1f} dB."
+        f"Correction was applied at {_spans(image, corrected)}. There it gained {heldout:.1f} dB on held-out "
+        "data, where noise gains nothing. "
     )
-    if heldout < max(0.5, full / 3):
-        text += " So its gain is mostly a fit to noise: prefer the raw image."
-    elif not corrected.all():
+    is_mostly_noise = heldout < max(0.5, full / 3)
+    text += "That is little: prefer the raw image. " if is_mostly_noise else "So it holds. "
+    text += (
+        f"Its {full:.1f} dB on the data that it was fitted to are no evidence, since the same steps brighten "
+        f"pure noise by {null:.1f} dB."
+    )
+    if not is_mostly_noise and not corrected.all():
         text += " The other depths are raw and look dimmer for it, so compare depths in the raw image."
     if image.sizes["station"] < FEW_STATIONS:
         text += (

@@ -1,18 +1,22 @@
 """Catch lengths in the config that can only be kilometres."""
 
+from collections.abc import Sequence
+
 from noiselens.errors import UserError
 from noiselens.rounding import three_digits
-from noiselens.settings.image import ImageSettings
+from noiselens.settings.image import SpectraSettings
 from noiselens.velocity.layers import Layer
 
 
-def check_lengths(image: ImageSettings, layers: tuple[Layer, ...], band_hz: tuple[float, float]) -> None:
+def check_lengths(
+    grid: SpectraSettings, layers: Sequence[Layer], high_hz: float, depths_m: Sequence[float] = ()
+) -> None:
     """Each is refused if it is so far below the shortest wavelength that nothing could depend on it."""
-    wavelength_m = layers[0].velocity_m_s / band_hz[1]
+    wavelength_m = layers[0].velocity_m_s / high_hz
     lengths_m = {
-        "image.depths_m": max(image.depths_m),
-        "image.x_m": max(image.x_m, default=0) - min(image.x_m, default=0),
-        "image.y_m": max(image.y_m, default=0) - min(image.y_m, default=0),
+        "image.depths_m": max(depths_m, default=0),
+        "image.x_m": max(grid.x_m, default=0) - min(grid.x_m, default=0),
+        "image.y_m": max(grid.y_m, default=0) - min(grid.y_m, default=0),
         "velocity.layers": layers[-1].top_m,
     }
     for key, length_m in lengths_m.items():

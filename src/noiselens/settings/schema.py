@@ -64,7 +64,10 @@ def normalise(value: Any, schema: dict[str, Any], key: str = "") -> Any:
         raise UserError(f"{key}: must be a finite number, not {value}")
     error = jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema).iter_errors(value))
     if error is not None:
-        raise UserError(f"{key or 'the config'}: {error.message}{_hint(value, schema.get('enum', []))}")
+        hint = _hint(value, schema.get("enum", []))
+        if kind == "array" and not isinstance(value, list):
+            hint = ". Write a list, in square brackets"
+        raise UserError(f"{key or 'the config'}: {error.message}{hint}")
     if schema.get("format") == "band" and value[0] >= value[1]:
         raise UserError(f"{key}: the first value must be below the second, not {value}")
     return os.path.abspath(os.path.expanduser(value)) if schema.get("format") == "path" else value
@@ -99,8 +102,9 @@ def _branch(value: Any, options: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _hint(word: Any, known: Any) -> str:
-    close = difflib.get_close_matches(str(word).lower(), [str(name) for name in known], 1)
-    return f". Did you mean {close[0]}?" if close else ""
+    names, given = {str(name).lower(): name for name in known}, str(word).lower()
+    close = [2 * given] if 2 * given in names else difflib.get_close_matches(given, names, 1)  # Z for ZZ
+    return f". Did you mean {names[close[0]]}?" if close else ""
 
 
 def _expand(value: Any, key: str) -> list[float]:

@@ -49,6 +49,9 @@ def main() -> int:
     except (UserError, OSError) as error:
         log.error(error)
         return 1
+    except KeyboardInterrupt:
+        log.warning("interrupted. The same command carries on from the jobs that are done")
+        return 130
     except MemoryError as error:
         log.error("%s ran out of memory. %s", call["step"], error)
         return 1

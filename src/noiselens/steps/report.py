@@ -11,11 +11,12 @@ from noiselens.correlation.gathers import BinnedGather
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.atomic import write_text
-from noiselens.formats.correlations import read_layout
+from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.overlays import add_overlays
+from noiselens.log import VERDICT_MARK, log
 from noiselens.report import correlations, explorer, focusing, image, verdict
 from noiselens.report.page import render
-from noiselens.report.parts import Section, styled
+from noiselens.report.parts import styled
 from noiselens.settings.report import ReportSettings
 
 MOST_PAIRS_SHOWN = 50_000
@@ -29,14 +30,18 @@ def run(
     page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **results: Any
 ) -> None:
     paths = {name: [*map(Path, item if isinstance(item, list) else [item])] for name, item in results.items()}
-    sections = [_data_quality(path) for path in paths.get("correlations", [])]
-    notes = json.loads(remarks.read_bytes())
+    sections, notes, strongest_m_s = [], json.loads(remarks.read_bytes()), None
+    for path in paths.get("correlations", []):
+        layout, gather = _binned(path)
+        strongest_m_s = gather.apparent_speed_m_s(layout.lag_s)
+        sections.append(correlations.section(layout.stations, layout.components[0], layout.lag_s, gather))
     for path in paths.get("image", []):
         volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
         notes += left_out
         truth = _truth(overlays.truth) if overlays.truth else None
         figures = [explorer.section(volume), image.section(volume, truth), focusing.section(volume)]
-        sections = [verdict.section(volume), *sections, *figures]
+        sections = [verdict.section(volume, strongest_m_s), *sections, *figures]
+        log.debug("%s%s", VERDICT_MARK, sections[0].paragraphs[0])
     for stage in STAGES:
         for path in paths.get(stage, []):
             sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
@@ -45,7 +50,7 @@ def run(
     write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings, netcdf.versions()))
 
 
-def _data_quality(path: Path) -> Section:
+def _binned(path: Path) -> tuple[Layout, BinnedGather]:
     """A large file is sampled in runs of pairs; its counts of windows say which pairs have data."""
     with netcdf.reading(path) as file:
         layout = read_layout(file)
@@ -60,7 +65,7 @@ def _data_quality(path: Path) -> Section:
             if index % every == 0:
                 halves = file["half_stack"][:, 0, chunk] if layout.has_halves else None
                 gather.add(source, receiver, file["correlation"][0, chunk], halves)
-    return correlations.section(layout.stations, layout.components[0], layout.lag_s, gather)
+    return layout, gather
 
 
 def _truth(path: Path) -> xr.DataArray:

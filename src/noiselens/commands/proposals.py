@@ -1,0 +1,112 @@
+"""The commented sections that `noiselens init` proposes, from the array and its recordings."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from noiselens.correlation.spans import overlapping
+from noiselens.formats.correlations import Layout
+from noiselens.formats.recordings.pieces import Piece
+from noiselens.geometry import Stations
+from noiselens.rounding import round_up, significant, three_digits
+from noiselens.settings.noise import ROUND_WINDOWS_S
+
+LEAST_WINDOWS = 8
+LONGEST_EVENT_S = 900  # without a catalogue, longer recordings are taken for noise
+
+IMAGE = """
+velocity:
+  # A GUESS from the array's size. Put your own model here: depths and focus depend on it.
+  layers: [{{top_m: 0, velocity_m_s: {speed}}}]
+
+image:
+  depths_m: {{start: {step}, stop: {deepest}, step: {step}}}  # as deep as the lags and the aperture reach
+  band_hz: {band}
+  # correction: auto         # or none, touma2021, touma2023, a list of steps
+  # statics: surface_waves   # delays under each station, from the surface waves
+
+# dispersion:                # surface-wave speeds, to replace the guess above
+#   velocity_range_m_s: [{slow}, {fast}]
+"""
+SECTION = """
+# section:                   # the stations form a line, so they can give a reflection section
+#   mute_velocity_m_s: {speed}   # the speed of the first arrivals
+"""
+
+
+def quoted(path: Path | str) -> str:
+    return json.dumps(str(path), ensure_ascii=False)
+
+
+def for_recordings(folder: Path, stations: Stations, pieces: list[Piece], catalogue: Path | None) -> str:
+    """A `noise` section, or `events` where the recordings are short and far apart; and the image."""
+    fastest_hz = {piece.station: piece.rate_hz for piece in sorted(pieces, key=lambda piece: piece.rate_hz)}
+    speed_m_s, band_hz = _guess(stations, min(fastest_hz.values()))
+    lag_s = max(2 * stations.distance_m.max() / speed_m_s, 5 / band_hz[0])
+    spans_s = overlapping(np.array([(piece.start_s, piece.start_s + piece.seconds) for piece in pieces]))
+    length_s = float(np.median(np.diff(spans_s)))
+    is_sparse = len(spans_s) > 2 and np.diff(spans_s).sum() < 0.1 * np.ptp(spans_s)
+    if is_sparse and (catalogue or length_s <= LONGEST_EVENT_S):
+        name, held = "events", f"and {len(spans_s)} recordings of about {_number(length_s)} s"
+        lag_s = min(lag_s, length_s / 2.2)
+        rest = f"  # catalogue: {quoted(catalogue or 'events.csv')}  # picks out each recording's P coda\n"
+    else:
+        name, held = "noise", f"on {len({piece.day for piece in pieces})} days"
+        window_s = _window_s(pieces, max(40 * lag_s, 400 / band_hz[0]))
+        lag_s = min(lag_s, window_s / 2.2)
+        rest = f"  window_s: {window_s}\n"
+        rest += "  # normalisation: one_bit  # or clip, running_mean: for records with many earthquakes\n"
+    letters = {piece.channel[-1:].upper() for piece in pieces}
+    letter = next((letter for letter in "ZEN" if letter in letters), "E" if "1" in letters else "Z")
+    endings = ", ".join(sorted(filter(str.isalnum, letters)))
+    text = f"""# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, {held}.
+{name}:
+  waveforms: {quoted(folder)}
+  components: [{letter * 2}]  # the first is imaged; the channels end in {endings}
+  band_hz: {band_hz}  # up to a wavelength as short as the spacing
+  max_lag_s: {_number(lag_s)}
+"""
+    return text + rest + _image(stations, speed_m_s, band_hz, lag_s)
+
+
+def for_stacks(source: Path, layout: Layout) -> str:
+    stations = layout.stations
+    speed_m_s, band_hz = _guess(stations, 1 / np.diff(layout.lag_s).mean())
+    text = f"""# {len(stations)} stations and {len(layout.source)} pairs, with {", ".join(layout.components)}.
+correlations:
+  files: {quoted(source)}
+"""
+    return text + _image(stations, speed_m_s, list(layout.band_hz or band_hz), layout.lag_s[-1])
+
+
+def _number(value: float) -> str:
+    return three_digits(significant(value, 2))
+
+
+def _guess(stations: Stations, rate_hz: float) -> tuple[float, list[float]]:
+    """A shear speed, as larger arrays see faster ground, and a band that the spacing samples."""
+    speed_m_s = float(np.interp(np.log10(stations.aperture_m), [2, 3, 4, 5], [300, 1200, 2800, 3200]))
+    high_hz = min(speed_m_s / stations.spacing_m, 0.35 * rate_hz)
+    return round(speed_m_s, -1), [significant(high_hz / 5, 2), significant(high_hz, 2)]
+
+
+def _window_s(pieces: list[Piece], wanted_s: float) -> int:
+    """The longest round window up to `wanted_s` of which a typical day holds enough."""
+    seconds: Counter[tuple[str, int]] = Counter()
+    for piece in pieces:
+        seconds[piece.channel, piece.day] += int(piece.seconds)
+    longest_s = max(float(np.median([*seconds.values()])) / LEAST_WINDOWS, 1)
+    return max((s for s in ROUND_WINDOWS_S if s <= min(longest_s, wanted_s, 7200)), default=1)
+
+
+def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:
+    deepest_m = min(0.75 * stations.aperture_m, 0.4 * max_lag_s * speed_m_s)
+    step_m = round_up(deepest_m / 12)
+    values = {"speed": speed_m_s, "step": step_m, "slow": speed_m_s / 3, "fast": 1.6 * speed_m_s}
+    return (IMAGE + SECTION * stations.is_line).format(
+        band=band_hz,
+        deepest=f"{step_m * (deepest_m // step_m):.6g}",
+        **{key: three_digits(value) for key, value in values.items()},
+    )
