@@ -46,6 +46,8 @@ def field_of(volume: xr.Dataset, name: str | None) -> xr.DataArray:
         raise UserError("volume: must be a dataset, as `gather` or `load` returns it")
     known = [str(key) for key, item in volume.data_vars.items() if item.dims == AXES]
     name = name or next((key for key in MASKS if key in known), next(iter(known), None))
+    if not known and "shear_velocity" in volume:
+        raise UserError("is a line's. `noiselens run CONFIG shear_velocity.nc` makes a volume of it")
     if name not in known:
         others = f". It has {', '.join(known)}" if known else ""
         raise UserError(f"the volume has no variable {f'{name} ' if name else ''}on (depth, y, x){others}")
@@ -119,7 +121,8 @@ def profile(volume: xr.Dataset, points_m: Any, style: Style, ends: Sequence[str]
     stretched = f", depth stretched {stretch:.2g} times" if stretch != 1 else ""
     axes.set_title(_wrapped(f"from {first} to {last}{stretched}", style), pad=10)
     if "surface" in plane:
-        along, surface = distance_m / metres, plane.surface / metres
+        (left, right), surface = axes.get_xlim(), plane.surface / metres
+        along = np.r_[left, distance_m[1:-1] / metres, right]  # the end cells reach past their centres
         axes.fill_between(along, axes.get_ylim()[1], surface, color="white", lw=0, zorder=1.5)
         axes.plot(along, surface, "k", lw=0.8)
     for corner_m in corners_m[1:-1]:

@@ -19,7 +19,10 @@ def resolution_section(view: View) -> Section:
         correlation, share = _scores(pattern.values, found.values, data.resolved.values)
         rows.append([name, f"{correlation:.2f}", f"{share:.2f}"])
         if correlation < RECOVERED:
-            text.append(f"{name}: is not recovered. Do not interpret features of that size or smaller.")
+            text.append(
+                f"{name} is not recovered, so doubt anomalies as small and as weak as its own. "
+                "Larger or stronger ones may still be real."
+            )
     if "trade_off_damping" in data:
         pictures.append(_trade_off(data))
     scores = Listing(["Test, over the resolved nodes", "Correlation", "Share of amplitude recovered"], rows)
@@ -95,6 +98,7 @@ def _trade_off(data: xr.Dataset) -> Picture:
             left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
             labelled = point
     left.set(xlabel="model variance (m²/s²)", ylabel="data variance (s²)")
+    left.ticklabel_format(scilimits=(-2, 3), useMathText=True)
     unit, seconds = time_unit(float(np.sqrt(misfit.max())))
     right.plot(np.sqrt(data.data_variance) / seconds, "o-")
     right.set(xlabel="iteration", ylabel=f"rms residual ({unit})", ylim=(0, None))
