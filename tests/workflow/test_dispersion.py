@@ -6,6 +6,7 @@ from driving import refusal, run
 from stack_files import write_correlations
 from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
 
+from noiselens import draw_slice
 from noiselens.config import to_config
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
@@ -52,6 +53,9 @@ def test_a_line_from_correlations_to_the_imagings_layers(tmp_path):
     p_m_s = layers.layer_velocity.values[np.searchsorted(layers.layer_top, [75, 1000]) - 1]
     np.testing.assert_allclose(p_m_s, [DESERT.vp_vs * DESERT.shear_at(75), 4000], rtol=0.15)
     read_model(tmp_path / "results" / "shear_velocity.nc")
+    with pytest.raises(UserError, match=r"run CONFIG shear_velocity\.nc"):
+        draw_slice(found, 75)
+    assert draw_slice(load(tmp_path, "shear_velocity.nc"), 75).axes[0].get_title().startswith("depth")
     for name in ("dispersion.nc", "shear_velocity.nc"):
         assert cf_problems(tmp_path / "results" / name) == []
 

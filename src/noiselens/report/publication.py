@@ -47,7 +47,9 @@ def field_of(volume: xr.Dataset, name: str | None) -> xr.DataArray:
     known = [str(key) for key, item in volume.data_vars.items() if item.dims == AXES]
     name = name or next((key for key in MASKS if key in known), next(iter(known), None))
     if not known and "shear_velocity" in volume:
-        raise UserError("is a line's. `noiselens run CONFIG shear_velocity.nc` makes a volume of it")
+        raise UserError(
+            "a line's velocities are no volume. `noiselens run CONFIG shear_velocity.nc` makes one"
+        )
     if name not in known:
         others = f". It has {', '.join(known)}" if known else ""
         raise UserError(f"the volume has no variable {f'{name} ' if name else ''}on (depth, y, x){others}")
