@@ -209,7 +209,9 @@ def test_the_manuals_commands_and_snakemakes_report(survey, tmp_path):
         (tmp_path / name).symlink_to(folder / name)
     lines = "".join(text for language, text in blocks("report.md") if language == "sh").splitlines()
     # The station with markup does not fit a SAC header. tests/formats covers that export.
-    shell("\n".join(line for line in lines if "export sac" not in line), tmp_path)
+    # This survey is no line. tests/workflow/test_section.py runs the command for one.
+    lines = [line for line in lines if "export sac" not in line and "section.nc" not in line]
+    shell("\n".join(lines), tmp_path)
     assert {"slice.pdf", "section.png", "image.vtr", "snr.tif"} < {path.name for path in tmp_path.iterdir()}
     page = (tmp_path / "provenance.html").read_text()
     assert all(word in page for word in ("gather_image", "redatum", "report.html"))

@@ -16,6 +16,7 @@ from earthquakes import (
     write_events,
     write_stations,
 )
+from manual import blocks, shell
 
 from noiselens.cli import main
 from noiselens.config import to_config
@@ -65,6 +66,15 @@ def test_a_section_follows_cf_and_is_drawn_for_print(tee, tmp_path, capsys):
     assert plot.get_ylabel() == "depth (km)" and plot.yaxis_inverted()
     assert main(["draw", source, target, "--variable", "stack"]) == 0 and (tmp_path / "a.pdf").exists()
     assert main(["draw", source, target, "--depth", "4000"]) == 2 and "no depth" in capsys.readouterr().err
+
+
+def test_the_manuals_command_draws_a_line(tee, tmp_path):
+    lines = "".join(text for _, text in blocks("report.md")).splitlines()
+    [command] = (line for line in lines if "section.nc" in line)
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results" / "section.nc").symlink_to(tee[0] / "results" / "section-east.nc")
+    shell(command, tmp_path)
+    assert (tmp_path / "line.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_3d_model_is_averaged_under_the_line(tee, tmp_path):
