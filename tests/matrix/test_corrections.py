@@ -214,6 +214,13 @@ def test_surface_waves_that_repeat_are_trusted_but_not_coherent(seed):
     assert np.mean(coherence_db(data) > 0) < 0.01
 
 
+@pytest.mark.parametrize(("weaker_db", "coherent"), [(20, True), (35, False)])
+def test_a_bright_echo_hides_only_much_weaker_ones(weaker_db, coherent):
+    bodies = [(2000, -3000, DEPTH_M, 1), (-4000, 3000, DEPTH_M, 10 ** (-weaker_db / 20))]
+    level_db = coherence_db(responses(STATIONS, echoes(STATIONS, bodies).spectra[0], 0.001))
+    assert (level_db[np.hypot(*(GRID.xy_m - bodies[1][:2]).T).argmin()] > 0) == coherent
+
+
 def test_an_echo_under_surface_waves_is_coherent_where_it_lies():
     waves, echo = surface_waves(0), echoes(STATIONS, [(2000, -3000, DEPTH_M, 1)]).spectra[0]
     coherent = coherence_db(responses(STATIONS, waves / waves.std() + 0.3 * echo / echo.std(), 0.01)) > 0
