@@ -141,7 +141,7 @@ def test_koenigsee_is_fitted(koenigsee):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the median step is 8.1 %; pyGIMLi's is 5.1 %")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the median step is 8.5 %; pyGIMLi's is 5.6 %")
 def test_koenigsee_changes_by_under_five_percent_a_metre(koenigsee):
     steps = np.log(koenigsee.velocity).diff("x").values[koenigsee.resolved.values[..., 1:]]
     assert np.median(np.abs(steps)) < 0.05
