@@ -13,6 +13,9 @@ import xarray as xr
 from landmarks import BODY_M, MARKUP, QUAKE_M
 from playwright.sync_api import sync_playwright
 
+from noiselens.report import explorer
+from noiselens.report.page import render
+
 pytestmark = pytest.mark.slow
 
 VIEWS = {"slice": ("x", "y"), "east-west": ("x", "depth"), "north-south": ("y", "depth")}
@@ -133,6 +136,17 @@ def test_each_control_changes_the_colours_as_it_says(page, image):
         assert mask.any() and not mask.all()
         np.testing.assert_array_equal(np.ptp(canvas[np.ix_(rows, columns)][..., :3], axis=2) > 0, mask)
     assert (image.trusted != image.coherent).sel(depth=8000).any()
+
+
+def test_an_echo_under_bright_clutter_does_not_open_black(page, image, tmp_path):
+    assert not page.is_checked("#normalise") and page.input_value("#range") == "20"
+    clutter = float(image.intensity.max()) * xr.DataArray([1e4, 10**1.5, 0], dims="depth")
+    section = explorer.section(image.assign(intensity_raw=0 * image.intensity_raw + clutter))
+    (tmp_path / "dark.html").write_text(render([section], [], {}, {}, {}))
+    page.goto((tmp_path / "dark.html").as_uri())
+    page.uncheck("#stations")
+    assert page.is_checked("#normalise") and page.input_value("#range") == "30"
+    assert_shows(page, "slice", BODY, 0.5)
 
 
 def test_overlays_are_in_place_and_their_names_stay_text(page, image):

@@ -52,6 +52,11 @@ def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
     if "statics" in image:
         gain_db = float(image.gain_statics_db.mean())
         text.append(f"Station delays for all depths changed the mean intensity by {gain_db:+.1f} dB.")
+        if gain_db < 0:
+            text[-1] += (
+                " If they come from surface waves, that loss includes the clutter that their mute and the "
+                "balancing of traces removed."
+            )
     text.append(
         "Trusted means that a voxel repeats between two halves of the data, as leaked surface waves do too. "
         "Coherent means that the station pairs also agree on its phase. Multiples, side lobes and aliases "

@@ -234,6 +234,15 @@
     return across < 0 || up < 0 ? null : { ...cursor, [view.across]: across, [view.up]: up };
   }
 
+  /** Shallow clutter can far outshine the echoes. Choose a scale on which the first voxel shows. */
+  function openScale() {
+    const level = final[voxel(cursor)];
+    element("normalise").checked = level < -1000;
+    const below = ((on("normalise") ? depthTops[cursor.depth] : 0) - level) / 100;
+    const ranges = Array.from(element("range").options, (option) => Number(option.value));
+    element("range").value = ranges.find((range) => range >= Math.max(20, below + 10)) ?? ranges.at(-1);
+  }
+
   for (const view of views) {
     const follow = (event) => {
       const at = pointed(view, event);
@@ -253,5 +262,6 @@
     draw();
   });
   addEventListener("resize", draw);
+  openScale();
   draw();
 })();
