@@ -37,6 +37,9 @@
     return Math.max(top(final), top(raw), -29000); // an empty depth stays dark
   });
 
+  /** A voxel's level in dB, counted from its depth's largest or from the volume's. */
+  const levelDb = (levels, at, normalise) => (levels[voxel(at)] - (normalise ? depthTops[at.depth] : 0)) / 100;
+
   /** A function from a voxel to its colour, under the present controls. */
   function painter() {
     const levels = on("raw") ? raw : final;
@@ -44,7 +47,7 @@
     const least = on("incoherent") ? 2 : on("grey") ? 1 : 0;
     const range = Number(element("range").value);
     return (at) => {
-      const decibels = (levels[voxel(at)] - (normalise ? depthTops[at.depth] : 0)) / 100;
+      const decibels = levelDb(levels, at, normalise);
       const share = linear ? 10 ** (decibels / 10) : 1 + decibels / range;
       return (belief[voxel(at)] < least ? GREYS : COLOURS)[Math.round(255 * Math.max(0, share))];
     };
@@ -236,9 +239,8 @@
 
   /** Shallow clutter can far outshine the echoes. Choose a scale on which the first voxel shows. */
   function openScale() {
-    const level = final[voxel(cursor)];
-    element("normalise").checked = level < -1000;
-    const below = ((on("normalise") ? depthTops[cursor.depth] : 0) - level) / 100;
+    element("normalise").checked = levelDb(final, cursor, false) < -10;
+    const below = -levelDb(final, cursor, on("normalise"));
     const ranges = Array.from(element("range").options, (option) => Number(option.value));
     element("range").value = ranges.find((range) => range >= Math.max(20, below + 10)) ?? ranges.at(-1);
   }
