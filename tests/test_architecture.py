@@ -15,7 +15,17 @@ from noiselens.layout import ROOT
 
 PACKAGE = Path(noiselens.__file__).parent
 BASE = {"errors", "layout", "log", "rounding", "wording"}
-SCIENCE = {"correlation", "velocity", "matrix", "section", "synthetic", "geometry", "projection", "numerics"}
+SCIENCE = {
+    "correlation",
+    "velocity",
+    "matrix",
+    "section",
+    "synthetic",
+    "geometry",
+    "projection",
+    "numerics",
+    "medium",
+}
 # A part may import itself, and the parts in earlier tiers. The science's parts may import each other.
 TIERS = [
     BASE,
@@ -24,6 +34,7 @@ TIERS = [
     {"config"},
     {"inputs"},
     {"steps", "planning"},
+    {"prepared"},
     {"commands", "api"},
     {"cli"},
     {"__main__", "__init__"},

@@ -15,6 +15,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from noiselens import prepared
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
 from noiselens.formats.correlations import read_layout
@@ -22,7 +23,6 @@ from noiselens.formats.datasets import as_file, read_dataset, to_contents, to_da
 from noiselens.formats.spectra import header_of
 from noiselens.log import log
 from noiselens.matrix.propagator import Medium
-from noiselens.matrix.responses import Responses
 from noiselens.matrix.scene import Plane
 from noiselens.report import publication
 from noiselens.settings.convert import part_of, to_plain, to_typed
@@ -33,7 +33,6 @@ from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import correct as correct_step
 from noiselens.steps import gather_image
 from noiselens.steps import redatum as redatum_step
-from noiselens.steps import spectra as spectra_step
 from noiselens.velocity.layers import Layer, layers_above
 
 Layers = Sequence[tuple[float, float] | Mapping[str, float]]
@@ -52,33 +51,35 @@ def save(dataset: xr.Dataset, path: str | Path) -> None:
 def prepare_spectra(
     correlations: xr.Dataset, layers: Layers, datum_m: float | None = None, **options: Any
 ) -> xr.Dataset:
-    """The first component's muted spectra, as `spectra(part, frequency, source, receiver)`.
+    """All that the depths share: `spectra(part, frequency, source, receiver)`, and each station's `delay`.
 
-    `layers` holds (top_m, velocity_m_s). The options are `x_m`, `y_m`, `band_hz`, `mute_velocity_m_s`,
-    `taper_band` and `near_diagonal_mask`.
+    `layers` holds (top_m, velocity_m_s). The options are `statics`, `component`, `x_m`, `y_m`, `band_hz`,
+    `mute_velocity_m_s`, `taper_band` and `near_diagonal_mask`.
     """
-    settings, velocity = _options(SpectraSettings, options), _velocity(layers, datum_m)
-    stacks, top = as_file(_checked(correlations)), velocity.layers[0]
-    layout = read_layout(stacks)
-    if band_hz := settings.band_hz or layout.band_hz:
-        check_lengths(settings, velocity.layers, band_hz[1])
-    found = spectra_step.compute("correlations", stacks, layout, settings, top.velocity_m_s, velocity.datum_m)
-    return to_dataset(found, to_plain({"settings": settings, "layers": [top], "datum_m": velocity.datum_m}))
+    _refuse_unknown(SpectraSettings, options, "statics")
+    image, velocity = _image({"depths_m": [1], **options}), _velocity(layers, datum_m)
+    stacks = as_file(_checked(correlations))
+    if band_hz := image.band_hz or read_layout(stacks).band_hz:
+        check_lengths(part_of(image, SpectraSettings), velocity.layers, band_hz[1])
+    spectra = prepared.prepare(stacks, image, velocity)
+    return spectra.assign_attrs(statics_by_default=int(options.get("statics") is None))
 
 
 def redatum(
     spectra: xr.Dataset, layers: Layers, depth_m: float, propagator: str = "phase_shift"
 ) -> xr.Dataset:
-    """One depth's `focused_matrix(part, output, input)`, and its diagonal's `intensity_raw(y, x)`."""
+    """One depth's `focused_matrix(part, output, input)`, and its `intensity_raw(y, x)` before the statics."""
     _require(spectra, "spectra", ["spectra"])
     image = _image({"depths_m": [depth_m], "propagator": propagator})
-    header, depth_m = header_of(as_file(spectra)), image.depths_m[0]
+    header, depth_m = prepared.final_header(spectra), image.depths_m[0]
     medium = Medium(layers_above(_velocity(layers).layers, depth_m), header.datum_m)
     try:
         check_lengths(image, _velocity(layers).layers, header.band.high_hz, [depth_m])
     except UserError as error:  # one of many depths may rightly be that shallow
         log.warning(error)
-    found = redatum_step.compute(header, medium, depth_m, image.propagator, partial(_responses, spectra))
+    weighted = partial(prepared.responses, spectra, weighted=True) if prepared.WEIGHTED in spectra else None
+    plain, statics = partial(prepared.responses, spectra), prepared.statics(spectra)
+    found = redatum_step.compute(header, medium, depth_m, image.propagator, plain, weighted, statics)
     settings = {"depth_m": depth_m, "layers": medium.layers, "propagator": image.propagator}
     return to_dataset(found, to_plain(settings))
 
@@ -91,21 +92,19 @@ def correct(focused: xr.Dataset, spectra: xr.Dataset, **options: Any) -> xr.Data
     """
     _require(focused, "focused", ["focused_matrix"])
     _require(spectra, "spectra", ["spectra"])
-    if {"medium", "statics"} & set(json.loads(focused.attrs.get("inputs", "{}"))):
-        raise UserError(
-            "focused: was made with statics or a derived velocity model. Correct it in the workflow"
-        )
-    if focused.attrs["scale"] != spectra.attrs["scale"]:
-        raise UserError("spectra: are not those from which `focused` was made")
     settings, made = _options(CorrectionSettings, options), json.loads(focused.attrs["settings"])
-    header = header_of(as_file(focused))
-    medium = Medium(to_typed(tuple[Layer, ...], made["layers"]), header.datum_m)
-    focuser = redatum_step.make_focuser(header, medium, made["depth_m"], made["propagator"])
-    matrices, floor = focused.focused_matrix.values, focused.floor.values.ravel()
-    plane = Plane(focuser, header.band, matrices, partial(_responses, spectra), settings.local_window_m)
+    spectra, layers = prepared.as_redatumed(spectra, focused), to_typed(tuple[Layer, ...], made["layers"])
+    if settings.correction in ("none", ()) and spectra.attrs.get("statics_by_default"):  # as in a config
+        spectra = prepared.without_statics(spectra)
+        focused = redatum(spectra, made["layers"], made["depth_m"], made["propagator"])
+    header, statics = header_of(as_file(focused)), prepared.statics(spectra)
+    medium = Medium(layers, header.datum_m)
+    focuser = redatum_step.make_focuser(header, medium, made["depth_m"], made["propagator"], statics)
+    load = partial(prepared.responses, spectra, prepared.WEIGHTED in spectra, statics)
+    plane = Plane(focuser, header.band, focused.focused_matrix.values, load)
     rest = to_contents(focused, ("focused_matrix", "floor"))
     found = correct_step.compute(
-        header, plane, floor, focused.raw_scale, rest.variables, [*rest.notes], settings
+        header, plane, focused.floor.values.ravel(), rest.variables, [*rest.notes], settings
     )
     return to_dataset(found, made | {"settings": to_plain(settings)})
 
@@ -137,12 +136,15 @@ def draw_profile(volume: xr.Dataset, points_m: Sequence[tuple[float, float]], **
 
 
 def _image(keys: dict[str, Any]) -> ImageSettings:
-    plain = {key: np.asarray(value).tolist() for key, value in keys.items()}
+    plain = {
+        key: np.asarray(str(value) if isinstance(value, Path) else value).tolist()
+        for key, value in keys.items()
+    }
     return to_typed(ImageSettings, normalise(plain, load_schema("image.schema.yaml"), "image"))
 
 
-def _refuse_unknown(kind: type, options: dict[str, Any]) -> None:
-    known = [field.name for field in fields(kind)]
+def _refuse_unknown(kind: type, options: dict[str, Any], *more: str) -> None:
+    known = [*more, *(field.name for field in fields(kind))]
     for key in options.keys() - known:
         raise UserError(f"{key}: is not an option here. Known: {', '.join(known)}")
 
@@ -199,8 +201,3 @@ def _checked(correlations: xr.Dataset) -> xr.Dataset:
     if not np.isfinite(correlations.correlation).all():
         raise UserError("correlations: correlation is not finite everywhere")
     return correlations.transpose(..., "component", "pair", "lag")
-
-
-def _responses(spectra: xr.Dataset) -> Responses:
-    header = header_of(as_file(spectra))
-    return Responses(header.stations, header.band, header.frequency_hz, spectra.spectra.values, header.scale)

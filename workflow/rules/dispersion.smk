@@ -117,7 +117,7 @@ if SETTINGS.shear_key == "shallow":
             STEP
 
 
-if SETTINGS.image and SETTINGS.image.statics == "surface_waves":
+if SETTINGS.image and SETTINGS.image.statics in ("auto", "surface_waves"):
 
     rule derive_surface_statics:
         input:
@@ -136,6 +136,9 @@ if SETTINGS.image and SETTINGS.image.statics == "surface_waves":
                 "surface_statics",
                 velocity_range_m_s=SETTINGS.dispersion and SETTINGS.dispersion.velocity_range_m_s,
                 top_m_s=next((layer.velocity_m_s for layer in SETTINGS.velocity.layers), None),
+                component=SETTINGS.image.component,
+                imaged_hz=SETTINGS.image.band_hz,
+                required=SETTINGS.image.statics == "surface_waves",
             ),
             files=files,
         shell:

@@ -8,9 +8,9 @@ from noiselens.settings.image import CorrectionSettings, Guides, SpectraSettings
 IMAGE = SETTINGS.image
 REPORTED["image"] = "image.nc"
 FOCUSED = "focused/{depth}.nc" if IMAGE.keep_focused else temp("focused/{depth}.nc")
-SPECTRA = "spectra/balanced.nc" if IMAGE.statics == "surface_waves" else "spectra/plain.nc"
+SPECTRA = "spectra/weighted.nc" if IMAGE.statics in ("auto", "surface_waves") else "spectra/plain.nc"
 if isinstance(IMAGE.statics, str):
-    STATICS = [] if IMAGE.statics == "none" else "statics/surface_waves.nc"
+    STATICS = [] if IMAGE.statics == "none" else f"statics/{IMAGE.statics}.nc"
 else:
     STATICS = "statics/guides.nc" if isinstance(IMAGE.statics, Guides) else "statics/table.nc"
 DEPTH_THREADS = max(1, min(4, (workflow.resource_settings.cores or 4) // len(IMAGE.depths_m)))
@@ -25,9 +25,8 @@ rule prepare_spectra:
     input:
         correlations="correlations.nc",
         surface=surface_file(),
-        statics=lambda w: "statics/surface_waves.nc" if w.kind == "balanced" else [],
     output:
-        spectra="spectra/{kind,plain|balanced}.nc",
+        spectra="spectra/{kind,plain|weighted}.nc",
     log:
         "logs/spectra/{kind}.log",
     conda:
@@ -42,6 +41,7 @@ rule prepare_spectra:
             settings=part_of(IMAGE, SpectraSettings),
             layers=layers_to(0),
             datum_m=SETTINGS.velocity.datum_m,
+            weighted=lambda w: w.kind == "weighted",
         ),
         files=files,
     shell:
@@ -116,7 +116,29 @@ rule gather_image:
         STEP
 
 
-if isinstance(IMAGE.statics, Guides):
+if IMAGE.statics == "auto":
+
+    rule refine_statics:
+        input:
+            spectra=SPECTRA,
+            surface_waves=[] if MODEL else "statics/surface_waves.nc",
+        output:
+            statics=STATICS,
+        log:
+            "logs/statics/auto.log",
+        conda:
+            ENVIRONMENT
+        threads: 2
+        resources:
+            mem_mb=growing(lambda _: costs.statics(SIZE()).mem_mb),
+            runtime=growing(lambda _: costs.statics(SIZE()).runtime),
+        params:
+            call=call("auto_statics:under_model") if MODEL else call("auto_statics", layers=layers_to(0)),
+            files=files,
+        shell:
+            STEP
+
+elif isinstance(IMAGE.statics, Guides):
     GUIDES = IMAGE.statics.guide_depths_m
 
     rule guide_statics:

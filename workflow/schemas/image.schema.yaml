@@ -28,7 +28,7 @@ properties:
     description: "Side of the windows of the `local` step. Default: nine resolution cells."
   statics:
     anyOf:
-      - enum: [none, surface_waves]
+      - enum: [auto, none, surface_waves]
       - type: object
         additionalProperties: false
         required: [guide_depths_m]
@@ -37,7 +37,14 @@ properties:
             $ref: common.schema.yaml#/$defs/range
             description: Depths with bright echoes, on which the delays are fitted.
       - $ref: common.schema.yaml#/$defs/path
-    description: Station delays for all depths; `none` (the default), `surface_waves`, guide depths, or a table.
+    description: >-
+      Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table. `auto` and
+      `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with `correction: none`.
+  component:
+    enum: [auto, EE, EN, EZ, NE, NN, NZ, ZE, ZN, ZZ, RR, RT, RZ, TR, TT, TZ, ZR, ZT]
+    description: >-
+      One that the stacks hold or can be turned to. Default: `auto`. If the first stored component is horizontal,
+      that is TT, or else the sum of EE and NN; otherwise it is that first one.
   propagator:
     enum: [phase_shift, homogeneous]
     description: "`phase_shift` through the layers (the default), or the `homogeneous` Green's function."
@@ -45,7 +52,7 @@ properties:
     anyOf:
       - enum: [none]
       - $ref: common.schema.yaml#/$defs/positive
-    description: "Lags before distance over this speed are muted. Default: 0.9 times the top layer's speed."
+    description: "Lags before distance over this speed are muted. Default: 0.9 times the top layer's speed, or with `statics: auto` the direct wave's if that is slower."
   taper_band: {type: boolean, description: "Weigh the band with a Hann window. Default: true."}
   near_diagonal_mask:
     type: boolean

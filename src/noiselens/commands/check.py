@@ -144,6 +144,7 @@ def _needs(settings: Config, size: Size) -> Iterator[str]:
     if size.depths:
         jobs += [
             (1, costs.spectra(size)),
+            (int(bool(settings.image and settings.image.statics != "none")), costs.statics(size)),
             (size.depths, costs.redatum(size)),
             (size.depths, costs.correct(size)),
         ]

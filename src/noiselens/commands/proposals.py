@@ -1,7 +1,7 @@
 """The commented sections that `noiselens init` proposes, from the array and its recordings."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from noiselens.geometry import Stations
 from noiselens.rounding import round_up, significant, three_digits
 from noiselens.settings.noise import ROUND_WINDOWS_S
 
+NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient
 LEAST_WINDOWS = 8
 LONGEST_EVENT_S = 900  # without a catalogue, longer recordings are taken for noise
 
@@ -24,8 +25,9 @@ velocity:
 image:
   depths_m: {{start: {step}, stop: {deepest}, step: {step}}}  # as deep as the lags and the aperture reach
   band_hz: {band}
-  # correction: auto         # or none, touma2021, touma2023, a list of steps
-  # statics: surface_waves   # delays under each station, from the surface waves
+  # component: auto          # or one such as TT, EE or ZZ
+  # statics: auto            # station delays and weights for all depths; or none, or a table of delays
+  # correction: auto         # depth by depth; or none, touma2021, touma2023, a list of steps
 
 # dispersion:                # surface-wave speeds, to replace the guess above
 #   velocity_range_m_s: [{slow}, {fast}]
@@ -59,12 +61,11 @@ def for_recordings(folder: Path, stations: Stations, pieces: list[Piece], catalo
         rest = f"  window_s: {window_s}\n"
         rest += "  # normalisation: one_bit  # or clip, running_mean: for records with many earthquakes\n"
     letters = {piece.channel[-1:].upper() for piece in pieces}
-    letter = next((letter for letter in "ZEN" if letter in letters), "E" if "1" in letters else "Z")
     endings = ", ".join(sorted(filter(str.isalnum, letters)))
     text = f"""# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, {held}.
 {name}:
   waveforms: {quoted(folder)}
-  components: [{letter * 2}]  # the first is imaged; the channels end in {endings}
+  components: {_components(pieces)}; the channels end in {endings}
   band_hz: {band_hz}  # up to a wavelength as short as the spacing
   max_lag_s: {_number(lag_s)}
 """
@@ -79,6 +80,21 @@ correlations:
   files: {quoted(source)}
 """
     return text + _image(stations, speed_m_s, list(layout.band_hz or band_hz), layout.lag_s[-1])
+
+
+def _components(pieces: list[Piece]) -> str:
+    """The value of `components` and its comment. A direction counts if most stations record it."""
+    recorded: dict[str, set[str]] = defaultdict(set)
+    for piece in pieces:
+        recorded[piece.channel[-1:].upper().translate(NUMBERED)].add(piece.station)
+    most = max(map(len, recorded.values()))
+    letters = [letter for letter in "ZEN" if 2 * len(recorded[letter]) > most] or ["Z"]
+    if not {"E", "N"} <= set(letters):
+        return f"[{letters[0] * 2}]  # this one is imaged"
+    vertical = ", ZZ]  # with EE first the transverse motion is imaged, and with ZZ first the vertical"
+    return "[EE, EN, NE, NN" + (
+        vertical if "Z" in letters else "]  # turned, so that the transverse motion is imaged"
+    )
 
 
 def _number(value: float) -> str:

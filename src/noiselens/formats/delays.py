@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
+from noiselens.formats.axes import station_variables
 from noiselens.formats.names import NAME_COLUMNS, Names, station_names
+from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.tables import read_table
-from noiselens.geometry import Stations
+from noiselens.geometry import Grid, Stations
+from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.statics import Statics
 
 COLUMNS = NAME_COLUMNS | {"delay_s": ("static", "statics", "time", "shift", "station_delay")}
 
@@ -34,10 +39,35 @@ def read_delays(path: Path, stations: Sequence[str]) -> tuple[np.ndarray, list[s
     return np.array([delays_s.get(name, 0.0) for name in stations]), notes
 
 
-def read_statics(path: Path | None, stations: Stations) -> np.ndarray | None:
-    """The delay of each station, and zero for one that the file lacks."""
+def statics_variables(stations: Stations, statics: Statics) -> dict[str, Variable]:
+    variables = station_variables(stations) | {
+        "delay": variable("station", statics.delay_s, "s", "one-way delay, positive for late")
+    }
+    if not (ground := statics.ground):
+        return variables
+    return variables | {
+        "ground_north": variable("ground_north", ground.grid.y_m, "m", "north"),
+        "ground_east": variable("ground_east", ground.grid.x_m, "m", "east"),
+        "ground_delay": variable(
+            "ground_north ground_east", ground.delay_s, "s", "one-way delay of a vertical ray"
+        ),
+        "ground_thickness": variable(
+            "", ground.thickness_m, "m", "depth over which ground_delay is gathered"
+        ),
+    }
+
+
+def statics_of(file: netCDF4.Dataset, stations: Stations) -> Statics:
+    """A station that the file lacks gets no delay."""
+    delay_s, ground = dict(zip(file["station"][:], file["delay"][:])), None
+    if "ground_delay" in file.variables:
+        grid = Grid(file["ground_east"][:], file["ground_north"][:])
+        ground = DelayMap(grid, file["ground_delay"][:], float(file["ground_thickness"][...]))
+    return Statics(np.array([delay_s.get(name, 0.0) for name in stations.names]), ground)
+
+
+def read_statics(path: Path | None, stations: Stations) -> Statics | None:
     if path is None:
         return None
     with netcdf.reading(path) as file:
-        delay_s = dict(zip(file["station"][:], file["delay"][:]))
-    return np.array([delay_s.get(name, 0.0) for name in stations.names])
+        return statics_of(file, stations)

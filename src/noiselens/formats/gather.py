@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 
 from noiselens.correlation.rotation import recorded_components, rotate
@@ -23,36 +24,40 @@ class GatherFile:
 
 
 def read_gather(path: Path, max_pairs: int, key: str) -> GatherFile:
+    with netcdf.reading(path) as file:
+        return gather_of(file, max_pairs, key)
+
+
+def gather_of(file: netCDF4.Dataset, max_pairs: int, key: str) -> GatherFile:
     """Read at most about `max_pairs` pairs, turned to R and T where the file allows it.
 
     `key` is the config key that asked for them, which messages name.
     """
-    with netcdf.reading(path) as file:
-        layout = read_layout(file)
-        stored = layout.components
-        turned = [
-            name
-            for name in (*RAYLEIGH_COMPONENTS, "TT")
-            if name not in stored and set(recorded_components([name])) <= set(stored)
-        ]
-        waves = waves_in([*stored, *turned])
-        if not waves:
-            raise UserError(
-                f"{key}: surface waves need one of the components ZZ, RR, TT, EE or NN, "
-                f"but the correlations have only {', '.join(stored)}"
-            )
-        wanted = [name for wave in waves.values() for name in wave.components]
-        turned = [name for name in turned if name in wanted]
-        needed = dict.fromkeys([*(name for name in wanted if name in stored), *recorded_components(turned)])
-        every = Pairs(layout.stations.xy_m, layout.source, layout.receiver)
-        chosen = np.zeros(len(layout.source), bool)
-        chosen[choose_pairs(every, max_pairs)] = True
-        traces = {
-            name: np.concatenate(
-                [file["correlation"][stored.index(name), run][chosen[run]] for run in layout.chunks()]
-            )
-            for name in needed
-        }
+    layout = read_layout(file)
+    stored = layout.components
+    turned = [
+        name
+        for name in (*RAYLEIGH_COMPONENTS, "TT")
+        if name not in stored and set(recorded_components([name])) <= set(stored)
+    ]
+    waves = waves_in([*stored, *turned])
+    if not waves:
+        raise UserError(
+            f"{key}: surface waves need one of the components ZZ, RR, TT, EE or NN, "
+            f"but the correlations have only {', '.join(stored)}"
+        )
+    wanted = [name for wave in waves.values() for name in wave.components]
+    turned = [name for name in turned if name in wanted]
+    needed = dict.fromkeys([*(name for name in wanted if name in stored), *recorded_components(turned)])
+    every = Pairs(layout.stations.xy_m, layout.source, layout.receiver)
+    chosen = np.zeros(len(layout.source), bool)
+    chosen[choose_pairs(every, max_pairs)] = True
+    traces = {
+        name: np.concatenate(
+            [file["correlation"][stored.index(name), run][chosen[run]] for run in layout.chunks()]
+        )
+        for name in needed
+    }
     pairs = every.take(chosen)
     if turned:
         azimuth = pair_azimuth_rad(layout.stations, pairs.source, pairs.receiver)

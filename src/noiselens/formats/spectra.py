@@ -9,9 +9,14 @@ import numpy as np
 
 from noiselens.formats import netcdf
 from noiselens.formats.axes import grid_axes, read_grid, read_stations, station_variables
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.formats.netcdf import DECIBELS, Variable, variable
 from noiselens.geometry import Grid, Stations
+from noiselens.matrix.clutter import Clutter
+from noiselens.matrix.conditioning import Conditioning
 from noiselens.matrix.responses import Band, Responses
+from noiselens.medium.statics import Statics
+
+MOST_LAGS_SHOWN = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,7 @@ def read_header(path: Path) -> Header:
         return header_of(file)
 
 
-def read_responses(path: Path, delay_s: np.ndarray | None = None) -> Responses:
+def read_responses(path: Path, statics: Statics | None = None) -> Responses:
     with netcdf.reading(path) as file:
         header = header_of(file)
         stored = file["spectra"]
@@ -71,6 +76,28 @@ def read_responses(path: Path, delay_s: np.ndarray | None = None) -> Responses:
         for index in np.ndindex(spectra.shape[:2]):  # read whole, they would pass through a second copy
             spectra[index] = netcdf.as_complex(stored[index])
     responses = Responses(header.stations, header.band, header.frequency_hz, spectra, header.scale)
-    if delay_s is not None:
-        responses.remove_delays(delay_s)
+    if statics:
+        responses.remove_delays(statics.delay_s)
     return responses
+
+
+def clutter_variables(
+    clutter: Clutter, conditioning: Conditioning, station_weights: np.ndarray
+) -> dict[str, Variable]:
+    """What the weights were made from, and what they are for a typical pair."""
+    shown = slice(None, None, 1 + len(clutter.lag_s) // MOST_LAGS_SHOWN)
+    level_db = 10 * np.log10(clutter.level / clutter.quiet)
+    weights = clutter.usual_weights * conditioning.mute(clutter.offset_m)
+    axes = "clutter_offset clutter_lag"
+    return {
+        "clutter_offset": variable("clutter_offset", clutter.offset_m, "m", "distance between the stations"),
+        "clutter_lag": variable("clutter_lag", clutter.lag_s[shown], "s", "lag"),
+        "clutter_db": variable(axes, level_db[:, shown].astype("f4"), DECIBELS, "power over the quiet lags'"),
+        "clutter_weight": variable(
+            axes, weights[:, shown].astype("f4"), "1", "a typical pair's weight and mute"
+        ),
+        "clutter_velocity": variable(
+            "", clutter.direct_m_s or 0.0, "m s-1", "the direct wave's speed, or 0 for none"
+        ),
+        "station_weight": variable("station", station_weights, "1", "mean weight of the station's pairs"),
+    }

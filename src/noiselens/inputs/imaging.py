@@ -4,12 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.correlation.components import Component, find_component
+from noiselens.correlation.rotation import recorded_components
+from noiselens.correlation.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout
 from noiselens.formats.spectra import Header
 from noiselens.matrix import defaults
+from noiselens.matrix.clutter import Stacks
 from noiselens.matrix.conditioning import Conditioning
 from noiselens.matrix.responses import Band
+from noiselens.matrix.splitting import fold
 from noiselens.settings.image import SpectraSettings
 from noiselens.settings.limits import check_image
 
@@ -36,7 +41,7 @@ def plan_spectra(
             f"image.x_m, image.y_m: the image lies {nearest_m.min():.3g} m from the nearest station. "
             "Give it in the stations' coordinates; geographic ones are projected about the array's centre"
         )
-    mute_m_s = settings.mute_velocity_m_s or defaults.MUTE_FRACTION * speed_m_s
+    mute_m_s = settings.mute_velocity_m_s or defaults.mute_velocity_m_s(speed_m_s)
     conditioning = Conditioning(
         lag_s,
         band,
@@ -54,11 +59,42 @@ def plan_spectra(
         "mute_velocity_m_s": mute_m_s,
     }
     chosen = {f"image.{key}": value for key, value in derived.items() if not getattr(settings, key)}
+    component = imaged_component(layout, settings.component)
+    chosen |= {"image.component": component.name} if settings.component == "auto" else {}
     chosen |= {"velocity.datum_m": datum} if datum_m is None else {}
     return (
         Header(stations, grid, band, conditioning.frequency_hz, 1.0, datum, lag_s[-1], ""),
         conditioning,
         chosen,
+    )
+
+
+def imaged_component(layout: Layout, name: str) -> Component:
+    if component := find_component(name, layout.components):
+        return component
+    needed = ", ".join(recorded_components([name]))
+    raise UserError(
+        f"image.component: the stacks hold {', '.join(layout.components)}, which cannot be turned to {name}. "
+        f"Add {needed} to the source's components"
+    )
+
+
+def read_stacks(stacks: Any, layout: Layout, component: Component, run: slice) -> tuple[np.ndarray, Stacks]:
+    """The indices and the traces of a run's usable pairs. `stacks` has a correlations.nc's arrays by name."""
+    rows = [layout.components.index(name) for name in component.sources]
+    source, receiver = layout.source[run], layout.receiver[run]
+    azimuth_rad = pair_azimuth_rad(layout.stations, source, receiver)
+    traces = component.combine(np.array([stacks["correlation"][row, run] for row in rows]), azimuth_rad)
+    # An autocorrelation holds its own station's noise, which no stack averages out.
+    used = (source != receiver) & fold(traces)[0].any(axis=1)
+    pairs = run.start + np.flatnonzero(used)
+    if not layout.has_halves:
+        return pairs, Stacks(traces[used])
+    halves, windows = (
+        np.array([stacks[name][:, row, run] for row in rows]) for name in ("half_stack", "windows")
+    )
+    return pairs, Stacks(
+        traces[used], component.combine(halves, azimuth_rad)[:, used], windows.max(axis=0)[:, used]
     )
 
 

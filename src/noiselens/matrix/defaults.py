@@ -36,6 +36,15 @@ def image_grid(stations: Stations, wavelength_m: float, x_m: Axis, y_m: Axis) ->
     return Grid(*map(axis, (x_m, y_m), positions, flat))
 
 
+def mute_velocity_m_s(top_m_s: float, direct_m_s: float | None = None) -> float:
+    """A little under the direct wave's measured speed, or under the top layer's if that is slower.
+
+    It follows the wave down to half the layer's speed, which is a Rayleigh wave's under a P velocity. A
+    slower mute would take the echoes that arrive ahead of the wave, so that is left to the weights.
+    """
+    return MUTE_FRACTION * float(np.clip(direct_m_s or top_m_s, top_m_s / 2, top_m_s))
+
+
 def farthest_m(stations: Stations, grid: Grid) -> float:
     """The greatest horizontal distance from a station to an image point."""
     east = np.abs(stations.x_m[:, None] - grid.x_m[[0, -1]]).max(axis=1)

@@ -1,5 +1,7 @@
 """The intensity that noise or clutter alone gives at each point, and how far above it a point must stand."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from noiselens.geometry import Grid, Stations
@@ -8,23 +10,29 @@ from noiselens.matrix.resolution import smooth
 from noiselens.matrix.responses import FULL, Band, Responses, power
 from noiselens.matrix.splitting import pair_signs
 
-GATES = np.array([-2, -1, 0, 1, 2]) * 1.5  # over the bandwidth: far enough apart to be independent
+GATE_PULSES = 1.5  # between the echo times that are averaged: far enough apart to be independent
+GATES_AVERAGED = 3
+# A floor is the largest of the means over some sets of echo times, since the mute or the last lag may empty
+# one. Noise follows the weights, which change quickly with lag. Clutter is shared between pairs, so it is
+# less random than its shuffled floor, and gets the benefit of the louder side.
+NOISE_GATES = (0,), (-1, 0, 1)
+CLUTTER_GATES = (-2, -1, 0), (0, 1, 2)
 SMOOTHING_CELLS = 1.5
 
 
-def noise_floor(focuser: Focuser, reduced_noise: list[np.ndarray], band: Band, cell_m: float) -> np.ndarray:
-    """The null's confocal intensity, averaged over nearby points and echo times.
+def noise_floor(
+    focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float, sets: Sequence[Sequence[int]] = NOISE_GATES
+) -> np.ndarray:
+    """A null's confocal intensity, averaged over nearby points and echo times.
 
-    Earlier and later times are averaged apart and the larger counts, since the mute or the last lag
-    may empty one side. The array's illumination is divided out while smoothing.
+    The array's illumination is divided out while smoothing.
     """
-    gates = power(focuser.confocal(reduced_noise, GATES / band.width_hz)).astype(float)
+    gates = np.unique(np.concatenate(sets))
+    levels = power(focuser.confocal(reduced, gates * GATE_PULSES / band.width_hz)).astype(float)
     light = focuser.illumination().astype(float) ** 2
     light += 1e-3 * light.max() + 1e-300
-    sides = np.column_stack([gates[GATES <= 0].mean(axis=0), gates[GATES >= 0].mean(axis=0)])
-    return light * smooth(sides / light[:, None], focuser.propagator.grid, SMOOTHING_CELLS * cell_m).max(
-        axis=1
-    )
+    means = np.column_stack([levels[np.isin(gates, own)].mean(axis=0) / light for own in sets])
+    return light * smooth(means, focuser.propagator.grid, SMOOTHING_CELLS * cell_m).max(axis=1)
 
 
 def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> np.ndarray:
@@ -34,7 +42,7 @@ def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> np.n
     floor. Leaked surface waves repeat as an echo does, but reach the pairs at any phase, and stay near it.
     """
     shuffled = FULL._replace(pairs=pair_signs(len(responses.stations)))
-    return noise_floor(focuser, focuser.reduce(responses, shuffled), responses.band, cell_m)
+    return noise_floor(focuser, focuser.reduce(responses, shuffled), responses.band, cell_m, CLUTTER_GATES)
 
 
 def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: float = np.inf) -> float:
@@ -52,7 +60,7 @@ def trust_threshold(false_alarm_rate: float, stations: Stations, grid: Grid, cel
     Noise's intensity is exponential. Over a floor that is itself a mean of n such values, it exceeds
     t with the chance (1 + t / n)^-n.
     """
-    count = (GATES >= 0).sum() * independent_cells(stations, grid, cell_m, 2 * SMOOTHING_CELLS * cell_m)
+    count = GATES_AVERAGED * independent_cells(stations, grid, cell_m, 2 * SMOOTHING_CELLS * cell_m)
     return float(count * (false_alarm_rate ** (-1 / count) - 1))
 
 

@@ -29,13 +29,26 @@ class Law:
         phases[side] = phases[side] * phase
         return replace(self, phases=(phases[0], phases[1]))
 
+    def faded(self, share: float) -> "Law":
+        """This share of every delay and phase."""
+        if share == 1:
+            return self
+        phases = [phasor(share * np.angle(side) / (2 * np.pi)) for side in self.phases or ()]
+        return Law(
+            None if self.delay_s is None else share * self.delay_s, (phases[0], phases[1]) if phases else None
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class PlaneWaves:
-    """The grid's Fourier modes up to a wavenumber, in cycles a metre."""
+    """The grid's Fourier modes up to a wavenumber, in cycles a metre.
+
+    Where they outnumber `most_phases`, neighbouring waves share one phase of a law.
+    """
 
     grid: Grid
     limit_per_m: float
+    most_phases: int | None = None
 
     @cached_property
     def orders(self) -> np.ndarray:
@@ -76,10 +89,24 @@ class PlaneWaves:
         ]
         return [(np.flatnonzero(after >= 0), after[after >= 0]) for after in following]
 
+    @cached_property
+    def _shared(self) -> np.ndarray | None:
+        """(wave, phase): which waves share each phase. None if each has its own."""
+        if not self.most_phases or len(self.orders) <= self.most_phases:
+            return None
+        side = 1.0
+        while (
+            group := np.unique(np.rint(self.orders / side), axis=0, return_inverse=True)[1]
+        ).max() >= self.most_phases:
+            side *= 1.05
+        return np.eye(group.max() + 1, dtype=np.float32)[group]
+
     def level(self, fields: np.ndarray) -> np.ndarray:
         """The phases of (row, wave) less their piston and tilt, which would only move the image."""
         slopes = [np.angle((fields[:, b] * fields[:, a].conj()).sum(axis=1)) for a, b in self._neighbours]
         fields = fields * phasor(-np.transpose(slopes) @ self.orders.T / (2 * np.pi))
+        if self._shared is not None:
+            fields = fields @ self._shared @ self._shared.T
         return unit(fields * (fields * np.abs(fields)).sum(axis=1, keepdims=True).conj())
 
 

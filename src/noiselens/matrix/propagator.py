@@ -10,6 +10,7 @@ from scipy.special import j0
 from noiselens.geometry import Grid, Stations
 from noiselens.matrix.defaults import farthest_m
 from noiselens.matrix.responses import phasor
+from noiselens.medium.delay_map import DelayMap
 from noiselens.velocity.layers import Layer, path_lengths_m, vertical_time_s
 
 SAMPLES_A_WAVELENGTH = 64  # in distance; linear interpolation then errs by 0.1 %
@@ -21,11 +22,16 @@ Index = np.ndarray | slice
 
 @dataclass(frozen=True, eq=False)
 class Medium:
-    """`excess_time_s` (station, point) is the time through a 3-D model less that through the layers."""
+    """`excess_time_s` (station, point) is the time through a 3-D model less that through the layers.
+
+    `ground` adds the part of its delay that depends on a ray's direction. Its vertical delays are taken
+    out of the responses, with the stations' others.
+    """
 
     layers: tuple[Layer, ...]
     datum_m: float = 0.0
     excess_time_s: np.ndarray | None = None
+    ground: DelayMap | None = None
 
 
 def phase_shift_kernel(
@@ -120,6 +126,17 @@ class Propagator:
         return path_lengths_m(self.medium.layers, start_m, self.depth_m) @ slowness
 
     @cached_property
+    def _excess_s(self) -> np.ndarray | None:
+        """(station, point): the time beyond the layers'."""
+        ground, excess_s = self.medium.ground, self.medium.excess_time_s
+        if ground is None:
+            return excess_s
+        crossed_m = min(ground.thickness_m, self.depth_m)
+        refraction = crossed_m / vertical_time_s(self.medium.layers, crossed_m) / self.speed_m_s
+        slant_s = ground.slant_s(self.stations.xy_m, self.grid.xy_m, self.depth_m, refraction)
+        return slant_s if excess_s is None else slant_s + excess_s
+
+    @cached_property
     def _step_m(self) -> float:
         return self.speed_m_s / self.frequency_hz.max() / SAMPLES_A_WAVELENGTH
 
@@ -149,8 +166,8 @@ class Propagator:
         across, down = (place - cell).astype("f4"), (height - level).astype("f4")
         cell += level * width
         time_s = self._vertical_s(start_m)[:, None]
-        if self.medium.excess_time_s is not None:
-            time_s = time_s + self.medium.excess_time_s[stations][:, points]
+        if self._excess_s is not None:
+            time_s = time_s + self._excess_s[stations][:, points]
         above = (start_m < self.depth_m)[:, None]
 
         for hz, table in zip(self.frequency_hz[frequencies], self._table[frequencies]):

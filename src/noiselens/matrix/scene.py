@@ -19,13 +19,17 @@ WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """`focused` is (part, point, point), with the parts of `Responses`. The responses load on first use."""
+    """`focused` is (part, point, point), with the parts of `Responses`. The responses load on first use.
+
+    `most_phases` limits the free phases of a plane-wave law.
+    """
 
     focuser: Focuser
     band: Band
     focused: np.ndarray
     load_responses: Callable[[], Responses]
     local_window_m: float | None = None
+    most_phases: int | None = None
 
     @property
     def grid(self) -> Grid:
@@ -56,7 +60,7 @@ class Plane:
         order = np.argsort(possible.wavenumber_per_m)
         energy = np.cumsum(power(possible.analyse(self.focused[0])).sum(axis=0, dtype=float)[order])
         last = order[np.searchsorted(energy, ENERGY_IN_WAVES * energy[-1])]
-        return PlaneWaves(self.grid, possible.wavenumber_per_m[last] * (1 + 1e-9))
+        return PlaneWaves(self.grid, possible.wavenumber_per_m[last] * (1 + 1e-9), self.most_phases)
 
 
 def resolution_cell_m(focuser: Focuser, band: Band) -> float:

@@ -30,17 +30,21 @@ def split(
     noise[two_sided], method[two_sided] = odd[two_sided], SPLITS.index("lag sign")
 
     if halves is not None and windows is not None:
-        # This weight gives the difference the full stack's variance, however unequal the halves.
-        weight = np.sqrt(windows.prod(axis=0, dtype=float)) / windows.sum(axis=0).clip(1)
-        difference = fold(halves[0] - halves[1])[0] * weight[:, None]
+        difference = fold(half_difference(halves, windows))[0]
         usable = _energy(difference) > 1e-10 * _energy(signal)
         noise[usable], method[usable] = difference[usable], SPLITS.index("windows")
     return np.stack([signal, noise]), method
 
 
-def pair_signs(count: int) -> np.ndarray:
-    """The coins of `split`, as a symmetric matrix over all of an array's stations."""
-    upper = np.triu(_coin(np.arange(count**2)).reshape(count, count), 1)
+def half_difference(halves: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    """Of (half, pair, lag), scaled to the full stack's variance however unequal the halves."""
+    weight = np.sqrt(windows.prod(axis=0, dtype=float)) / windows.sum(axis=0).clip(1)
+    return (halves[0] - halves[1]) * weight[:, None]
+
+
+def pair_signs(count: int, draw: int = 0) -> np.ndarray:
+    """Random signs, as a symmetric matrix over all of an array's stations. Draw 0 has the coins of `split`."""
+    upper = np.triu(_coin(np.arange(count**2) + draw * count**2).reshape(count, count), 1)
     return (upper + upper.T).astype("f4")
 
 

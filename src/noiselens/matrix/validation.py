@@ -1,4 +1,9 @@
-"""Run a chain of corrections, and judge it on data that it was not fitted to."""
+"""Run a chain of corrections, and judge it on data that it was not fitted to.
+
+The data are halved in two ways. Halves in time share no noise, and halves of the pairs share no clutter.
+Each way has a null that holds no echo and goes through the same fit: the difference of the halves in time,
+and the stack with a random sign on each pair.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.matrix.corrections.chains import Stage
+from noiselens.matrix.corrections.safety import Support
 from noiselens.matrix.noise_floor import SMOOTHING_CELLS, independent_cells
 from noiselens.matrix.plane_waves import Law
 from noiselens.matrix.resolution import smooth
-from noiselens.matrix.responses import FULL, HALVES, NULL, gain_db, power
+from noiselens.matrix.responses import FULL, HALVES, NULL, Mix, gain_db, power
 from noiselens.matrix.scene import Plane, Scene
+from noiselens.matrix.splitting import pair_signs
 
 STANDARD_ERRORS = 3.0
+FADE_DB = 1.0  # above its least gain, a law comes in by degrees over this much more
 LEAST_STEP_DB = 0.25  # smaller windows always fit a repeating speckle a little better
 
 
@@ -26,17 +34,26 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Corrected:
-    """`confocal` and `matrix` are the full stack's, under `patches`. `crossed` is the mean of each half's
-    confocal image under the other half's laws, in which no law can have brightened its own noise.
-    `noise_gain` is the factor by which the laws raise the noise floor at each point.
+class Evidence:
+    """`crossed` is the mean of each half's confocal image under the other half's laws.
+
+    `floor_gain` is the factor by which the same fit raises its null at each point.
     """
 
+    crossed: np.ndarray
+    floor_gain: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Corrected:
+    """`confocal` and `matrix` are the full stack's, under `patches`, which are `share` of the fitted laws."""
+
     patches: list[Law]
+    share: float
     confocal: np.ndarray
     matrix: np.ndarray
-    crossed: np.ndarray
-    noise_gain: np.ndarray
+    against_noise: Evidence
+    against_clutter: Evidence
     gain_db: float
     heldout_db: float
     null_db: float
@@ -52,63 +69,125 @@ def chance_db(heldout: np.ndarray, floor: np.ndarray, cells: float) -> float:
     )
 
 
-def _advance(scene: Scene, patches: list[Law], stage: Stage) -> list[Law]:
-    return [new for law in patches for new in stage.step(scene, law)]
+def _fit(scene: Scene, stages: Sequence[Stage], patches: Sequence[Law] = (Law(),)) -> list[Law]:
+    for stage in stages:
+        patches = [new for law in patches for new in stage.step(scene, law)]
+    return list(patches)
+
+
+def _faded(patches: Sequence[Law], share: float) -> list[Law]:
+    return [law.faded(share) for law in patches]
+
+
+@dataclass(frozen=True, eq=False)
+class _Halves:
+    """Two halves of one data set, and the laws that each has given so far."""
+
+    scenes: list[Scene]
+    laws: Sequence[Sequence[Law]] = ((Law(),), (Law(),))
+
+    @classmethod
+    def of_pairs(cls, plane: Plane, mix: Mix, draw: int) -> "_Halves":
+        signs = pair_signs(len(plane.focuser.propagator.stations), draw)
+        own = 1 if mix.pairs is None else mix.pairs
+        return cls([Scene(plane, mix._replace(pairs=own * (1 + side * signs))) for side in (1, -1)])
+
+    def after(self, stages: Sequence[Stage]) -> "_Halves":
+        return _Halves(
+            self.scenes, [_fit(scene, stages, laws) for scene, laws in zip(self.scenes, self.laws)]
+        )
+
+    def heldout(self, share: float = 1.0) -> np.ndarray:
+        """(half, point): each half's image under the other's laws."""
+        return np.array(
+            [scene.image(_faded(laws, share)) for scene, laws in zip(self.scenes, self.laws[::-1])]
+        )
+
+    @property
+    def raw(self) -> np.ndarray:
+        return _Halves(self.scenes).heldout()
 
 
 def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Corrected:
-    """Choose the stages on the halves, then fit those on the full stack and on the null."""
-    halves = [Scene(plane, mix) for mix in HALVES]
-    laws = [[Law()], [Law()]]
-    heldout = raw = np.array([half.image([Law()]) for half in halves])
-    kept: list[Stage] = []
-    trials: list[Trial] = []
-    dropped = False
-    cells = independent_cells(plane.focuser.propagator.stations, plane.grid, plane.cell_m)
-    for stage in stages:
-        if stage.follows and dropped:
-            continue
-        tried = [_advance(half, patches, stage) for half, patches in zip(halves, laws)]
-        images = np.array([half.image(patches) for half, patches in zip(halves, tried[::-1])])
-        gain, reason = gain_db(images, heldout), ""
-        if stage.optional and gain <= chance_db(heldout, floor, cells):
-            reason = "no gain beyond chance"
-        elif stage.guard:
-            reason = stage.guard(plane, stage.step, tried[0][0], gain_db(images, raw))
-        trials.append(Trial(stage.name, gain, reason))
-        dropped = bool(reason)
-        if not dropped:
-            laws, heldout = tried, images
-            kept.append(stage)
-            if stage.final:
-                break
-    del halves
+    """Choose the stages on the halves, then fit those on the full stack and on the nulls."""
+    kept, share, trials, splits = _choose(plane, floor, stages)
+    full = Scene(plane, FULL)
+    raw = full.image([Law()])
+    if not kept:
+        untouched = Evidence(raw, np.ones(len(raw)))
+        return Corrected([Law()], 0.0, raw, plane.focused[0], untouched, untouched, 0.0, 0.0, 0.0, trials)
 
-    def fit(scene: Scene) -> tuple[list[Law], np.ndarray, float]:
-        patches = [Law()]
-        for stage in kept:
-            patches = _advance(scene, patches, stage)
-        image = scene.image(patches)
-        return patches, image, gain_db(image, scene.image([Law()]))
-
-    full, null = Scene(plane, FULL), Scene(plane, NULL)
-    patches, confocal, gain = fit(full)
-    # Delays leave the noise as it was; only phases, and above all sums of patches, can raise it.
-    after, before = (
-        smooth(power(null.image(laws)), plane.grid, SMOOTHING_CELLS * plane.cell_m)
-        for laws in ([Law(None, law.phases) for law in patches], [Law()])
+    images = [halves.heldout(share) for halves in splits]
+    heldout_db = min(gain_db(image, halves.raw) for image, halves in zip(images, splits))
+    del splits
+    shuffled = FULL._replace(pairs=pair_signs(len(plane.focuser.propagator.stations)))
+    against_noise, against_clutter = (
+        Evidence(image.mean(axis=0), _floor_gain(plane, mix, kept, share))
+        for image, mix in zip(images, (NULL, shuffled))
+    )
+    null = Scene(plane, NULL)
+    null_db = gain_db(null.image(_faded(_fit(null, kept), share)), null.image([Law()]))
+    patches = _faded(_fit(full, kept), share)
+    confocal = full.image(patches)
+    matrix = sum(
+        (full.far_field(law).matrix(law) for law in patches[1:]),
+        full.far_field(patches[0]).matrix(patches[0]),
     )
     return Corrected(
         patches,
+        share,
         confocal,
-        sum(
-            (full.far_field(law).matrix(law) for law in patches[1:]),
-            full.far_field(patches[0]).matrix(patches[0]),
-        ),
-        heldout.mean(axis=0),
-        np.divide(after, before, out=np.ones(len(before)), where=before > 0).clip(1),
-        gain,
-        gain_db(heldout, raw),
-        fit(null)[2],
+        matrix,
+        against_noise,
+        against_clutter,
+        gain_db(confocal, raw),
+        heldout_db,
+        null_db,
         trials,
     )
+
+
+def _choose(
+    plane: Plane, floor: np.ndarray, stages: Sequence[Stage]
+) -> tuple[list[Stage], float, list[Trial], list[_Halves]]:
+    """The stages kept, the share of their law to apply, all that was tried, and both splits with their laws."""
+    splits = [_Halves([Scene(plane, mix) for mix in HALVES]), _Halves.of_pairs(plane, FULL, 0)]
+    cells = independent_cells(plane.focuser.propagator.stations, plane.grid, plane.cell_m)
+    kept: list[Stage] = []
+    trials: list[Trial] = []
+    share = 1.0
+    for stage in stages:
+        if stage.follows and trials[-1].objection:
+            continue
+        tried, steps_db, totals_db, support = [], [], [], Support(share)
+        for halves in splits:
+            tried.append(halves.after([stage]))
+            before, after = halves.heldout(), tried[-1].heldout()
+            steps_db.append(gain_db(after, before))
+            totals_db.append(gain_db(after, halves.raw))
+            if stage.optional and steps_db[-1] <= chance_db(before, floor, cells):
+                support = Support(0, "no gain beyond chance")
+            elif stage.least_db and totals_db[-1] <= stage.least_db:
+                support = Support(0, f"gains less than {stage.least_db:g} dB")
+            if support.objection:
+                break
+        if stage.guard and not support.objection:
+            support = stage.guard(plane, stage.step, tried[0].laws[0][0], totals_db[0])
+            support = support.and_(min(totals_db), stage.least_db, stage.least_db + FADE_DB, "")
+        trials.append(Trial(stage.name, min(steps_db), support.objection))
+        if not support.objection:
+            splits, share = tried, support.share
+            kept.append(stage)
+            if stage.final:
+                break
+    return kept, share, trials, splits
+
+
+def _floor_gain(plane: Plane, null: Mix, stages: Sequence[Stage], share: float) -> np.ndarray:
+    """Each half's law leans towards the other half's noise, and sums of patches add it up several times."""
+    halves = _Halves.of_pairs(plane, null, 1).after(stages)
+    after, before = (
+        smooth(power(images.mean(axis=0)), plane.grid, SMOOTHING_CELLS * plane.cell_m)
+        for images in (halves.heldout(share), halves.raw)
+    )
+    return np.divide(after, before, out=np.ones(len(before)), where=before > 0).clip(1)

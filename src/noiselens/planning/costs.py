@@ -58,6 +58,12 @@ def spectra(size: Size) -> Cost:
     return Cost(6 * size.stack_bytes / size.components / BYTES_A_SECOND, spectra_bytes(size) + 4e8)
 
 
+def statics(size: Size) -> Cost:
+    """The surface waves' maps, and about ten searches for echoes under at most 150 of the stations."""
+    flops = size.frequencies * (8e5 * min(size.stations, 150) ** 2 + 3e4 * size.stations**2)
+    return Cost(10 + flops / FLOPS, 2 * spectra_bytes(size) + 4e8)
+
+
 def redatum(size: Size) -> Cost:
     """The skeletons of a dense array keep a few hundred stations and points."""
     stations, points = min(size.stations, 300 + size.stations / 5), min(size.points, 1500 + size.points / 10)
@@ -81,7 +87,7 @@ def disk_bytes(size: Size) -> dict[str, float]:
     return {
         "daily/": size.days * size.parts * size.stack_bytes,
         "correlations.nc": 3 * size.stack_bytes,
-        "spectra/": spectra_bytes(size),
+        "spectra/": 2 * spectra_bytes(size),
         "focused/": 16.0 * size.depths * size.points**2,
         "corrected/ and image.nc": 130.0 * size.depths * size.points,
     }

@@ -9,7 +9,15 @@ from noiselens.settings.convert import to_plain
 
 # Raise a step's number with any change to its results: that reruns the step and what follows it.
 # A step that is not listed is at version 1.
-VERSIONS = {"correct": 2, "dispersion": 2, "report": 2, "surface_statics": 2}
+VERSIONS = {
+    "correct": 3,
+    "dispersion": 2,
+    "gather_image": 2,
+    "redatum": 2,
+    "report": 3,
+    "spectra": 2,
+    "surface_statics": 3,
+}
 
 
 def call(step: str, watch: Any = None, **arguments: Any) -> Callable[[Any], str]:

@@ -47,16 +47,9 @@ def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
     text = [
         *_structure(image, repeats, echoes),
         *_assumptions(image, strongest_m_s),
-        *_correction(image, trials),
+        *_statics(image),
+        *_correction(image, trials, echoes),
     ]
-    if "statics" in image:
-        gain_db = float(image.gain_statics_db.mean())
-        text.append(f"Station delays for all depths changed the mean intensity by {gain_db:+.1f} dB.")
-        if gain_db < 0:
-            text[-1] += (
-                " If they come from surface waves, that loss includes the clutter that their mute and the "
-                "balancing of traces removed."
-            )
     text.append(
         "Trusted means that a voxel repeats between two halves of the data, as leaked surface waves do too. "
         "Coherent means that the station pairs also agree on its phase. Multiples, side lobes and aliases "
@@ -88,8 +81,8 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
         yield (
             "No depth holds a coherent echo. Do not read this image as reflectors. Something repeats at "
             f"{_spans(image, repeats)}, but the station pairs do not agree on its phase. It may be leaked "
-            "surface waves, or echoes that are out of focus. Try `statics: surface_waves`, a slower mute, or "
-            f"other velocities. {share}"
+            "surface waves, or echoes that are out of focus. Try "
+            f"{'' if 'clutter_weight' in image else '`statics: auto`, '}a slower mute or other velocities. {share}"
         )
     else:
         rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
@@ -114,6 +107,10 @@ def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str
     made = json.loads(image.attrs["settings"])
     given = made.get("spectra", {}).get("settings", {}).get("mute_velocity_m_s")
     mute_m_s = json.loads(image.attrs["chosen"]).get("image.mute_velocity_m_s", given)
+    if (weighted_m_s := float(image.get("clutter_velocity", 0))) and MUTE_MARGIN * weighted_m_s < (
+        strongest_m_s or 0
+    ):
+        return  # the weights take that wave out
     if strongest_m_s and isinstance(mute_m_s, int | float) and strongest_m_s < MUTE_MARGIN * mute_m_s:
         yield (
             f"The strongest wave crosses the array at about {three_digits(strongest_m_s)} m/s, and the mute "
@@ -122,33 +119,44 @@ def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str
         )
 
 
+def _statics(image: xr.Dataset) -> Iterator[str]:
+    if "statics" not in image:
+        return
+    summary = image.attrs.get("statics_summary", "Station delays are applied at all depths.")
+    if image.statics.any():
+        summary += (
+            f" With the delays, the mean intensity changes by {float(image.gain_statics_db.mean()):+.1f} dB."
+        )
+    yield summary
+
+
 def _kept(tried: list[dict]) -> list[str]:
     return [trial["name"] for trial in tried if not trial["objection"]]
 
 
-def _correction(image: xr.Dataset, trials: list[list[dict]]) -> Iterator[str]:
+def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray) -> Iterator[str]:
     corrected = np.array([bool(_kept(tried)) for tried in trials])
     if not corrected.any():
-        reason = (
-            "No correction passed the checks on held-out data" if any(trials) else "No correction was run"
-        )
-        yield f"{reason}, so none is applied. The gain is 0 dB, as it would be on noise alone."
+        reason = "passed the checks on held-out data" if any(trials) else "was run"
+        yield f"No correction of single depths {reason}, so none is applied."
         return
     full, heldout, null = (
         float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
     )
     text = (
-        f"Correction was applied at {_spans(image, corrected)}. There it gained {heldout:.1f} dB on held-out "
-        "data, where noise gains nothing. "
+        f"Correction was applied at {_spans(image, corrected)}. There it brightens data that it was not fitted "
+        f"to by {heldout:.1f} dB. "
     )
-    is_mostly_noise = heldout < max(0.5, full / 3)
-    text += "That is little: prefer the raw image. " if is_mostly_noise else "So it holds. "
+    if heldout < max(0.5, full / 3):
+        text += "That is little: prefer the image without it. "
+    elif not (corrected & echoes).any():
+        text += "But it brings no coherent echo into focus: prefer the image without it. "
+    else:
+        text += "So it holds. "
     text += (
         f"Its {full:.1f} dB on the data that it was fitted to are no evidence, since the same steps brighten "
         f"pure noise by {null:.1f} dB."
     )
-    if not is_mostly_noise and not corrected.all():
-        text += " The other depths are raw and look dimmer for it, so compare depths in the raw image."
     if image.sizes["station"] < FEW_STATIONS:
         text += (
             f" With only {image.sizes['station']} stations, a correction can move a feature or focus "

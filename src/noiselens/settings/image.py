@@ -23,6 +23,7 @@ class SpectraSettings:
     mute_velocity_m_s: Literal["none"] | float | None = None
     taper_band: bool = True
     near_diagonal_mask: bool = False
+    component: str = "auto"
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,13 @@ class CorrectionSettings:
 @dataclass(frozen=True)
 class ImageSettings(SpectraSettings, CorrectionSettings):
     depths_m: tuple[float, ...] = ()
-    statics: Literal["none", "surface_waves"] | Guides | Path = "none"
+    statics: Literal["auto", "none", "surface_waves"] | Guides | Path | None = None
     propagator: str = "phase_shift"
     keep_focused: bool = True
 
     def __post_init__(self) -> None:
+        if self.statics is None:  # one who asks for no correction expects the raw image
+            object.__setattr__(self, "statics", "none" if self.correction in ("none", ()) else "auto")
         check_grid(len(self.x_m) * len(self.y_m), len(self.depths_m))
         if not isinstance(self.correction, str) and "station_delays" in self.correction[1:]:
             raise UserError("image.correction: station_delays can only be the first step")

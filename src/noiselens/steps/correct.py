@@ -1,7 +1,7 @@
 """Correct one depth for aberration, and measure how far to believe the result."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
 from noiselens.matrix.plane_waves import Law, PlaneWaves
 from noiselens.matrix.resolution import measure_spread
-from noiselens.matrix.responses import power
+from noiselens.matrix.responses import gain_db, power
 from noiselens.matrix.scene import Plane
 from noiselens.matrix.validation import correct
 from noiselens.settings.image import CorrectionSettings
@@ -40,25 +40,24 @@ def run(
         header, notes = header_of(file), json.loads(file.notes)
         matrices, floor = netcdf.as_complex(file["focused_matrix"][:]), file["floor"][:].ravel()
         variables = netcdf.read_variables(file, skip=("focused_matrix", "floor"))
-        raw_scale = float(file.raw_scale)
-    focuser = make_focuser(header, read_medium(medium, layers, header.datum_m), depth_m, propagator)
-    load = partial(read_responses, spectra, read_statics(statics, header.stations))
-    plane = Plane(focuser, header.band, matrices, load, settings.local_window_m)
-    found = compute(header, plane, floor, raw_scale, variables, notes, settings, bool(statics))
-    netcdf.write(corrected, *found)
+    delays, model = read_statics(statics, header.stations), read_medium(medium, layers, header.datum_m)
+    focuser = make_focuser(header, model, depth_m, propagator, delays)
+    plane = Plane(focuser, header.band, matrices, partial(read_responses, spectra, delays))
+    netcdf.write(corrected, *compute(header, plane, floor, variables, notes, settings))
 
 
 def compute(
     header: Header,
     plane: Plane,
     floor: np.ndarray,
-    raw_scale: float,
     variables: dict[str, Variable],
     notes: list[str],
     settings: CorrectionSettings,
-    has_statics: bool = False,
 ) -> Contents:
     """`variables` and `notes` are the focused matrix's own, to which the result adds."""
+    # A point is seen by each station once, so the array can fix no more phases than it has stations.
+    most_phases = len(header.stations) if settings.correction == "auto" else None
+    plane = replace(plane, local_window_m=settings.local_window_m, most_phases=most_phases)
     grid, stations, matrices = header.grid, header.stations, plane.focused
     stages = stages_of(settings.correction) if matrices.any() else []
     if not grid.is_even and any(stage.needs_even_grid for stage in stages):
@@ -70,19 +69,15 @@ def compute(
         notes.append("image.x_m or image.y_m is uneven, so `auto` tried station delays only")
     result = correct(plane, floor, stages)
 
-    # Balanced traces have lost their units. The raw spectra's rms gives them the raw image's.
-    units = raw_scale**2
+    units = header.scale**2
     intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
-    floor = floor * result.noise_gain
-    snr = snr_db(result.crossed, floor).reshape(grid.shape)
-    clutter = clutter_floor(plane.focuser, plane.responses, plane.cell_m) * result.noise_gain
-    coherence = snr_db(result.crossed, clutter).reshape(grid.shape)
+    floor = floor * result.against_noise.floor_gain
+    snr = snr_db(result.against_noise.crossed, floor).reshape(grid.shape)
+    clutter = clutter_floor(plane.focuser, plane.responses, plane.cell_m) * result.against_clutter.floor_gain
+    coherence = snr_db(result.against_clutter.crossed, clutter).reshape(grid.shape)
     threshold_db = 10 * np.log10(trust_threshold(settings.false_alarm_rate, stations, grid, plane.cell_m))
-    before, raw = (
-        power(matrices[0].diagonal()).mean(dtype=float) * units,
-        variables["intensity_raw"].values.mean(),
-    )
-    statics_db = 10 * np.log10(before / raw) if has_statics and before and raw else 0.0
+    before = variables.get("intensity_weighted", variables["intensity_raw"]).values
+    statics_db = gain_db(matrices[0].diagonal(), np.sqrt(before / units))
     gains = {
         "gain_db": (result.gain_db, "gain of mean intensity by correction"),
         "gain_heldout_db": (result.heldout_db, "gain on the half that the laws were not fitted to"),
@@ -115,6 +110,7 @@ def compute(
             "s",
             "one-way delay, after statics",
         ),
+        "correction_share": variable("", result.share, "1", "share of the fitted law that is applied"),
         "patches": variable("", np.int32(len(result.patches)), "1", "isoplanatic patches"),
         "steps": variable("", trials, "1", "the steps tried, as JSON"),
         **_transmission(result.patches, plane.waves),

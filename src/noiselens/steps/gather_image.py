@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from noiselens.formats import netcdf
-from noiselens.formats.delays import read_statics
+from noiselens.formats.delays import statics_of
 from noiselens.formats.netcdf import Contents, Variable, variable
 from noiselens.formats.spectra import Header, read_header
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
-BEAM = ("slowness_north", "slowness_east", "array_power")
+OF_SPECTRA = ("slowness_", "array_power", "clutter_", "station_weight")
+OF_STATICS = ("ground_", "echo_delay")
 
 
 def run(corrected: list[Path], spectra: Path, image: Path, statics: Path | None = None) -> None:
@@ -25,15 +26,22 @@ def run(corrected: list[Path], spectra: Path, image: Path, statics: Path | None 
     notes, chosen = netcdf.read_remarks(spectra)
     notes += volume.notes
     with netcdf.reading(spectra) as file:
-        volume.variables.update(netcdf.read_variables(file, [n for n in file.variables if n not in BEAM]))
+        volume.variables.update(_starting_with(file, OF_SPECTRA))
+        volume.attrs["component"] = getattr(file, "component", None)
         settings = {"spectra": json.loads(file.settings), "depths": json.loads(volume.attrs["settings"])}
     if statics:
-        delay_s = read_statics(statics, header.stations)
-        volume.variables["statics"] = variable("station", delay_s, "s", "one-way delay")
+        with netcdf.reading(statics) as file:
+            delay = variable("station", statics_of(file, header.stations).delay_s, "s", "one-way delay")
+            volume.variables.update(_starting_with(file, OF_STATICS), statics=delay)
+            volume.attrs["statics_summary"] = getattr(file, "summary", None)
         more_notes, more_chosen = netcdf.read_remarks(statics)
         notes, chosen = notes + more_notes, chosen | more_chosen
     volume.attrs["settings"] = json.dumps(settings)
     netcdf.write(image, *volume._replace(notes=list(dict.fromkeys(notes)), chosen=chosen))
+
+
+def _starting_with(file: Any, starts: tuple[str, ...]) -> dict[str, Variable]:
+    return netcdf.read_variables(file, [name for name in file.variables if not name.startswith(starts)])
 
 
 def compute(header: Header, planes: Sequence[Contents]) -> Contents:
@@ -41,7 +49,7 @@ def compute(header: Header, planes: Sequence[Contents]) -> Contents:
     planes = sorted(planes, key=lambda plane: float(plane.variables["depth"].values))
     variables = {}
     for name, (dims, values, attrs) in planes[0].variables.items():
-        if name in header.variables or dims == (name,):
+        if name in header.variables or name == "statics" or dims == (name,):
             variables[name] = Variable(dims, values, attrs)
         elif all(name in plane.variables for plane in planes):  # an older release's planes have fewer
             stacked = np.array([plane.variables[name].values for plane in planes])

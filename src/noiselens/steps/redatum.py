@@ -23,10 +23,14 @@ from noiselens.matrix.resolution import Spread, measure_spread, offset_grid
 from noiselens.matrix.responses import Responses, power
 from noiselens.matrix.scene import resolution_cell_m
 from noiselens.matrix.slowness import focused_spectra, wavenumber_axes
+from noiselens.medium.statics import Statics
 from noiselens.velocity.layers import Layer, vertical_time_s
 
 
-def make_focuser(header: Header, medium: Medium, depth_m: float, kind: str) -> Focuser:
+def make_focuser(
+    header: Header, medium: Medium, depth_m: float, kind: str, statics: Statics | None = None
+) -> Focuser:
+    medium = replace(medium, ground=statics.ground) if statics else medium
     return Focuser(Propagator(header.stations, header.grid, medium, depth_m, header.frequency_hz, kind))
 
 
@@ -40,11 +44,17 @@ def run(
     medium: Path | None = None,
     statics: Path | None = None,
 ) -> None:
-    """`spectra` are `plain` unless the statics come with their own conditioning."""
+    """`spectra` are `plain`, or the weighted ones."""
     header = read_header(spectra)
-    load = partial(read_responses, spectra, read_statics(statics, header.stations))
-    raw = (partial(read_responses, plain), read_header(plain).scale) if statics else None
-    contents = compute(header, read_medium(medium, layers, header.datum_m), depth_m, propagator, load, raw)
+    contents = compute(
+        header,
+        read_medium(medium, layers, header.datum_m),
+        depth_m,
+        propagator,
+        partial(read_responses, plain),
+        partial(read_responses, spectra) if spectra != plain else None,
+        read_statics(statics, header.stations),
+    )
     notes = [*contents.notes, *(netcdf.read_remarks(medium)[0] if medium else [])]
     netcdf.write(focused, *contents._replace(notes=notes))
 
@@ -54,10 +64,11 @@ def compute(
     model: Medium,
     depth_m: float,
     propagator: str,
-    load: Callable[[], Responses],
-    before_statics: tuple[Callable[[], Responses], float] | None = None,
+    load_plain: Callable[[], Responses],
+    load_weighted: Callable[[], Responses] | None = None,
+    statics: Statics | None = None,
 ) -> Contents:
-    """Responses are loaded one at a time, being the largest arrays. `before_statics` comes with its scale."""
+    """Responses are loaded one at a time, being the largest arrays, and are changed in place."""
     focuser = make_focuser(header, model, depth_m, propagator)
     grid, cell_m = header.grid, resolution_cell_m(focuser, header.band)
     two_way_s = 2 * vertical_time_s(model.layers, depth_m)
@@ -70,20 +81,35 @@ def compute(
             return responses
         return replace(responses, spectra=np.zeros(responses.spectra.shape, responses.spectra.dtype))
 
-    load_raw, raw_scale = before_statics or (None, header.scale)
-    raw = focuser.matrix(focuser.reduce(audible(load_raw()))) if load_raw else None
-    responses = audible(load())
+    def picture(confocal: np.ndarray, scale: float, when: str) -> Variable:
+        intensity = power(confocal).astype(float).reshape(grid.shape) * scale**2
+        return variable("y x", intensity, "1", f"confocal intensity {when}")
+
+    responses, stages = audible(load_plain()), {}
+    raw, raw_scale = focuser.matrix(focuser.reduce(responses)) if statics else None, responses.scale
+    if load_weighted:
+        del responses
+        responses = audible(load_weighted())
+        weighted = focuser.confocal(focuser.reduce(responses))[0]
+        stages["intensity_weighted"] = picture(weighted, header.scale, "with the weights, before any delays")
+    if statics:
+        responses.remove_delays(statics.delay_s)
+        focuser = make_focuser(header, model, depth_m, propagator, statics) if statics.ground else focuser
     result, ideal = focus(responses, focuser), ideal_spread(responses, focuser)
     del responses
+    if statics:
+        stages["intensity_statics"] = picture(
+            result.matrices[0].diagonal(), header.scale, "with the statics, before correction"
+        )
+        stages["statics"] = variable("station", statics.delay_s, "s", "one-way delay")
     raw = result.matrices[0] if raw is None else raw
     output_power, regime = focused_spectra(raw, grid)
 
-    intensity = power(raw.diagonal()).astype(float).reshape(grid.shape) * raw_scale**2
     north, east = wavenumber_axes(grid)
     variables = header.variables | spread_variables(
         grid, measure_spread(raw, grid, cell_m), "_raw", "before correction"
     )
-    variables |= {
+    variables |= stages | {
         "depth": depth_axis(depth_m),
         "focused_matrix": variable(
             "part output input", result.matrices, "1", "full stack and noise, over scale"
@@ -91,7 +117,7 @@ def compute(
         "floor": variable(
             "y x", result.floor.reshape(grid.shape), "1", "noise's intensity, over scale squared"
         ),
-        "intensity_raw": variable("y x", intensity, "1", "confocal intensity before statics and correction"),
+        "intensity_raw": picture(raw.diagonal(), raw_scale, "before statics and correction"),
         "rpsf_ideal": variable("offset_y offset_x", ideal.image.astype("f4"), "1", "RPSF of a perfect focus"),
         "rpsf_width_ideal_m": variable("", ideal.width_m, "m", "RPSF width of a perfect focus"),
         "diffraction_limit_m": variable("", cell_m, "m", "finest detail that the aperture allows"),
@@ -108,8 +134,7 @@ def compute(
             "power against input plus output wavenumber",
         ),
     }
-    attrs = header.attributes | {"raw_scale": raw_scale}
-    return Contents("The focused reflection matrix of one depth", variables, attrs, notes)
+    return Contents("The focused reflection matrix of one depth", variables, header.attributes, notes)
 
 
 def spread_variables(grid: Grid, spread: Spread, suffix: str, when: str) -> dict[str, Variable]:

@@ -14,7 +14,7 @@ from noiselens.formats.atomic import write_text
 from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.overlays import add_overlays
 from noiselens.log import VERDICT_MARK, log
-from noiselens.report import correlations, explorer, focusing, image, verdict
+from noiselens.report import correlations, explorer, focusing, image, medium, verdict
 from noiselens.report.page import render
 from noiselens.report.parts import styled
 from noiselens.settings.report import ReportSettings
@@ -39,7 +39,12 @@ def run(
         volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
         notes += left_out
         truth = _truth(overlays.truth) if overlays.truth else None
-        figures = [explorer.section(volume), image.section(volume, truth), focusing.section(volume)]
+        figures = [
+            explorer.section(volume),
+            image.section(volume, truth),
+            *medium.sections(volume),
+            focusing.section(volume),
+        ]
         sections = [verdict.section(volume, strongest_m_s), *sections, *figures]
         log.debug("%s%s", VERDICT_MARK, sections[0].paragraphs[0])
     for stage in STAGES:

@@ -7,28 +7,23 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.axes import station_variables
-from noiselens.formats.delays import read_delays
+from noiselens.formats.delays import read_delays, statics_variables
 from noiselens.formats.medium import read_medium
-from noiselens.formats.netcdf import variable
-from noiselens.formats.spectra import read_header, read_responses
+from noiselens.formats.netcdf import Contents
+from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.geometry import Stations
 from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.guided_statics import fit_statics
+from noiselens.matrix.propagator import Medium
+from noiselens.matrix.responses import Responses
+from noiselens.medium.statics import Statics
 from noiselens.steps.redatum import make_focuser
 from noiselens.velocity.layers import Layer, vertical_time_s
 
 
 def from_table(table: Path, spectra: Path, statics: Path) -> None:
-    header = read_header(spectra)
-    delay_s, notes = read_delays(table, header.stations.names)
-    if np.abs(delay_s).max() > header.max_lag_s / 2:
-        raise UserError(
-            f"{table}: a delay of {np.abs(delay_s).max():g} s is over half the longest lag "
-            f"({header.max_lag_s:g} s). Are the delays in seconds?"
-        )
-    _write(statics, header.stations, delay_s, notes, {})
+    netcdf.write(statics, *read_table(table, read_header(spectra)))
 
 
 def from_guides(
@@ -39,24 +34,47 @@ def from_guides(
     propagator: str,
     media: tuple[Path, ...] = (),
 ) -> None:
-    header, focusers = read_header(spectra), []
-    for index, depth_m in enumerate(depths_m):
-        medium = read_medium(media[index] if media else None, layers, header.datum_m)
-        for problem in beyond_reach(depth_m, 2 * vertical_time_s(medium.layers, depth_m), header.max_lag_s):
-            raise UserError(f"image.statics.guide_depths_m: {problem}")
-        focusers.append(make_focuser(header, medium, depth_m, propagator))
-    delay_s, gain_db, objection = fit_statics(read_responses(spectra), focusers)
-    notes = [
-        f"image.statics: no delays are applied; those of the guide depths were dropped: {objection}"
-    ] * bool(objection)
-    _write(
-        statics, header.stations, delay_s, notes, {"image.statics: held-out gain at the guides (dB)": gain_db}
+    header = read_header(spectra)
+    models = [read_medium(path, layers, header.datum_m) for path in media or [None] * len(depths_m)]
+    netcdf.write(
+        statics, *fit_guides(header, read_responses(spectra), dict(zip(depths_m, models)), propagator)
     )
 
 
-def _write(
-    path: Path, stations: Stations, delay_s: np.ndarray, notes: list[str], chosen: dict[str, Any]
-) -> None:
+def read_table(table: Path, header: Header) -> Contents:
+    delay_s, notes = read_delays(table, header.stations.names)
+    if np.abs(delay_s).max() > header.max_lag_s / 2:
+        raise UserError(
+            f"{table}: a delay of {np.abs(delay_s).max():g} s is over half the longest lag "
+            f"({header.max_lag_s:g} s). Are the delays in seconds?"
+        )
+    return _contents(
+        header.stations, delay_s, f"Delays of {delay_s.std():.2g} s rms come from {table.name}.", notes, {}
+    )
+
+
+def fit_guides(header: Header, responses: Responses, media: dict[float, Medium], propagator: str) -> Contents:
+    """`media` has the medium of each guide depth."""
+    for depth_m, medium in media.items():
+        for problem in beyond_reach(depth_m, 2 * vertical_time_s(medium.layers, depth_m), header.max_lag_s):
+            raise UserError(f"image.statics.guide_depths_m: {problem}")
+    focusers = [make_focuser(header, medium, depth_m, propagator) for depth_m, medium in media.items()]
+    delay_s, gain_db, objection = fit_statics(responses, focusers)
+    summary, notes = f"The guide depths give delays of {delay_s.std():.2g} s rms.", []
+    if objection:
+        summary = f"No station delays are applied. Those of the guide depths were dropped: {objection}."
+        notes.append(
+            f"image.statics: no delays are applied; those of the guide depths were dropped: {objection}"
+        )
+    return _contents(
+        header.stations, delay_s, summary, notes, {"image.statics: held-out gain at the guides (dB)": gain_db}
+    )
+
+
+def _contents(
+    stations: Stations, delay_s: np.ndarray, summary: str, notes: list[str], chosen: dict[str, Any]
+) -> Contents:
     warn(notes)
-    variables = station_variables(stations) | {"delay": variable("station", delay_s, "s", "one-way delay")}
-    netcdf.write(path, "Station delays", variables, notes=notes, chosen=chosen)
+    return Contents(
+        "Station delays", statics_variables(stations, Statics(delay_s)), {"summary": summary}, notes, chosen
+    )

@@ -1,74 +1,103 @@
-"""Station delays and a mute for the imaging, from the direct surface waves in correlations.nc."""
+"""A map of delays for the imaging, from the direct surface waves in correlations.nc."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats import netcdf
-from noiselens.formats.axes import station_variables
-from noiselens.formats.gather import read_gather
-from noiselens.formats.netcdf import variable
+from noiselens.formats.correlations import read_layout
+from noiselens.formats.delays import statics_variables
+from noiselens.formats.gather import GatherFile, gather_of
+from noiselens.formats.netcdf import Contents, variable
+from noiselens.inputs.imaging import imaged_component
 from noiselens.log import warn
+from noiselens.medium.statics import Statics
+from noiselens.rounding import three_digits
 from noiselens.settings.dispersion import MeasureSettings
-from noiselens.velocity.surface import survey
-from noiselens.velocity.surface.least_squares import SlownessInversion
-from noiselens.velocity.surface.spectra import dense_frequencies, flatten, occupied_band
-from noiselens.velocity.surface.statics import VP_VS, StationDelays, station_delays
+from noiselens.velocity.surface.spectra import occupied_band
+from noiselens.velocity.surface.statics import VP_VS, map_delays, useful_band
 
-KEY = "image.statics"
+KEY, TITLE = "image.statics", "Station delays from surface waves"
 
 
 def run(
-    correlations: Path, statics: Path, velocity_range_m_s: tuple[float, float] | None, top_m_s: float | None
+    correlations: Path,
+    statics: Path,
+    velocity_range_m_s: tuple[float, float] | None,
+    top_m_s: float | None,
+    component: str = "auto",
+    imaged_hz: tuple[float, float] | None = None,
+    required: bool = True,
 ) -> None:
-    """`top_m_s`, the top layer's speed, is used only if the array resolves no mean curve to start from."""
-    source = read_gather(correlations, MeasureSettings.max_pairs, KEY)
-    layout, notes, pairs = source.layout, source.notes, source.gather.pairs
+    with netcdf.reading(correlations) as file:
+        contents = compute(file, velocity_range_m_s, top_m_s, component, imaged_hz, required)
+    netcdf.write(statics, *contents)
+
+
+def compute(
+    stacks: Any,
+    limits_m_s: tuple[float, float] | None,
+    top_m_s: float | None,
+    component: str,
+    imaged_hz: tuple[float, float] | None,
+    required: bool,
+) -> Contents:
+    """Data that give no delays are refused if those are `required`. Otherwise `summary` says why."""
+    layout = read_layout(stacks)
     # The vertical component images with P waves, which cross the same ground sooner than shear waves.
-    ratio = VP_VS if layout.components[0] == "ZZ" else 1
-    frequency_hz = dense_frequencies(*(layout.band_hz or occupied_band(source.gather)))
-    gather = flatten(source.gather)
-    limits = velocity_range_m_s or survey.find_velocity_range(gather, frequency_hz)
-    inversion = SlownessInversion.under(pairs)
+    ratio = VP_VS if imaged_component(layout, component).name == "ZZ" else 1
+    try:
+        source = gather_of(stacks, MeasureSettings.max_pairs, KEY)
+        band_hz = useful_band(layout.band_hz or occupied_band(source.gather), imaged_hz)
+        return _measure(source, band_hz, limits_m_s, top_m_s, ratio)
+    except ValueError as error:  # a UserError, or a fit that these stations cannot determine
+        reason = str(error).removeprefix(f"{KEY}: ")
+        if required:
+            raise UserError(
+                f"{KEY}: {reason}. A `dispersion` section shows what they resolve; or use `statics: auto`"
+            ) from None
+    variables = statics_variables(layout.stations, Statics(np.zeros(len(layout.stations))))
+    return Contents(TITLE, variables, {"summary": f"The surface waves give no delays: {reason}."})
 
-    def first_delays(waves: dict[str, survey.Measured]) -> StationDelays | None:
-        return next(filter(None, (station_delays(wave, inversion) for wave in waves.values())), None)
 
-    found = first_delays(survey.measure_means(gather, frequency_hz, limits))
-    if found is None and top_m_s:
-        found = first_delays(survey.assume_means(gather, frequency_hz, top_m_s / ratio))
-        if found:
-            notes.append(
-                f"{KEY}: the array resolves no mean dispersion curve, so the local velocities start from the "
-                "top layer's. If that is 20 % off, the delays can be wrong. Lower frequencies would help."
-            )
-            warn(notes[-1:])
+def _measure(
+    source: GatherFile,
+    band_hz: tuple[float, float],
+    limits_m_s: tuple[float, float] | None,
+    top_m_s: float | None,
+    ratio: float,
+) -> Contents:
+    stations, notes = source.layout.stations, source.notes
+    found = map_delays(source.gather, band_hz, limits_m_s, top_m_s and top_m_s / ratio)
     if found is None:
         raise UserError(
-            f"{KEY}: the direct surface waves give no local velocities between {frequency_hz[0]:.3g} and "
-            f"{frequency_hz[-1]:.3g} Hz. They are too weak, or the stations too few or too far apart. "
-            "A `dispersion` section shows what the array resolves; or use `statics: none`"
+            f"{KEY}: the direct surface waves give no local velocities between {band_hz[0]:.3g} and "
+            f"{band_hz[1]:.3g} Hz. They are too weak, or the stations too few or too far apart"
         )
-
-    delay_s = found.delay_s / ratio
-    if unpaired := [name for n, name in enumerate(layout.stations.names) if n not in pairs.stations]:
+    if found.start_is_assumed:
+        notes.append(
+            f"{KEY}: the array resolves no mean dispersion curve, so the local velocities start from the "
+            "top layer's. If that is 20 % off, the delays can be wrong. Lower frequencies would help."
+        )
+        warn(notes[-1:])
+    if unpaired := [name for n, name in enumerate(stations.names) if n not in source.gather.pairs.stations]:
         notes.append(
             f"Statics: no surface waves at {', '.join(unpaired)}, whose delays are read off the map."
         )
-    variables = {
-        **station_variables(layout.stations),
-        "delay": variable("station", delay_s, "s", "one-way delay, positive for late"),
+    ground = replace(found.ground, delay_s=found.ground.delay_s / ratio)
+    statics = Statics(ground.vertical_s(stations.xy_m), ground)
+    variables = statics_variables(stations, statics) | {
         "frequency": variable("frequency", found.frequency_hz, "Hz", "frequency"),
         "phase_velocity": variable("station frequency", found.phase_m_s, "m s-1", "local phase velocity"),
         "layer_top": variable("layer", found.top_m, "m", "depth of the layer's top below the stations"),
         "shear_velocity": variable("layer", found.shear_m_s, "m s-1", "the array's mean profile"),
     }
-    attrs = {
-        "mute_velocity_m_s": found.mute_m_s,
-        "thickness_m": found.thickness_m,
-        "projection": layout.stations.projection,
-    }
-    chosen = {
-        KEY: f"delays of {delay_s.std():.3g} s rms in the top {found.thickness_m:.0f} m, from surface waves "
-        f"of {found.frequency_hz[0]:.3g} to {found.frequency_hz[-1]:.3g} Hz"
-    }
-    netcdf.write(statics, "Station delays from surface waves", variables, attrs, notes, chosen)
+    summary = (
+        f"Surface waves of {found.frequency_hz[0]:.3g} to {found.frequency_hz[-1]:.3g} Hz give delays of "
+        f"{statics.delay_s.std():.2g} s rms, in the top {three_digits(ground.thickness_m)} m."
+    )
+    attrs = {"summary": summary, "thickness_m": ground.thickness_m, "projection": stations.projection}
+    return Contents(TITLE, variables, attrs, notes, {KEY: summary})

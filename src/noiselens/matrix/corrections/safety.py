@@ -1,10 +1,11 @@
 """Tell a real aberration from a law that only focuses what repeats in both halves.
 
 Leaked surface waves are the same in every stack, so held-out windows cannot catch a law that lines them
-up. Each guard asks for something that an aberration has and they lack, and returns its objection or "".
+up. Each guard asks for something that an aberration has and they lack, and says how much of the law that bears.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +14,40 @@ from noiselens.matrix.plane_waves import Law
 from noiselens.matrix.responses import FULL, Mix, gain_db, power
 from noiselens.matrix.scene import Plane, Scene, Step
 
-# From the plane, the step, a law that it gave, and the held-out gain of the chain so far.
-Guard = Callable[[Plane, Step, Law, float], str]
 
-# Any speckle that repeats can be brightened a little, and more by the freer laws.
-LEAST_DELAY_GAIN_DB, LEAST_PHASE_GAIN_DB = 1.0, 2.0
-CARRIED_SHARE = 0.45  # of the gain in decibels, with half the pairs to fit on
-SHARE_ELSEWHERE = 0.75
+class Support(NamedTuple):
+    """The share of a law that the evidence bears, and why it is none if it is.
+
+    The share rises by degrees. A depth that barely passes a test then looks like its neighbour that
+    barely fails it, and the volume has no step in brightness between them.
+    """
+
+    share: float = 1.0
+    objection: str = ""
+
+    def and_(self, value: float, least: float, enough: float, objection: str) -> "Support":
+        """With one more test, which bears nothing up to `least` and all from `enough`."""
+        if self.objection or value <= least:
+            return Support(0.0, self.objection or objection)
+        return Support(min(self.share, (value - least) / (enough - least)))
+
+
+# From the plane, the step, a law that it gave, and the held-out gain of the chain so far.
+Guard = Callable[[Plane, Step, Law, float], Support]
+
+CARRIED_DB = 1.0, 2.0
+CARRIED_SHARE = 0.45, 0.55  # of the gain in decibels, with half the pairs to fit on
+SHARE_ELSEWHERE = 0.75, 0.85
 GATES = np.array([0, 1.5, -1.5, 3, -3])  # two-way times about the depth's, over the bandwidth
 GUIDES = 4
 
 
-def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
+def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> Support:
     """At one echo time, surface waves lie at particular station offsets, and an echo from below at all."""
-    if heldout_db < LEAST_DELAY_GAIN_DB:
-        return f"gains less than {LEAST_DELAY_GAIN_DB:g} dB"
     shares = _pair_shares(plane, law)
     # Half of a small array's pairs are too few to fit on. But an echo that nearly all pairs agree on is real.
     if _agreement(shares[0]) > max(0.35, 2 / np.sqrt(len(shares[0]))):
-        return ""
+        return Support()
     near = _near_pairs(plane.responses.stations.distance_m, np.abs(shares).sum(axis=0))
     scenes = [Scene(plane, FULL._replace(pairs=pairs)) for pairs in (near, ~near)]
 
@@ -40,32 +56,33 @@ def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
             *(slab(plane.guide_focuser, plane.responses, mix, d)[1] for d in (delays.delay_s, None))
         )
 
-    carried_db = []
+    support, carried_db, objection = Support(), [], "does not carry over between near and far pairs"
     for fitted, judged in (scenes, scenes[::-1]):
         carried_db.append(slab_gain_db(judged.mix, step(fitted, Law())[0]))
-        if carried_db[-1] < LEAST_DELAY_GAIN_DB:
-            break
-    if min(carried_db) < LEAST_DELAY_GAIN_DB or np.mean(carried_db) < CARRIED_SHARE * slab_gain_db(FULL, law):
-        return "does not carry over between near and far pairs"
-    return ""
+        support = support.and_(carried_db[-1], *CARRIED_DB, objection)
+        if support.objection:
+            return support
+    return support.and_(
+        float(np.mean(carried_db)) / max(slab_gain_db(FULL, law), 1e-9), *CARRIED_SHARE, objection
+    )
 
 
-def helps_elsewhere(plane: Plane, step: Step, law: Law, heldout_db: float) -> str:
+def helps_elsewhere(plane: Plane, step: Step, law: Law, heldout_db: float) -> Support:
     """An aberration blurs all alike. Surface waves line up at one echo time, or at a few loud pairs.
 
     Plane-wave laws cannot take the test of `carries_over`: near pairs alone do not determine them.
     """
-    if heldout_db < LEAST_PHASE_GAIN_DB:
-        return f"gains less than {LEAST_PHASE_GAIN_DB:g} dB"
     loudness = np.sqrt(sum(map(power, plane.responses.spectra[0])))
     balanced = FULL._replace(pairs=1 / np.maximum(loudness, np.median(loudness[loudness > 0]) / 2))
-    images = []
+    images, support = [], Support()
     for shift_s in GATES / plane.band.width_hz:
         scene, later = Scene(plane, balanced), np.full(len(loudness), shift_s / 2)
         images.append([scene.far_field(Law(later)).confocal(laws) for laws in (law, Law())])
-        if gain_db(*np.swapaxes(images, 0, 1)) < SHARE_ELSEWHERE * heldout_db:
-            return "helps only the loudest pairs, or one echo time"
-    return ""
+        left = gain_db(*np.swapaxes(images, 0, 1)) / heldout_db
+        support = support.and_(left, *SHARE_ELSEWHERE, "helps only the loudest pairs, or one echo time")
+        if support.objection:
+            break
+    return support
 
 
 def _pair_shares(plane: Plane, law: Law) -> np.ndarray:

@@ -24,13 +24,14 @@ def station_delays(scene: Scene, law: Law) -> list[Law]:
     return [replace(law, delay_s=delay_s) if delay_s.any() else law]
 
 
-def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarray:
+def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray, free_focus: bool = False) -> np.ndarray:
     """Raise the guides' summed intensity, by mean-field annealing.
 
     Each station holds a probability over trial delays. It follows the intensity that each trial would
     give, more sharply from round to round, under a Gaussian prior whose width is learnt from all stations.
     So an unsure station stays near zero, and so do all where there is nothing to correct. The delays'
-    best plane is removed, since it would only move the image.
+    best plane is removed, since it would only move the image. With `free_focus` the guides' own curvature
+    was fitted to the data, and the best bowl is removed too, since it would only move their focus.
     """
     stations, frequency_hz, period_s = (
         responses.stations,
@@ -43,7 +44,7 @@ def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray) -> np.ndarr
     trial_s = np.linspace(-1, 1, TRIALS) * BOUND_PERIODS * period_s
     turns = phasor(np.outer(frequency_hz, trial_s))
     centred = (stations.xy_m - stations.xy_m.mean(axis=0)) / stations.extents_m[0]
-    level = np.column_stack([np.ones(len(stations)), centred])
+    level = np.column_stack([np.ones(len(stations)), centred, *[(centred**2).sum(axis=1)] * free_focus])
     plane_of = level @ np.linalg.pinv(level, 0.02)
 
     advance = np.ones((len(frequency_hz), len(stations), 1), np.complex64)

@@ -73,12 +73,12 @@ class SlownessInversion:
         deviation, weight = self.deviation or 0.15, np.ones(len(data))
         for _ in range(ITERATIONS):
             precision = np.r_[1.0, np.full(design.shape[1] - 1, deviation**-2)]
-            weighted = design * (weight / noise**2)[:, None]
-            covariance = linalg.inv(
-                weighted.T @ design + np.diag(precision), assume_a="pos", check_finite=False
-            )
-            model = covariance @ (weighted.T @ data)
-            leverage = ((design @ covariance) * weighted).sum(axis=1)
+            scale = np.sqrt(weight) / noise
+            scaled = design * scale[:, None]
+            factor = linalg.cholesky(scaled.T @ scaled + np.diag(precision), check_finite=False)
+            root = linalg.lapack.dtrtri(factor)[0]  # the covariance is root @ root.T
+            model = root @ (root.T @ (scaled.T @ (data * scale)))
+            leverage = (linalg.blas.dtrmm(1.0, root, scaled.T, trans_a=True) ** 2).sum(axis=0)
             freedom = np.maximum(1 - leverage, 1e-3)
             residual = (data - design @ model) / np.sqrt(freedom)
             noise = max(robust_deviation(residual), floor)
@@ -89,7 +89,7 @@ class SlownessInversion:
 
         return SlownessMap(
             slowness_s_m=mean * np.clip(1 + self._basis @ model, 0.3, 3.0),
-            error_s_m=mean * np.sqrt(((self._basis @ covariance) * self._basis).sum(axis=1).clip(0)),
+            error_s_m=mean * np.linalg.norm(self._basis @ root, axis=1),
             hits=((rays @ self._near) > 0).sum(axis=0),
             heldout_residual_s=residual / np.sqrt(freedom) * relative_error,
         )

@@ -1,0 +1,1 @@
+"""The delays that the ground under the array adds to the layers, estimated once for all depths."""
