@@ -1,15 +1,20 @@
 """Small surveys with known contents, for tests of the imaging."""
 
+from dataclasses import replace
+
 import numpy as np
 from stack_files import write_correlations
 
 from noiselens.correlation.stacks import Correlations
 from noiselens.geometry import Grid, Stations
+from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.focusing import focus
+from noiselens.matrix.noise_floor import clutter_floor, trust_threshold
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Band, Responses
+from noiselens.matrix.responses import Band, Responses, power
 from noiselens.matrix.scene import Plane
+from noiselens.matrix.validation import correct
 from noiselens.synthetic.crust import Crust, echo_spectra
 from noiselens.velocity.layers import Layer
 
@@ -62,6 +67,23 @@ def plane_of(data, grid=GRID, depth_m=DEPTH_M, layers=LAYERS, kind="phase_shift"
     focuser = Focuser(Propagator(data.stations, grid, Medium(layers), depth_m, data.frequency_hz, kind))
     focused = focus(data, focuser)
     return Plane(focuser, data.band, focused.matrices, lambda: data), focused.floor
+
+
+def alarms(correction, rates, seed):
+    """The shares (mask, rate) of a plane that pass as `trusted` in noise, and as `coherent` in clutter.
+
+    The clutter is random from pair to pair, and the same in both halves.
+    """
+    stations = array()
+    noise = responses(stations, np.zeros((len(FREQUENCY_HZ), len(stations), len(stations))), 1, seed)
+    plane, floor = plane_of(noise)
+    limits = np.array([trust_threshold(rate, stations, GRID, plane.cell_m) for rate in rates])[:, None]
+    found = correct(plane, floor, stages_of(correction)).against_noise
+    trusted = power(found.crossed) > limits * floor * found.floor_gain
+    plane, floor = plane_of(replace(noise, spectra=noise.spectra * np.float32([1, 0.1])[:, None, None, None]))
+    found = correct(plane, floor, stages_of(correction)).against_clutter
+    floor = clutter_floor(plane.focuser, plane.responses, plane.cell_m)
+    return np.mean([trusted, power(found.crossed) > limits * floor * found.floor_gain], axis=2)
 
 
 def similarity(a, b):

@@ -27,7 +27,7 @@ TRIAL_SPEEDS = 300
 
 @dataclass(frozen=True, eq=False)
 class Stacks:
-    """A run of pairs: two-sided `traces` (pair, lag), and if known their `halves` and each half's `windows`."""
+    """Two-sided `traces` (pair, lag), and if known their `halves` and each half's count of `windows`."""
 
     traces: np.ndarray
     halves: np.ndarray | None = None

@@ -20,19 +20,25 @@ CLUTTER_GATES = (-2, -1, 0), (0, 1, 2)
 SMOOTHING_CELLS = 1.5
 
 
-def noise_floor(
-    focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float, sets: Sequence[Sequence[int]] = NOISE_GATES
-) -> np.ndarray:
-    """A null's confocal intensity, averaged over nearby points and echo times.
+def local_mean(levels: np.ndarray, focuser: Focuser, cell_m: float) -> np.ndarray:
+    """Of intensities (point, image). The array's illumination is divided out, or the middle would rule."""
+    light = focuser.illumination().astype(float)[:, None] ** 2
+    light += 1e-3 * light.max() + 1e-300
+    return light * smooth(levels / light, focuser.propagator.grid, SMOOTHING_CELLS * cell_m)
 
-    The array's illumination is divided out while smoothing.
-    """
+
+def noise_floor(
+    focuser: Focuser,
+    reduced: list[np.ndarray],
+    band: Band,
+    cell_m: float,
+    sets: Sequence[Sequence[int]] = NOISE_GATES,
+) -> np.ndarray:
+    """A null's confocal intensity, averaged over nearby points and echo times."""
     gates = np.unique(np.concatenate(sets))
     levels = power(focuser.confocal(reduced, gates * GATE_PULSES / band.width_hz)).astype(float)
-    light = focuser.illumination().astype(float) ** 2
-    light += 1e-3 * light.max() + 1e-300
-    means = np.column_stack([levels[np.isin(gates, own)].mean(axis=0) / light for own in sets])
-    return light * smooth(means, focuser.propagator.grid, SMOOTHING_CELLS * cell_m).max(axis=1)
+    means = np.column_stack([levels[np.isin(gates, own)].mean(axis=0) for own in sets])
+    return local_mean(means, focuser, cell_m).max(axis=1)
 
 
 def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> np.ndarray:

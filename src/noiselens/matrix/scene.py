@@ -35,6 +35,9 @@ class Plane:
     def grid(self) -> Grid:
         return self.focuser.propagator.grid
 
+    def with_most_phases(self, count: int) -> "Plane":
+        return replace(self, most_phases=count, load_responses=lambda: self.responses)
+
     @cached_property
     def responses(self) -> Responses:
         return self.load_responses()

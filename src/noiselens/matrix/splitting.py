@@ -43,7 +43,7 @@ def half_difference(halves: np.ndarray, windows: np.ndarray) -> np.ndarray:
 
 
 def pair_signs(count: int, draw: int = 0) -> np.ndarray:
-    """Random signs, as a symmetric matrix over all of an array's stations. Draw 0 has the coins of `split`."""
+    """Random signs, as a symmetric matrix over an array's stations. Draw 0 has the coins of `split`."""
     upper = np.triu(_coin(np.arange(count**2) + draw * count**2).reshape(count, count), 1)
     return (upper + upper.T).astype("f4")
 

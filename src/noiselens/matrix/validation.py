@@ -12,9 +12,8 @@ import numpy as np
 
 from noiselens.matrix.corrections.chains import Stage
 from noiselens.matrix.corrections.safety import Support
-from noiselens.matrix.noise_floor import SMOOTHING_CELLS, independent_cells
+from noiselens.matrix.noise_floor import independent_cells, local_mean
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.resolution import smooth
 from noiselens.matrix.responses import FULL, HALVES, NULL, Mix, gain_db, power
 from noiselens.matrix.scene import Plane, Scene
 from noiselens.matrix.splitting import pair_signs
@@ -109,8 +108,15 @@ class _Halves:
 
 
 def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Corrected:
-    """Choose the stages on the halves, then fit those on the full stack and on the nulls."""
-    kept, share, trials, splits = _choose(plane, floor, stages)
+    """Choose the stages on the halves, then fit those on the full stack and on the nulls.
+
+    Each station sees a point once, so an array can fix no more phases than it has stations. Freer laws
+    gather whatever neighbouring pairs share, and no halving shows that. So all evidence rests on laws with
+    that many phases at most. A step that was asked for by name still gives its image as published.
+    """
+    limited = plane.with_most_phases(len(plane.focuser.propagator.stations))
+    kept, share, trials, splits = _choose(limited, floor, stages)
+    plane = limited if any(stage.guard for stage in kept) else plane
     full = Scene(plane, FULL)
     raw = full.image([Law()])
     if not kept:
@@ -122,7 +128,7 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Correct
     del splits
     shuffled = FULL._replace(pairs=pair_signs(len(plane.focuser.propagator.stations)))
     against_noise, against_clutter = (
-        Evidence(image.mean(axis=0), _floor_gain(plane, mix, kept, share))
+        Evidence(image.mean(axis=0), _floor_gain(limited, mix, kept, share))
         for image, mix in zip(images, (NULL, shuffled))
     )
     null = Scene(plane, NULL)
@@ -150,7 +156,7 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Correct
 def _choose(
     plane: Plane, floor: np.ndarray, stages: Sequence[Stage]
 ) -> tuple[list[Stage], float, list[Trial], list[_Halves]]:
-    """The stages kept, the share of their law to apply, all that was tried, and both splits with their laws."""
+    """The stages kept, the share of their law to apply, all trials, and both splits with their laws."""
     splits = [_Halves([Scene(plane, mix) for mix in HALVES]), _Halves.of_pairs(plane, FULL, 0)]
     cells = independent_cells(plane.focuser.propagator.stations, plane.grid, plane.cell_m)
     kept: list[Stage] = []
@@ -186,8 +192,6 @@ def _choose(
 def _floor_gain(plane: Plane, null: Mix, stages: Sequence[Stage], share: float) -> np.ndarray:
     """Each half's law leans towards the other half's noise, and sums of patches add it up several times."""
     halves = _Halves.of_pairs(plane, null, 1).after(stages)
-    after, before = (
-        smooth(power(images.mean(axis=0)), plane.grid, SMOOTHING_CELLS * plane.cell_m)
-        for images in (halves.heldout(share), halves.raw)
-    )
+    levels = np.column_stack([power(images.mean(axis=0)) for images in (halves.heldout(share), halves.raw)])
+    after, before = local_mean(levels, plane.focuser, plane.cell_m).T
     return np.divide(after, before, out=np.ones(len(before)), where=before > 0).clip(1)

@@ -68,7 +68,7 @@ class EchoSearch:
 
     @cached_property
     def _foci_m(self) -> np.ndarray:
-        """From one to the next, the wavefront's edge moves by a quarter of a wavelength, or more if need be."""
+        """From one to the next, the wavefront's edge moves by a quarter of a wavelength or more."""
         stations, wavelength_m = self.responses.stations, self.speed_m_s / self.responses.band.centre_hz
         nearest_m = max(wavelength_m, 2 * stations.spacing_m, stations.aperture_m / 8)
         farthest_m = (SPEED_RANGE[1] * self.top_m_s) ** 2 / self.speed_m_s * self.max_lag_s / 2
@@ -132,7 +132,8 @@ class EchoSearch:
         peaks = Echoes(*(np.concatenate([getattr(f, field.name) for f in found]) for field in fields(Echoes)))
         peaks = peaks.take(np.argsort(-peaks.coherence)[:CANDIDATES])
 
-        left, chosen = np.ones(len(peaks), bool), []
+        left = np.ones(len(peaks), bool)
+        chosen: list[int] = []
         while left.any() and len(chosen) < np.clip(GUIDE_BUDGET / count**2, 24, 128):
             chosen.append(best := int(left.argmax()))
             beside = np.hypot(*(peaks.xy_m - peaks.xy_m[best]).T) < 0.9 * self._cell_m(peaks.focus_m[best])

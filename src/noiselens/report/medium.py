@@ -76,10 +76,10 @@ def _weights(image: xr.Dataset) -> Picture:
     figure.colorbar(dots, label="weight", location="bottom")
     axes[0, 2].set_title("mean weight of a station's pairs")
     caption = (
-        "Left: a typical pair's power. The direct wave and its fading coda are clutter; power that rises again "
-        "later is taken for echoes. Middle: the weight that follows, which each pair's own loudness then "
-        "changes. Right: a dark station is noisy, or stands on ground that rings. The image is dimmer where the "
-        "weights are low."
+        "Left: a typical pair's power. The direct wave and its fading coda are clutter; power that rises "
+        "again later is taken for echoes. Middle: the weight that follows, which each pair's own loudness "
+        "then changes. Right: a dark station is noisy, or stands on ground that rings. The image is dimmer "
+        "where the weights are low."
     )
     return Picture(figure, caption)
 
@@ -99,8 +99,9 @@ def _delays(image: xr.Dataset) -> Picture:
             *places, image.ground_delay / seconds, shading="gouraud", rasterized=True, **style
         )
         caption += (
-            f" The map under them is the surface waves' part. It lies in the top {three_digits(float(image.ground_thickness))} m, "
-            "and a slanting ray takes the delay of the ground that it crosses there."
+            " The map under them is the surface waves' part. It lies in the top "
+            f"{three_digits(float(image.ground_thickness))} m, and a slanting ray takes the delay of the "
+            "ground that it crosses there."
         )
     for panel, (title, delay_s) in zip(axes[0], views.items()):
         dots = _stations(panel, image, delay_s / seconds, **style)
@@ -132,7 +133,7 @@ def _stages(image: xr.Dataset) -> Picture:
             panel.set_ylabel(panel.get_ylabel() if panel is row[0] else "")
     figure.colorbar(mesh, ax=axes, label="intensity under the panel's largest (dB)", shrink=0.5)
     caption = (
-        "The picture after each stage, from left to right. Weights take out the surface waves, delays bring the "
-        "echoes into focus, and the final image adds whatever each depth's own correction kept."
+        "The picture after each stage, from left to right. Weights take out the surface waves, delays "
+        "bring the echoes into focus, and the final image adds whatever each depth's own correction kept."
     )
     return Picture(figure, caption)

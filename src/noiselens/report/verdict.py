@@ -82,7 +82,8 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
             "No depth holds a coherent echo. Do not read this image as reflectors. Something repeats at "
             f"{_spans(image, repeats)}, but the station pairs do not agree on its phase. It may be leaked "
             "surface waves, or echoes that are out of focus. Try "
-            f"{'' if 'clutter_weight' in image else '`statics: auto`, '}a slower mute or other velocities. {share}"
+            f"{'' if 'clutter_weight' in image else '`statics: auto`, '}"
+            f"a slower mute or other velocities. {share}"
         )
     else:
         rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
@@ -144,8 +145,8 @@ def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray)
         float(image[f"gain{kind}_db"][corrected].mean()) for kind in ("", "_heldout", "_null")
     )
     text = (
-        f"Correction was applied at {_spans(image, corrected)}. There it brightens data that it was not fitted "
-        f"to by {heldout:.1f} dB. "
+        f"Correction was applied at {_spans(image, corrected)}. There it brightens data that it was not "
+        f"fitted to by {heldout:.1f} dB. "
     )
     if heldout < max(0.5, full / 3):
         text += "That is little: prefer the image without it. "

@@ -60,6 +60,7 @@ def _echo_story(found: Refined) -> str:
     if found.objection:
         return f"Delays fitted on the brightest echoes are not kept: {found.objection}."
     return (
-        f"The brightest echoes give {'further ' * bool(found.ground)}delays of {found.local_s.std():.2g} s rms. "
-        f"These are real: they brighten pairs that they were not fitted to by {found.heldout_db:.1f} dB or more."
+        f"The brightest echoes give {'further ' * bool(found.ground)}delays of "
+        f"{found.local_s.std():.2g} s rms. These are real: they brighten pairs that they were not fitted "
+        f"to by {found.heldout_db:.1f} dB or more."
     )

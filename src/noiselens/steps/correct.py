@@ -55,9 +55,7 @@ def compute(
     settings: CorrectionSettings,
 ) -> Contents:
     """`variables` and `notes` are the focused matrix's own, to which the result adds."""
-    # A point is seen by each station once, so the array can fix no more phases than it has stations.
-    most_phases = len(header.stations) if settings.correction == "auto" else None
-    plane = replace(plane, local_window_m=settings.local_window_m, most_phases=most_phases)
+    plane = replace(plane, local_window_m=settings.local_window_m)
     grid, stations, matrices = header.grid, header.stations, plane.focused
     stages = stages_of(settings.correction) if matrices.any() else []
     if not grid.is_even and any(stage.needs_even_grid for stage in stages):

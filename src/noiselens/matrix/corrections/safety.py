@@ -1,7 +1,7 @@
 """Tell a real aberration from a law that only focuses what repeats in both halves.
 
 Leaked surface waves are the same in every stack, so held-out windows cannot catch a law that lines them
-up. Each guard asks for something that an aberration has and they lack, and says how much of the law that bears.
+up. Each guard asks for something that an aberration has and they lack, and says how much of the law to apply.
 """
 
 from collections.abc import Callable

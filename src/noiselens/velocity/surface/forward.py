@@ -6,7 +6,6 @@ from types import ModuleType
 
 import numpy as np
 
-from noiselens.errors import optional
 from noiselens.numerics.arrays import Floats
 
 PERIOD_EQUATION = {"love": 1, "rayleigh": 2}
@@ -50,7 +49,9 @@ class Observations:
 
     @cached_property
     def _disba(self) -> ModuleType:
-        return optional("disba", "dispersion")
+        import disba  # here, since it takes a second and most jobs invert nothing
+
+        return disba
 
     def predict(self, top_m: Floats, shear_m_s: Floats, vp_vs: float) -> Floats | None:
         """The velocities that a model gives for all curves in turn, or None if it guides no such wave.

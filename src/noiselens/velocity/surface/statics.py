@@ -49,7 +49,7 @@ class SurfaceDelays:
 
 
 def useful_band(held_hz: tuple[float, float], imaged_hz: tuple[float, float] | None) -> tuple[float, float]:
-    """Far shorter waves than the imaged ones sense ground too thin to delay them, and far longer ones blur it."""
+    """Waves far shorter than the imaged ones sense too thin a layer, and far longer ones blur the map."""
     low_hz, high_hz = np.clip(held_hz, imaged_hz[0] / 3, 1.5 * imaged_hz[1]) if imaged_hz else held_hz
     return (float(low_hz), float(high_hz)) if high_hz > low_hz else held_hz
 

@@ -1,0 +1,137 @@
+"""Whole surveys with a known answer, and what the default run must show on each.
+
+The slow tests take two draws of a survey, and `make benchmark ONLY=truth` takes them all.
+"""
+
+import importlib
+import sys
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+import yaml
+from driving import noiselens, write_config
+
+SHARED = Path(__file__).parents[2] / "shared"
+DATA, DAYS = SHARED / "data", 4
+FOUND_M, FOUND_DB = 3200, 8
+MODELS = {
+    "layered": "fullwave_crust/layered.npz",
+    "lenses": "fullwave_crust/lenses.npz",
+    "basins": "fullwave_crust/basins.npz",
+    "elastic": "elastic_crust/rough.npz",
+    "storm": "elastic_crust/rough.npz",
+    "no signal": "fullwave_crust/layered.npz",
+}
+DELAYS_RAD = {"aluminium": 0, "aluminium, 1.2 rad": 1.2, "aluminium, 2.5 rad": 2.5}
+
+# Each figure's bounds, ends included.
+MOHO = {"Moho error (km)": (0, 2)}
+RESTORED = {"similarity": (0.9, 1), "peak's error (dB)": (0, 1.5)}
+TARGETS = {
+    "layered": {"scatterers found": (4, 4), "contrast lost (dB)": (-np.inf, 2)},
+    "lenses": {"scatterers found": (4, 4)} | MOHO,
+    "basins": {"scatterers found": (4, 4)} | MOHO,
+    "elastic": {"scatterers found": (3, 4)} | MOHO,
+    "storm": {"scatterers found": (2, 4)} | MOHO,
+    "no signal": {"stations delayed": (0, 0), "claims": (0, 0)},
+    "aluminium, 1.2 rad": RESTORED,
+    "aluminium, 2.5 rad": RESTORED,
+    "rutford": {"coherent voxels": (0, 2), "claims": (0, 0)},
+}
+
+
+def tool(name):
+    """A module of the shared tools, which import each other."""
+    if str(SHARED / "tools") not in sys.path:
+        sys.path.append(str(SHARED / "tools"))
+    return importlib.import_module(name)
+
+
+def write_survey(name, folder, seed=0):
+    """Returns the config's path. No key is set beyond what the tools write."""
+    if name in DELAYS_RAD:
+        capture = next((DATA / "fmc_2d_aluminium").glob("*.mat"))
+        return tool("known_truth").write_ultrasound(capture, folder, DELAYS_RAD[name], seed)
+    if name in ("elastic", "storm"):
+        return tool("elastic_truth").write_noise(
+            DATA / MODELS[name], folder, DAYS, 3 * (name == "storm"), seed
+        )
+    if name in MODELS:
+        return tool("known_truth").write_noise(DATA / MODELS[name], folder, DAYS, name != "no signal", seed)
+    axis = {"start": -400, "stop": 400, "step": 50}
+    config = {
+        "correlations": {"files": str(DATA / "rutford_pairs" / "correlations.nc")},
+        "velocity": {"layers": [{"top_m": 0, "velocity_m_s": 3840}]},
+        "image": {"depths_m": {"start": 400, "stop": 2800, "step": 600}, "x_m": axis, "y_m": axis},
+    }
+    return write_config(folder, config)
+
+
+def image_of(config, *arguments):
+    result = noiselens("run", config, *arguments, cwd=config.parent)
+    assert result.returncode == 0, result.stdout[-4000:]
+    return xr.load_dataset(config.parent / "results" / "image.nc")
+
+
+def undelayed_block(folder):
+    """The aluminium block's image with no delays added and no correction."""
+    config = yaml.safe_load(write_survey("aluminium", folder).read_text())
+    config["image"]["correction"] = "none"
+    return image_of(write_config(folder, config), "image.nc").intensity_raw
+
+
+def crust_figures(name, image):
+    truth, model = tool("known_truth"), DATA / MODELS[name]
+    raw, final = (truth.score(model, image[kind]) for kind in ("intensity_raw", "intensity"))
+    offset_m, contrast_db = np.array(final["scatterer_offset_m"]), np.array(final["scatterer_contrast_db"])
+    trusted = [
+        image.trusted.sel(depth=z, method="nearest")
+        .where(np.hypot(image.x - x, image.y - y) <= FOUND_M)
+        .max()
+        for x, y, z in truth.truth_of(model)["scatterers_xyz_m"]
+    ]
+    return {
+        "scatterers found": int(((offset_m <= FOUND_M) & (contrast_db >= FOUND_DB)).sum()),
+        "scatterers trusted": int(sum(trusted)),
+        "Moho error (km)": np.abs(final["moho_error_m"]).max() / 1e3,
+        "contrast lost (dB)": float((raw["scatterer_contrast_db"] - contrast_db).max()),
+        "raw: scatterers found": sum(
+            m <= FOUND_M and db >= FOUND_DB
+            for m, db in zip(raw["scatterer_offset_m"], raw["scatterer_contrast_db"])
+        ),
+        "raw: Moho error (km)": np.abs(raw["moho_error_m"]).max() / 1e3,
+    }
+
+
+def block_figures(image, undelayed):
+    """Those of the worst depth."""
+    peaks = (image.intensity.max(["y", "x"]) / undelayed.max(["y", "x"])).values
+    return {
+        "similarity": min(map(tool("known_truth").similarity, image.intensity, undelayed)),
+        "peak's error (dB)": np.abs(10 * np.log10(peaks)).max(),
+    }
+
+
+def null_figures(image, folder):
+    """A claim is a sentence of the verdict that finds structure, or upholds a correction."""
+    page = (folder / "results" / "report.html").read_text()
+    return {
+        "stations delayed": int(((image.statics != 0) | (image.station_delay != 0).any("depth")).sum()),
+        "coherent voxels": int(image.coherent.sum()),
+        "claims": ("No depth holds structure" not in page) + ("So it holds" in page),
+    }
+
+
+def figures_of(name, config, undelayed=None, *arguments):
+    """Run a survey, and measure it. The aluminium block is compared with `undelayed`."""
+    if name in ("no signal", "rutford"):
+        return null_figures(image_of(config, *arguments), config.parent)
+    image = image_of(config, "image.nc", *arguments)
+    return block_figures(image, undelayed) if name in DELAYS_RAD else crust_figures(name, image)
+
+
+def misses(name, figures):
+    return {
+        key: figures[key] for key, (low, high) in TARGETS[name].items() if not low <= figures[key] <= high
+    }
