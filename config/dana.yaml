@@ -21,7 +21,8 @@ velocity:               # the paper's table I
 
 image:
   depths_m: {start: 5000, stop: 60000, step: 1000}
-  # The paper's processing. Remove these three lines for the defaults, which are safer.
+  # The paper's processing. Remove these four lines for the defaults, which are safer.
+  statics: none
   correction: touma2023
   local_window_m: 55000
   mute_velocity_m_s: none

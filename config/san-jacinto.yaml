@@ -18,7 +18,8 @@ image:
   depths_m: {start: 400, stop: 3600, step: 50}
   x_m: {start: -400, stop: 400, step: 20}
   y_m: {start: -400, stop: 400, step: 20}
-  # The paper's processing. Remove these four lines for the defaults, which are safer.
+  # The paper's processing. Remove these five lines for the defaults, which are safer.
+  statics: none
   propagator: homogeneous
   near_diagonal_mask: true
   correction: touma2021

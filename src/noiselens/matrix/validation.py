@@ -107,15 +107,18 @@ class _Halves:
         return _Halves(self.scenes).heldout()
 
 
-def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage]) -> Corrected:
+def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage], gradual: bool = True) -> Corrected:
     """Choose the stages on the halves, then fit those on the full stack and on the nulls.
 
     Each station sees a point once, so an array can fix no more phases than it has stations. Freer laws
     gather whatever neighbouring pairs share, and no halving shows that. So all evidence rests on laws with
     that many phases at most. A step that was asked for by name still gives its image as published.
+
+    If `gradual`, a law that barely passes its checks is applied only in part.
     """
     limited = plane.with_most_phases(len(plane.focuser.propagator.stations))
     kept, share, trials, splits = _choose(limited, floor, stages)
+    share = share if gradual else 1.0
     plane = limited if any(stage.guard for stage in kept) else plane
     full = Scene(plane, FULL)
     raw = full.image([Law()])

@@ -66,6 +66,8 @@ def _fit(search: EchoSearch, mix: Mix, rounds: int) -> tuple[EchoSearch, Echoes]
     rough = replace(search, local_s=neighbour_delays(search.responses, mix, known_s))
     search, echoes = _better(search, search.find(mix), rough, mix)
     for done in range(1, rounds + 1):
+        if not len(echoes):
+            break
         more_s = fit_delays(search.responses, mix, search.backward(echoes), free_focus=True)
         search = replace(search, local_s=search.local_s + more_s)
         if done == rounds or not more_s.any():

@@ -106,6 +106,8 @@ def _delays(image: xr.Dataset) -> Picture:
     for panel, (title, delay_s) in zip(axes[0], views.items()):
         dots = _stations(panel, image, delay_s / seconds, **style)
         panel.set_title(title)
+        if "ground_delay" in image:  # the map gives even a line some width
+            panel.set_aspect("equal", "box")
     figure.colorbar(dots, ax=axes[0], label=f"one-way delay ({time})")
     return Picture(figure, caption)
 

@@ -126,7 +126,7 @@ def _statics(image: xr.Dataset) -> Iterator[str]:
     summary = image.attrs.get("statics_summary", "Station delays are applied at all depths.")
     if image.statics.any():
         summary += (
-            f" With the delays, the mean intensity changes by {float(image.gain_statics_db.mean()):+.1f} dB."
+            f" With the delays, the mean intensity changes by {float(image.gain_statics_db.mean()):+z.1f} dB."
         )
     yield summary
 

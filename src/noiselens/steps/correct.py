@@ -65,7 +65,8 @@ def compute(
             )
         stages = [stage for stage in stages if not stage.needs_even_grid]
         notes.append("image.x_m or image.y_m is uneven, so `auto` tried station delays only")
-    result = correct(plane, floor, stages)
+    # Without the weights, laws are applied whole: those configs must keep giving release 0.2's image.
+    result = correct(plane, floor, stages, gradual="intensity_weighted" in variables)
 
     units = header.scale**2
     intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
