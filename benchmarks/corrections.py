@@ -1,6 +1,5 @@
-"""Each correction against each survey with a known answer: the table of docs/correction.md."""
+"""Each correction alone, without statics, on each known truth: the table of docs/correction.md."""
 
-import importlib.util
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -9,12 +8,13 @@ import numpy as np
 import xarray as xr
 import yaml
 from threadpoolctl import threadpool_limits
+from truths import SHARED, tool
 
 import noiselens
-from benchmarks.measure import RESULTS, ROOT, run
+from benchmarks.measure import RESULTS, run
 from noiselens.config import read_config
 
-FOLDER, SHARED = RESULTS / "corrections", ROOT.parent / "shared"
+FOLDER = RESULTS / "corrections"
 METHODS = (
     "none",
     "auto",
@@ -46,9 +46,7 @@ def main() -> None:
     if not SHARED.is_dir():
         print("skipped: needs the data sets in ../shared")
         return
-    spec = importlib.util.spec_from_file_location("known_truth", SHARED / "tools" / "known_truth.py")
-    truth = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(truth)
+    truth = tool("known_truth")
     capture = next((SHARED / "data" / "fmc_2d_aluminium").glob("*.mat"))
     models = {
         name: SHARED / "data" / "fullwave_crust" / f"{name}.npz" for name in ("layered", "lenses", "basins")

@@ -1,9 +1,5 @@
-import importlib.util
-from pathlib import Path
-
 import pytest
-
-SHARED = Path(__file__).parents[2] / "shared"
+from truths import SHARED, tool
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +13,4 @@ def shared():
 @pytest.fixture(scope="session")
 def known_truth(shared):
     """The module that makes surveys with a known answer, and scores images of them."""
-    spec = importlib.util.spec_from_file_location("known_truth", shared / "tools" / "known_truth.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return tool("known_truth")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import hankel2
 from stack_files import write_correlations
 
 from noiselens.correlation.stacks import Correlations
@@ -60,6 +61,15 @@ def responses(stations, signal, noise=0.05, seed=3):
 def echoes(stations, scatterers=POINTS, delay_s=0.0, layers=LAYERS, **options):
     crust = Crust(stations, layers, np.array(scatterers, float), delay_s)
     return responses(stations, echo_spectra(crust, FREQUENCY_HZ), **options)
+
+
+def surface_waves(stations, seed):
+    """Slow, and scattered by a few basins: they arrive as late as an echo, and are alike in both halves."""
+    rng = np.random.default_rng(seed)
+    basins_m = np.linalg.norm(stations.xy_m[:, None] - rng.uniform(-7000, 7000, (6, 2)), axis=2) + 300
+    waves = [hankel2(0, 2 * np.pi * hz * basins_m / 1500) for hz in FREQUENCY_HZ]
+    direct = hankel2(0, 2 * np.pi * FREQUENCY_HZ[:, None, None] * (stations.distance_m + 300) / 1500)
+    return direct + np.array([wave @ wave.T for wave in waves])
 
 
 def plane_of(data, grid=GRID, depth_m=DEPTH_M, layers=LAYERS, kind="phase_shift"):

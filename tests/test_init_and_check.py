@@ -23,6 +23,15 @@ def test_init_writes_a_config_that_runs_and_never_overwrites(tmp_path, capsys):
     assert main(["init", str(folder)]) == 2 and "exists already" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("letters", "components"), [("ZNE", "EE EN NE NN ZZ"), ("NE", "EE EN NE NN"), ("ZE", "ZZ"), ("N", "NN")]
+)
+def test_init_proposes_the_components_from_which_the_transverse_one_follows(tmp_path, letters, components):
+    archive(tmp_path, letters=letters)
+    assert main(["init", str(tmp_path)]) == 0
+    assert yaml.safe_load((tmp_path / "config.yaml").read_text())["noise"]["components"] == components.split()
+
+
 def test_init_says_what_is_missing(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 2
     archive(tmp_path)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import hankel2
 from surveys import (
     DEPTH_M,
     FREQUENCY_HZ,
     GRID,
+    alarms,
     array,
     delays,
     echoes,
@@ -16,6 +16,7 @@ from surveys import (
     responses,
     similarity,
     speckle,
+    surface_waves,
 )
 
 from noiselens.geometry import Grid
@@ -24,6 +25,7 @@ from noiselens.matrix.corrections.full_field import entropy_bits, full_field
 from noiselens.matrix.guided_statics import fit_statics
 from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
 from noiselens.matrix.plane_waves import INPUT, FarField, Law, PlaneWaves
+from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.responses import FULL, power
 from noiselens.matrix.scene import Scene
 from noiselens.matrix.validation import correct
@@ -47,12 +49,24 @@ def perfect():
     return plane_of(echoes(STATIONS, speckle()))
 
 
-def screened(plane, phase_of):
-    """A plane seen through a phase screen in wavenumber, built with a plain Fourier matrix."""
+def screen(phase_of):
+    """The blur (point, point) of a phase screen in wavenumber, built with a plain Fourier matrix."""
     north, east = (k.ravel() for k in np.meshgrid(*[np.fft.fftfreq(17, 1000)] * 2, indexing="ij"))
     fourier = np.kron(*[np.fft.fft(np.eye(17), norm="ortho")] * 2)
-    blur = fourier.conj().T @ (np.exp(1j * phase_of(north, east))[:, None] * fourier)
-    return replace(plane, focused=(blur @ plane.focused @ blur.T).astype("c8"))
+    return (fourier.conj().T @ (np.exp(1j * phase_of(north, east))[:, None] * fourier)).astype("c8")
+
+
+def screened(plane, blur):
+    """The plane with every focused matrix blurred, also those that the validation makes from some pairs."""
+
+    class Blurred(Focuser):
+        def matrix(self, reduced):
+            return blur @ super().matrix(reduced) @ blur.T
+
+        def confocal(self, reduced):
+            return self.matrix(reduced).diagonal()[None]
+
+    return replace(plane, focuser=Blurred(plane.focuser.propagator), focused=blur @ plane.focused @ blur.T)
 
 
 def astigmatism(north, east):
@@ -68,7 +82,7 @@ def test_a_perfect_image_stays_as_it_is(name, perfect):
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in ("auto", "station_delays")])
 def test_a_phase_law_is_recovered(name, perfect):
-    blurred = screened(perfect[0], astigmatism)
+    blurred = screened(perfect[0], screen(astigmatism))
     result = correct(blurred, perfect[1], stages_of(name))
     before, after = (
         1 - similarity(image, raw(perfect[0])) for image in (raw(blurred), power(result.confocal))
@@ -89,9 +103,8 @@ def test_a_phase_law_is_recovered(name, perfect):
 def test_only_local_laws_mend_two_different_patches():
     points = [(x, y, DEPTH_M, 1) for x in (-6000, 6000) for y in (-3000, 3000)]
     clean, floor = plane_of(echoes(STATIONS, points))
-    west, east = (plane_of(echoes(STATIONS, side))[0] for side in (points[:2], points[2:]))
-    both = screened(west, astigmatism).focused + screened(east, lambda *k: -astigmatism(*k)).focused
-    plane = replace(clean, focused=both, local_window_m=8000)
+    blur = np.where(GRID.xy_m[:, 0] < 0, screen(astigmatism), screen(lambda *k: -astigmatism(*k)))
+    plane = replace(screened(clean, blur), local_window_m=8000)
     gains = {name: correct(plane, floor, stages_of(name)).heldout_db for name in ("class", "local")}
     assert gains["local"] > gains["class"] + 0.5
 
@@ -134,15 +147,34 @@ def test_autos_guard_passes_a_plane_wave_law_for_a_deep_aberrator():
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_noise_is_not_trusted_and_gains_nothing_on_held_out_data(name):
-    trusted, heldout = [], []
-    for seed in range(4):
-        plane, floor = plane_of(responses(STATIONS, SILENCE, 1, seed))
-        result = correct(plane, floor, stages_of(name))
-        threshold = trust_threshold(1e-4, STATIONS, GRID, plane.cell_m)
-        trusted.append(snr_db(result.crossed, floor * result.noise_gain) > 10 * np.log10(threshold))
-        heldout.append(result.heldout_db)
-    assert np.mean(trusted) <= 0.002 and np.mean(heldout) < (0.5 if name == "auto" else 1.5)
+def test_noise_is_not_trusted_and_clutter_is_not_coherent_after_any_correction(name):
+    assert np.mean([alarms(name, [0.02], seed) for seed in range(5)], axis=0).max() <= 2 * 0.02
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_noise_gains_nothing_on_held_out_data(name):
+    heldout_db = [corrected(responses(STATIONS, SILENCE, 1, seed), name).heldout_db for seed in range(3)]
+    assert np.mean(heldout_db) < 0.5
+
+
+def test_a_limited_law_has_no_more_phases_than_the_array_has_stations(perfect):
+    def phases(plane):
+        law = stages_of("class")[0].step(Scene(plane, FULL), Law())[0]
+        return len(np.unique(law.phases[INPUT].round(4)))
+
+    blurred = screened(perfect[0], screen(astigmatism))
+    assert phases(blurred.with_most_phases(16)) <= 16 < phases(blurred)
+
+
+def test_a_law_comes_in_by_degrees_as_the_evidence_grows():
+    """Neighbouring depths differ little in their blur, and so may differ little in their gain."""
+    results = [
+        corrected(echoes(STATIONS, delay_s=delays(STATIONS, rad / (2 * np.pi))), "auto")
+        for rad in np.arange(0.3, 0.61, 0.04)
+    ]
+    gains_db = np.array([result.gain_db for result in results])
+    assert gains_db[0] == 0 and results[-1].share == 1 and gains_db[-1] > 2
+    assert np.abs(np.diff(gains_db)).max() < 0.8
 
 
 def test_the_published_chain_brightens_pure_noise_and_the_null_says_so():
@@ -159,19 +191,11 @@ def test_the_false_alarm_rate_is_met_and_not_far_undercut():
     assert 0.02 < np.mean(hits) <= 0.055
 
 
-def surface_waves(seed):
-    """Slow, and scattered by a few basins: they arrive as late as an echo, and are alike in both halves."""
-    rng = np.random.default_rng(seed)
-    basins_m = np.linalg.norm(STATIONS.xy_m[:, None] - rng.uniform(-7000, 7000, (6, 2)), axis=2) + 300
-    waves = [hankel2(0, 2 * np.pi * hz * basins_m / 1500) for hz in FREQUENCY_HZ]
-    direct = hankel2(0, 2 * np.pi * FREQUENCY_HZ[:, None, None] * (STATIONS.distance_m + 300) / 1500)
-    return direct + np.array([wave @ wave.T for wave in waves])
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_does_not_focus_surface_waves_that_repeat(seed):
-    data = responses(STATIONS, surface_waves(seed), 0.01)
-    assert corrected(data, "station_delays").heldout_db > 2
+    data = responses(STATIONS, surface_waves(STATIONS, seed), 0.01)
+    forced = corrected(data, "station_delays")
+    assert forced.gain_db > 2 and forced.heldout_db < 1
     assert corrected(data, "auto").gain_db == 0
 
 
@@ -208,7 +232,7 @@ def coherence_db(data):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_surface_waves_that_repeat_are_trusted_but_not_coherent(seed):
-    data = responses(STATIONS, surface_waves(seed), 0.01)
+    data = responses(STATIONS, surface_waves(STATIONS, seed), 0.01)
     plane, floor = plane_of(data)
     assert np.mean(raw(plane) > floor * trust_threshold(1e-4, STATIONS, GRID, plane.cell_m)) > 0.9
     assert np.mean(coherence_db(data) > 0) < 0.01
@@ -222,7 +246,7 @@ def test_a_bright_echo_hides_only_much_weaker_ones(weaker_db, coherent):
 
 
 def test_an_echo_under_surface_waves_is_coherent_where_it_lies():
-    waves, echo = surface_waves(0), echoes(STATIONS, [(2000, -3000, DEPTH_M, 1)]).spectra[0]
+    waves, echo = surface_waves(STATIONS, 0), echoes(STATIONS, [(2000, -3000, DEPTH_M, 1)]).spectra[0]
     coherent = coherence_db(responses(STATIONS, waves / waves.std() + 0.3 * echo / echo.std(), 0.01)) > 0
     apart_m = np.hypot(*(GRID.xy_m - (2000, -3000)).T)
     assert coherent[apart_m.argmin()] and apart_m[coherent].max() < 3000

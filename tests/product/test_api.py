@@ -43,8 +43,8 @@ def test_the_functions_give_the_workflows_numbers_and_leave_their_arguments_alon
     before = spectra.copy(deep=True)
     planes = [noiselens.correct(noiselens.redatum(spectra, LAYERS, z), spectra) for z in (8000, 4000, 6000)]
     volume, image = noiselens.gather(planes), noiselens.load(results / "image.nc")
-    assert image.gain_db.max() > 1  # so that a correction is compared too
-    for name in ("intensity", "intensity_raw", "noise_floor", "station_delay", "gain_heldout_db"):
+    assert image.gain_statics_db.max() > 1  # so that the delays are compared too
+    for name in ("intensity", "intensity_raw", "noise_floor", "statics", "station_delay", "gain_heldout_db"):
         xr.testing.assert_allclose(volume[name], image[name], atol=1e-4 * float(abs(image[name]).max()))
     assert json.loads(volume.settings)["depth_m"] == [4000, 6000, 8000]
     xr.testing.assert_identical(spectra, before)

@@ -69,6 +69,14 @@ def test_a_run_carries_on_from_stored_days_and_depths(stored, tmp_path):
     np.testing.assert_allclose(after.intensity, before.intensity, atol=0.01 * float(before.intensity.max()))
 
 
+def test_the_documented_keys_give_the_stored_image(stored):
+    correlations, before = (noiselens.load(stored / "noise" / f"{n}.nc") for n in ("correlations", "image"))
+    keys, layers = {"x_m": before.x, "y_m": before.y, "statics": "none", "component": "ZZ"}, [(0, 3000)]
+    spectra = noiselens.prepare_spectra(correlations, layers, **keys)
+    plane = noiselens.correct(noiselens.redatum(spectra, layers, 3000), spectra, correction="none")
+    np.testing.assert_allclose(plane.intensity, before.intensity_raw.sel(depth=3000), rtol=1e-3)
+
+
 def test_velocities_are_read_as_they_were_written(stored):
     run = stored / "line"
     final = noiselens.load(run / "tomography.nc")

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import yaml
 from conventions import cf_problems
 from driving import refusal, run
 from stack_files import write_correlations
@@ -157,23 +156,3 @@ def test_a_fault_zone_as_at_landers(tmp_path):
     print(f"The zone runs from {west:.0f} to {east:.0f} m, and is {contrast:.1%} slow")
     np.testing.assert_allclose([west, east], [10, 160], atol=np.diff(LANDERS_X_M).min())
     assert 2 / 3 < contrast / 0.3 < 4 / 3
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("crust", ["basins", "lenses"])
-def test_statics_recover_a_crust_under_uneven_ground(tmp_path, shared, known_truth, crust):
-    model = shared / "data" / "fullwave_crust" / f"{crust}.npz"
-    config = yaml.safe_load(known_truth.write_noise(model, tmp_path, days=3).read_text())
-    config["image"]["statics"] = "surface_waves"
-    run(tmp_path, config, "--cores", 1)
-    image = load(tmp_path, "image.nc")
-    raw, final = (known_truth.score(model, image[name]) for name in ("intensity_raw", "intensity"))
-    print(raw, final)
-    assert np.abs(final["moho_error_m"]).max() <= 3000
-    assert np.sum(np.array(final["scatterer_offset_m"]) <= 3200) >= 3
-    assert np.mean(final["scatterer_offset_m"]) < np.mean(raw["scatterer_offset_m"])
-
-    config["image"]["depths_m"] = [14000, 15000]
-    config["velocity"]["layers"][-1]["velocity_m_s"] += 100
-    again = run(tmp_path, config, "--dry-run")
-    assert again["redatum"] == 2 and "derive_surface_statics" not in again

@@ -7,60 +7,38 @@ import obspy
 import pytest
 import xarray as xr
 import yaml
-from driving import noiselens, run
+from driving import noiselens, run, write_config
 from scipy import signal
+from truths import figures_of, image_of, misses, undelayed_block, write_survey
 
 from noiselens.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
 
 pytestmark = pytest.mark.slow
 
 
-def image_of(config, *targets):
-    result = noiselens("run", config, *targets, cwd=config.parent)
-    assert result.returncode == 0, result.stdout[-4000:]
-    return xr.load_dataset(config.parent / "results" / "image.nc")
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("name", ["layered", "lenses", "basins", "elastic", "storm"])
+def test_the_default_run_finds_the_crust(shared, tmp_path, name, seed):
+    figures = figures_of(name, write_survey(name, tmp_path, seed))
+    assert misses(name, figures) == {}
+    assert name == "storm" or figures["scatterers trusted"] >= figures["scatterers found"]
+    # No depth is far brighter than its neighbour for having been corrected.
+    image = xr.load_dataset(tmp_path / "results" / "image.nc")
+    assert abs(image.gain_db.diff("depth")).max() < 1
 
 
-@pytest.fixture
-def crust(shared, known_truth, tmp_path):
-    def make(name, **options):
-        model = shared / "data" / "fullwave_crust" / f"{name}.npz"
-        image = image_of(known_truth.write_noise(model, tmp_path, 4, **options))
-        return (
-            image,
-            *(known_truth.score(model, image[kind]) for kind in ("intensity_raw", "intensity")),
-            model,
-        )
-
-    return make
+@pytest.mark.parametrize("name", ["no signal", "rutford"])
+def test_nothing_comes_from_nothing(shared, tmp_path, name):
+    assert misses(name, figures_of(name, write_survey(name, tmp_path))) == {}
+    assert xr.load_dataset(tmp_path / "results" / "image.nc").trusted.mean() <= 0.002
 
 
-def test_the_layered_crust_is_found_and_correction_does_no_harm(crust, known_truth):
-    image, raw, final, model = crust("layered")
-    assert max(raw["scatterer_offset_m"] + final["scatterer_offset_m"]) <= 2500
-    assert min(raw["scatterer_contrast_db"]) >= 5 and np.abs(raw["moho_error_m"]).max() <= 2500
-    assert np.subtract(raw["scatterer_contrast_db"], final["scatterer_contrast_db"]).max() <= 2
-    deep = image.sel(depth=slice(17000, None))
-    assert known_truth.similarity(deep.intensity, deep.intensity_raw) >= 0.95
-    for x, y, depth in known_truth.truth_of(model)["scatterers_xyz_m"]:
-        assert image.trusted.sel(x=x, y=y, depth=depth, method="nearest")
-        assert image.coherent.sel(x=x, y=y, depth=depth, method="nearest")
-
-
-def test_nothing_comes_from_nothing(crust, tmp_path):
-    image = crust("layered", signal=False)[0]
-    assert image.trusted.mean() <= 0.002 and abs(image.gain_heldout_db.mean()) <= 0.5
-    assert "No depth holds structure" in (tmp_path / "results" / "report.html").read_text()
-
-
-@pytest.mark.parametrize("name", ["lenses", "basins"])
-def test_correction_moves_nothing_further_from_the_truth(crust, name, tmp_path):
-    image, raw, final, _ = crust(name)
-    for key in ("scatterer_offset_m", "moho_error_m"):
-        assert (np.abs(final[key]) <= np.abs(raw[key])).all()
-    if name == "basins":  # its raw image is leaked surface waves
-        assert image.coherent.mean() < 0.002 < 0.2 < image.trusted.mean()
-        assert "No depth holds a coherent echo" in (tmp_path / "results" / "report.html").read_text()
+def test_leaked_surface_waves_are_trusted_but_the_verdict_finds_no_echo(shared, tmp_path):
+    config = yaml.safe_load(write_survey("basins", tmp_path).read_text())
+    config["image"] |= {"correction": "none", "depths_m": {"start": 14000, "stop": 50000, "step": 6000}}
+    image = image_of(write_config(tmp_path, config))
+    assert image.coherent.mean() < 0.002 < 0.2 < image.trusted.mean()
+    assert "No depth holds a coherent echo" in (tmp_path / "results" / "report.html").read_text()
 
 
 def test_guide_depths_in_the_lower_crust_mend_the_lenses(shared, known_truth, tmp_path):
@@ -75,29 +53,26 @@ def test_guide_depths_in_the_lower_crust_mend_the_lenses(shared, known_truth, tm
     assert min(final["scatterer_contrast_db"]) > 5 and np.abs(final["moho_error_m"]).max() <= 2500
 
 
-def test_a_real_reflection_matrix_is_restored_and_its_speed_found(shared, known_truth, tmp_path):
-    capture = next((shared / "data" / "fmc_2d_aluminium").glob("*.mat"))
-    plain = yaml.safe_load(known_truth.write_ultrasound(capture, tmp_path / "plain").read_text())
-    plain["image"]["correction"] = "none"
-    run(
-        tmp_path / "plain",
-        plain | {"velocity_scan": {"velocities_m_s": {"start": 5000, "stop": 8000, "step": 200}}},
-    )
-    reference = xr.load_dataset(tmp_path / "plain" / "results" / "image.nc").intensity_raw
-    assert float(
-        xr.load_dataset(tmp_path / "plain" / "results" / "velocity_scan.nc").best_velocity
-    ) == pytest.approx(6300, 0.03)
+@pytest.fixture(scope="module")
+def undelayed(shared, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undelayed")
+    return folder, undelayed_block(folder)
 
-    image = image_of(known_truth.write_ultrasound(capture, tmp_path / "delayed", 1.2, seed=21))
+
+@pytest.mark.parametrize(("name", "seed"), [("aluminium, 1.2 rad", 5), ("aluminium, 2.5 rad", 0)])
+def test_a_real_reflection_matrix_is_restored_at_every_depth(undelayed, tmp_path, name, seed):
+    assert misses(name, figures_of(name, write_survey(name, tmp_path, seed), undelayed[1])) == {}
+    image = xr.load_dataset(tmp_path / "results" / "image.nc")
     assert image.attrs["split"] == "pairs"
-    for depth in image.depth:
-        true, raw, final = (
-            values.sel(depth=depth) for values in (reference, image.intensity_raw, image.intensity)
-        )
-        assert 10 * np.log10(raw.max() / true.max()) < -6
-        assert (
-            abs(10 * np.log10(final.max() / true.max())) <= 1.5 and known_truth.similarity(final, true) >= 0.9
-        )
+    assert (image.intensity_raw.max(["y", "x"]) < undelayed[1].max(["y", "x"]) / 4).all()
+
+
+def test_a_real_reflection_matrix_gives_its_speed(undelayed):
+    folder = undelayed[0]
+    scan = {"velocity_scan": {"velocities_m_s": {"start": 5000, "stop": 8000, "step": 200}}}
+    run(folder, yaml.safe_load((folder / "config.yaml").read_text()) | scan)
+    found = xr.load_dataset(folder / "results" / "velocity_scan.nc")
+    assert float(found.best_velocity) == pytest.approx(6300, 0.03)
 
 
 def test_a_real_array_agrees_with_obspy_and_scipy(shared, tmp_path):
@@ -156,4 +131,4 @@ def test_the_demo_shows_its_crust(tmp_path):
         for side in (slice(-7e3, -3e3), slice(3e3, 7e3))
     ]
     assert tuple(float(side.idxmax()) for side in sides) == REFLECTOR_M
-    assert np.corrcoef(image.station_delay.sel(depth=11000), demo_crust().delay_s)[0, 1] > 0.95
+    assert np.corrcoef(image.statics, demo_crust().delay_s)[0, 1] > 0.95

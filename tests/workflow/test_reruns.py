@@ -11,6 +11,7 @@ from recordings import START, archive, trace, write
 
 VOLUME = {"gather_image": 1, "write_report": 1}
 STACK = {"stack_days": 1, "prepare_spectra": 1}
+MEDIUM = {"prepare_spectra": 2, "derive_surface_statics": 1, "refine_statics": 1}
 
 
 def depths(count):
@@ -25,7 +26,7 @@ def survey(tmp_path_factory):
         "layers": [{"top_m": 0, "velocity_m_s": 3000}, {"top_m": 4000, "velocity_m_s": 3400}]
     }
     config["image"] = {"depths_m": [3000, 5000]}
-    assert run(folder, config) == {"correlate_day": 2} | STACK | depths(2) | VOLUME
+    assert run(folder, config) == {"correlate_day": 2} | STACK | MEDIUM | depths(2) | VOLUME
     return folder, config
 
 
@@ -79,6 +80,7 @@ def test_the_correction_changed(survey):
     config["image"]["correction"] = ["station_delays", "touma2021", "touma2023"]
     assert run(folder, config) == {"correct": 2} | VOLUME
     assert "transmission_phase" in xr.load_dataset(folder / "results" / "corrected" / "3000m.nc")
+    assert "redatum" in planned(folder, config | {"image": config["image"] | {"correction": "none"}})
 
 
 def test_the_statics_changed(survey):

@@ -53,6 +53,7 @@ def configs(folder):
         "velocity": {"layers": LAYERS},
         "image": IMAGE | {"statics": table},
     }
+    yield {"correlations": {"files": table}, "velocity": {"layers": LAYERS}, "image": IMAGE}
     events = {key: value for key, value in noise["noise"].items() if key != "window_s"}
     yield {"stations": table, "events": events, "section": {"mute_velocity_m_s": 2000}}
 

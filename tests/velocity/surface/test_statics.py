@@ -39,9 +39,6 @@ def test_delays_and_their_thickness_come_from_the_waves_alone(tmp_path, layers):
     assert found.delay.values @ truth_s / (truth_s @ truth_s) == pytest.approx(1, abs=0.2)
     assert found.thickness_m == pytest.approx(GROUND.top_m[layers], rel=0.25)
 
-    group_m_s = GROUND.scaled(1 / 1.12, layers).curve(np.linspace(2, 9, 30), velocity="group")
-    assert 0.8 * group_m_s.min() < found.mute_velocity_m_s < 1.02 * group_m_s.min()
-
 
 def test_without_a_mean_curve_the_top_layer_is_the_start_and_the_user_is_told(tmp_path, caplog):
     found = statics(tmp_path, 2, limits=(3000, 4000))
@@ -53,6 +50,9 @@ def test_noise_alone_gives_no_delays(tmp_path):
     with pytest.raises(UserError, match=r"image\.statics: the direct surface waves give no local"):
         statics(tmp_path, 1, signal=0.0)
     assert not (tmp_path / "out.nc").exists()
+    surface_statics.run(tmp_path / "in.nc", tmp_path / "out.nc", None, 1260, required=False)
+    found = netcdf.load(tmp_path / "out.nc")
+    assert not found.delay.any() and "They are too weak" in found.summary
 
 
 def test_the_near_field_of_a_well_guided_love_wave_is_its_mode():
