@@ -111,6 +111,7 @@ if SETTINGS.shear_key == "shallow":
                 "shear_export:write_layers",
                 layers=SETTINGS.velocity.layers,
                 datum_m=SETTINGS.velocity.datum_m,
+                component=SETTINGS.image.component if SETTINGS.image else "auto",
             ),
             files=files,
         shell:

@@ -12,6 +12,7 @@ from noiselens.formats.medium import layer_variables
 from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import read_mesh
 from noiselens.geometry import Grid
+from noiselens.inputs.imaging import imaged_component
 from noiselens.velocity.layers import Layer
 from noiselens.velocity.surface.profile import merge_layers, tops_around
 
@@ -42,7 +43,12 @@ def write_model(dispersion: Path, model: Path) -> None:
 
 
 def write_layers(
-    correlations: Path, mean: Path, medium: Path, layers: tuple[Layer, ...], datum_m: float | None
+    correlations: Path,
+    mean: Path,
+    medium: Path,
+    layers: tuple[Layer, ...],
+    datum_m: float | None,
+    component: str = "auto",
 ) -> None:
     """The mean profile over the config's layers, as P velocities if the vertical component is imaged."""
     with netcdf.reading(correlations) as file:
@@ -51,7 +57,7 @@ def write_layers(
         if "node" not in file.variables:
             raise _nothing_inverted("velocity.shallow", mean)
         depth_m, resolved = file["depth"][:], file["shear_resolved"][0].astype(bool)
-        ratio = float(file["vp_vs"][0]) if layout.components[0] == "ZZ" else 1.0
+        ratio = float(file["vp_vs"][0]) if imaged_component(layout, component).name == "ZZ" else 1.0
         velocity = ratio * file["shear_velocity"][0][resolved]
     surface_m = 0.0 if datum_m is None else datum_m - float(layout.stations.elevation_m.mean())
     base_m = surface_m + float(depth_m[resolved][-1])
