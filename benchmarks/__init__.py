@@ -4,4 +4,4 @@ import sys
 from pathlib import Path
 
 # The forward models and peers that the tests use too.
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

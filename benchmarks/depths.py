@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
 from benchmarks.measure import RESULTS, megabytes, run
-from noiselens.geometry import Grid
+from noiselens.base.geometry import Grid
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
 from noiselens.matrix.responses import Band, Responses

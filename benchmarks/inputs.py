@@ -6,10 +6,10 @@ import numpy as np
 import obspy
 
 from benchmarks.measure import RESULTS
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.layers import Layer
 from noiselens.formats.correlations import Layout, creating_correlations
-from noiselens.geometry import Grid, Stations
 from noiselens.synthetic.crust import Crust, echo_spectra
-from noiselens.velocity.layers import Layer
 
 START = obspy.UTCDateTime(2013, 1, 1)
 NODE_LAYERS = (Layer(0, 1500),)

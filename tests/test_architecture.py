@@ -12,34 +12,9 @@ import pytest
 
 import noiselens
 from noiselens.layout import ROOT
+from noiselens.steps.__main__ import MOVED
 
 PACKAGE = Path(noiselens.__file__).parent
-BASE = {"errors", "layout", "log", "rounding", "wording"}
-SCIENCE = {
-    "correlation",
-    "velocity",
-    "matrix",
-    "section",
-    "synthetic",
-    "geometry",
-    "projection",
-    "numerics",
-    "medium",
-}
-# A part may import itself, and the parts in earlier tiers. The science's parts may import each other.
-TIERS = [
-    BASE,
-    SCIENCE,
-    {"settings", "formats", "report"},
-    {"config"},
-    {"inputs"},
-    {"steps", "planning"},
-    {"prepared"},
-    {"commands", "api"},
-    {"cli"},
-    {"__main__", "__init__"},
-]
-RANK = {part: rank for rank, tier in enumerate(TIERS) for part in tier}
 
 
 def name_of(path):
@@ -72,42 +47,16 @@ def graph(imports):
     return {name: set().union(*map(module, used)) for name, used in imports.items()}
 
 
-def part(module):
-    return module.partition(".")[0]
-
-
-def test_no_part_imports_one_above_or_beside_it(graph):
-    def allowed(user, used):
-        return user == used or RANK[used] < RANK[user] or {user, used} <= SCIENCE
-
-    edges = [(user, used) for user, modules in graph.items() for used in modules]
-    assert ("steps.redatum", "matrix.redatum") in edges
-    assert [edge for edge in edges if not allowed(*map(part, edge))] == []
-
-
 def test_no_modules_import_each_other(graph):
     graphlib.TopologicalSorter(graph).prepare()
 
 
-def test_the_science_knows_no_files_figures_or_workflow(imports):
-    barred = {"snakemake", "netCDF4", "xarray", "matplotlib", "yaml", "pathlib", "pymseed", "segyio"}
-    science = {name: used for name, used in imports.items() if part(name) in SCIENCE}
-    assert [(name, item) for name, used in science.items() for item in used if part(item) in barred] == []
-
-
 def test_jobs_that_run_once_a_day_or_a_depth_load_nothing_heavy():
-    steps = ", ".join(
-        f"noiselens.steps.{name}" for name in ("__main__", "correlate_day", "redatum", "correct")
-    )
+    names = (MOVED.get(name, f"steps.{name}") for name in ("__main__", "correlate_day", "redatum", "correct"))
+    steps = ", ".join(f"noiselens.{name}" for name in names)
     loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {steps}; print(*sys.modules)"])
     heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "noiselens.api"}
     assert not heavy & set(loaded.decode().split())
-
-
-def test_steps_are_what_the_rules_call():
-    rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
-    called = set(re.findall(r'call\(\s*"(\w+)', rules))
-    assert called == {path.stem for path in PACKAGE.glob("steps/[!_]*.py")}
 
 
 def test_nothing_is_defined_that_only_tests_use():

@@ -8,9 +8,9 @@ import yaml
 from driving import noiselens, write_config
 from recordings import archive
 
+from noiselens.base.geometry import Stations, misplaced
 from noiselens.cli import main
 from noiselens.commands.run import snakemake_command
-from noiselens.geometry import Stations, misplaced
 
 
 def test_init_writes_a_config_that_runs_and_never_overwrites(tmp_path, capsys):

@@ -16,24 +16,24 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from noiselens import prepared
+from noiselens.base.convert import part_of, to_plain, to_typed
+from noiselens.base.files import netcdf
+from noiselens.base.files.datasets import as_file, read_dataset, to_contents, to_dataset
+from noiselens.base.layers import Layer, layers_above
+from noiselens.base.log import log
+from noiselens.base.schema import load_schema, normalise
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.correlations import read_layout
-from noiselens.formats.datasets import as_file, read_dataset, to_contents, to_dataset
 from noiselens.formats.spectra import header_of
-from noiselens.log import log
 from noiselens.matrix.propagator import Medium
 from noiselens.matrix.scene import Plane
 from noiselens.report import publication
-from noiselens.settings.convert import part_of, to_plain, to_typed
 from noiselens.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
 from noiselens.settings.scales import check_lengths
-from noiselens.settings.schema import load_schema, normalise
 from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import correct as correct_step
 from noiselens.steps import gather_image
 from noiselens.steps import redatum as redatum_step
-from noiselens.velocity.layers import Layer, layers_above
 
 Layers = Sequence[tuple[float, float] | Mapping[str, float]]
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from noiselens import __version__
+from noiselens.base.log import log, log_to_terminal
 from noiselens.errors import UserError
-from noiselens.log import log, log_to_terminal
 
 
 def _run(args: argparse.Namespace) -> None:

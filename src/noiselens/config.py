@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from noiselens.base.convert import to_typed
+from noiselens.base.files.yaml_text import read_yaml
+from noiselens.base.schema import load_schema, normalise
 from noiselens.errors import UserError
-from noiselens.formats.yaml_text import read_yaml
-from noiselens.settings.convert import to_typed
 from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.dispersion import DispersionSettings
 from noiselens.settings.events import Borrowed, EventSettings
@@ -15,7 +16,6 @@ from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.scales import check_lengths
-from noiselens.settings.schema import load_schema, normalise
 from noiselens.settings.section import SectionSettings
 from noiselens.settings.tomography import TomographySettings
 from noiselens.settings.velocity import VelocitySettings

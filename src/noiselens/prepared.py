@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from noiselens.base.convert import part_of, to_plain
+from noiselens.base.files.datasets import as_file, read_dataset, to_dataset
+from noiselens.base.layers import layers_above
 from noiselens.errors import UserError
 from noiselens.formats.correlations import read_layout
-from noiselens.formats.datasets import as_file, read_dataset, to_dataset
 from noiselens.formats.delays import statics_of
 from noiselens.formats.spectra import Header, header_of
 from noiselens.matrix.propagator import Medium
 from noiselens.matrix.responses import Responses
 from noiselens.medium.statics import Statics
-from noiselens.settings.convert import part_of, to_plain
 from noiselens.settings.image import Guides, ImageSettings, SpectraSettings
 from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import auto_statics, surface_statics
 from noiselens.steps import spectra as spectra_step
 from noiselens.steps import statics as statics_step
 from noiselens.steps.gather_image import OF_SPECTRA, OF_STATICS
-from noiselens.velocity.layers import layers_above
 
 WEIGHTED = "weighted_spectra"
 

@@ -3,13 +3,13 @@ import pytest
 from pylops_peers import deconvolution
 from scipy.signal import welch
 
+from noiselens.base.geometry import Stations
 from noiselens.correlation import mdd
 from noiselens.correlation.convergence import convergence
 from noiselens.correlation.events import Correlator, flanking, level
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.power import band_edges_hz, power_density
 from noiselens.correlation.segments import Segment
-from noiselens.geometry import Stations
 
 FRAME = Frame(20, (1, 5), 8, 20)
 

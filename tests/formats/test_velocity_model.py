@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from noiselens.base.projection import local_projection, project
 from noiselens.errors import UserError
 from noiselens.formats.velocity_model import read_model
-from noiselens.projection import local_projection, project
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@ import pytest
 from scipy import fft
 from surveys import GRID, LAYERS, array
 
-from noiselens.geometry import Grid, Stations
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.layers import Layer
 from noiselens.matrix.propagator import Medium, Propagator, phase_shift_kernel
-from noiselens.velocity.layers import Layer
 
 
 def transmission(stations, medium, depth_m, hz, kind="phase_shift", grid=GRID):

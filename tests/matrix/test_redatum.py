@@ -2,15 +2,16 @@ import numpy as np
 import pytest
 from surveys import DEPTH_M, FREQUENCY_HZ, GRID, LAYERS, array, delays, echoes, plane_of, responses, speckle
 
-from noiselens.geometry import Grid
+from noiselens.base.geometry import Grid, diffraction_limit_m
+from noiselens.base.layers import Layer
+from noiselens.base.numerics.waves import power
 from noiselens.matrix.focusing import ideal_spread
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
-from noiselens.matrix.resolution import diffraction_limit_m, measure_spread
-from noiselens.matrix.responses import FULL, power
+from noiselens.matrix.resolution import measure_spread
+from noiselens.matrix.responses import FULL
 from noiselens.matrix.slowness import array_slowness_power, focused_spectra, wavenumber_axes
 from noiselens.matrix.velocity_scan import best_velocity, focusing
-from noiselens.velocity.layers import Layer
 
 MIRROR = np.c_[Grid(*(np.arange(-24, 25) * 700.0,) * 2).xy_m, np.full(49**2, DEPTH_M), np.ones(49**2)]
 

@@ -9,7 +9,7 @@ from driving import run
 from landmarks import BODY_M, FAULT_M, LAYERS, MARKUP, PROJECTION, QUAKE_M
 from surveys import array, delays, write_echoes
 
-from noiselens.projection import unproject
+from noiselens.base.projection import unproject
 from noiselens.synthetic.crust import Crust
 
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.signal import hilbert
 
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import Layer
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.geometry import Stations
 from noiselens.section import multiples, smoothing, velocities
 from noiselens.section.members import members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.section.recipe import Recipe
-from noiselens.velocity.layers import Layer
 
 LAG_S, SPEED_M_S, BAND_HZ = np.arange(-300, 301) / 100, 3000.0, (5.0, 25.0)
 X_M = 100.0 * np.arange(31)

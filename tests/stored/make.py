@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.append(str(Path(__file__).parents[1]))
+sys.path.append(str(Path(__file__).parents[1] / "support"))
 
 from config_keys import config_keys
 from driving import run
@@ -19,7 +19,7 @@ from recordings import archive
 from stack_files import write_correlations
 from surface_waves import DESERT, Band, uniform_field
 
-from noiselens.formats.netcdf import FORMAT_VERSION
+from noiselens.base.files.netcdf import FORMAT_VERSION
 from noiselens.layout import EXAMPLES
 
 

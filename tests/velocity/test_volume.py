@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from first_arrivals import LinearMedium
 
-from noiselens.geometry import Grid
-from noiselens.velocity.layers import Layer, path_lengths_m, vertical_time_s
+from noiselens.base.geometry import Grid
+from noiselens.base.layers import Layer, path_lengths_m, vertical_time_s
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.volume import Volume, excess_times_s, levels_above, mean_layers
 

@@ -6,9 +6,9 @@ from stack_files import write_correlations
 from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
 
 from noiselens import draw_slice
+from noiselens.base.files import netcdf
 from noiselens.config import to_config
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.velocity_model import read_model
 from noiselens.steps import dispersion, shear
 

@@ -8,10 +8,10 @@ from driving import refusal, run
 from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_picks, write_surface
 
 import noiselens
+from noiselens.base.files.netcdf import read_remarks
 from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
 from noiselens.formats.inversion import read_inversion
-from noiselens.formats.netcdf import read_remarks
 from noiselens.formats.velocity_model import read_model
 from noiselens.layout import EXAMPLES
 from noiselens.report.tomography_appraisal import resolution_section

@@ -8,7 +8,7 @@ from finite_differences import echoes
 from first_arrivals import LinearMedium, write_picks
 from stack_files import write_correlations
 
-from noiselens.geometry import Stations
+from noiselens.base.geometry import Stations
 
 SCATTERER_M = np.array([3600.0, -200, 400])
 STEP_M = 100

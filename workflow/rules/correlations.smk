@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from noiselens.formats.files import fingerprint, watched_files
+from noiselens.base.files.finding import fingerprint
+from noiselens.base.files.finding import watched_files
 from noiselens.planning import costs
 from noiselens.planning.size import Sizer
 from noiselens.planning.survey import plan_survey

@@ -1,6 +1,6 @@
 """Velocities from the surface waves, and what the imaging takes from them."""
 
-from noiselens.settings.convert import part_of
+from noiselens.base.convert import part_of
 from noiselens.settings.dispersion import DispersionSettings, MeasureSettings
 
 DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SETTINGS.shear_key else None)

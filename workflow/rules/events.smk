@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from noiselens.formats.files import fingerprint, watched_files
+from noiselens.base.files.finding import fingerprint
+from noiselens.base.files.finding import watched_files
 
 EVENTS = SETTINGS.events
 REPORTED["events"] = "events.nc"

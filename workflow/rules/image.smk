@@ -1,8 +1,8 @@
 """From correlations.nc to image.nc: the spectra once, then two jobs a depth."""
 
-from noiselens.formats.files import fingerprint
+from noiselens.base.files.finding import fingerprint
 from noiselens.planning import costs
-from noiselens.settings.convert import part_of
+from noiselens.base.convert import part_of
 from noiselens.settings.image import CorrectionSettings, Guides, SpectraSettings
 
 IMAGE = SETTINGS.image

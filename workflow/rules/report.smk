@@ -1,8 +1,8 @@
 """One page from every result."""
 
-from noiselens.formats.files import fingerprint
+from noiselens.base.files.finding import fingerprint
 from noiselens.planning.session import keep_notes, note_leftovers
-from noiselens.settings.convert import to_plain
+from noiselens.base.convert import to_plain
 
 with plain_errors():
     OVERLAYS = fingerprint(to_plain(SETTINGS.report).values())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from noiselens.formats.files import fingerprint
+from noiselens.base.files.finding import fingerprint
 
 SECTION = SETTINGS.section
 REPORTED["section"] = [f"section-{name}.nc" for name in SECTION.lines] or ["section.nc"]

@@ -1,7 +1,7 @@
 """From first-arrival picks to tomography.nc: one inversion, then its appraisal in parallel."""
 
-from noiselens.formats.files import fingerprint
-from noiselens.settings.convert import part_of
+from noiselens.base.files.finding import fingerprint
+from noiselens.base.convert import part_of
 from noiselens.settings.tomography import InversionSettings, ProductSettings
 
 INVERSION = "tomography/inversion.nc"

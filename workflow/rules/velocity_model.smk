@@ -1,6 +1,6 @@
 """The imaging's view of the `velocity` section."""
 
-from noiselens.velocity.layers import layers_above
+from noiselens.base.layers import layers_above
 
 MODEL = SETTINGS.velocity.model if SETTINGS.velocity else None
 
@@ -20,7 +20,7 @@ def surface_file():
 
 
 if MODEL:
-    from noiselens.formats import netcdf
+    from noiselens.base.files import netcdf
     from noiselens.formats.velocity_model import read_model
 
     # The workflow's own models are inputs. A user's is watched by its content, depth by depth.

@@ -9,13 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.times import iso
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import vertical_time_s
+from noiselens.base.rounding import size_text, three_digits
+from noiselens.base.wording import listed
 from noiselens.config import Config, read_config
 from noiselens.formats.correlations import Layout
 from noiselens.formats.delays import read_delays
 from noiselens.formats.picks import read_picks
-from noiselens.formats.times import iso
 from noiselens.formats.velocity_model import read_model
-from noiselens.geometry import Stations
 from noiselens.inputs.events_plan import Plan, plan_events
 from noiselens.inputs.presence import require_inputs
 from noiselens.inputs.stacks import open_offer, place
@@ -24,10 +27,7 @@ from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
-from noiselens.rounding import size_text, three_digits
 from noiselens.section.members import members
-from noiselens.velocity.layers import vertical_time_s
-from noiselens.wording import listed
 
 MOST_LISTED = 100
 

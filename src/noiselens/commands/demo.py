@@ -6,12 +6,12 @@ import numpy as np
 import obspy
 import yaml
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import atomic, write_text
+from noiselens.base.files.axes import depth_axis, grid_axes
+from noiselens.base.files.text import read_text
+from noiselens.base.geometry import Grid
 from noiselens.config import to_config
-from noiselens.formats import netcdf
-from noiselens.formats.atomic import atomic, write_text
-from noiselens.formats.axes import depth_axis, grid_axes
-from noiselens.formats.text import read_text
-from noiselens.geometry import Grid
 from noiselens.layout import EXAMPLES
 from noiselens.synthetic.crust import NoiseField
 from noiselens.synthetic.demo import demo_crust, true_reflectivity

@@ -10,13 +10,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from noiselens import __version__
+from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import atomic
+from noiselens.base.log import warn
+from noiselens.base.projection import project
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.atomic import atomic
 from noiselens.formats.exports.volumes import origin_of
 from noiselens.formats.overlays import add_overlays
-from noiselens.log import warn
-from noiselens.projection import project
 from noiselens.report import publication, section
 
 DPI = 300

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from noiselens.base.drawing.planes import AXES
+from noiselens.base.files import netcdf
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.exports import volumes
 from noiselens.formats.exports.sac_pairs import write_sac_pairs
-from noiselens.report.planes import AXES
 from noiselens.report.publication import field_of
 
 

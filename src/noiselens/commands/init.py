@@ -3,20 +3,20 @@
 from contextlib import suppress
 from pathlib import Path
 
+from noiselens.base.files.atomic import write_text
+from noiselens.base.files.finding import find_files
+from noiselens.base.geometry import Stations, misplaced
+from noiselens.base.log import warn
 from noiselens.commands.proposals import for_recordings, for_stacks, quoted
 from noiselens.errors import UserError
-from noiselens.formats.atomic import write_text
 from noiselens.formats.catalogue import read_catalogue
-from noiselens.formats.files import find_files
 from noiselens.formats.imports import msnoise, noisepy
 from noiselens.formats.picks import read_picks
 from noiselens.formats.recordings import sac
 from noiselens.formats.recordings.archive import header_positions, index_files, stamp_files
 from noiselens.formats.recordings.pieces import Scan
 from noiselens.formats.stations import Positions, choose_positions, read_positions
-from noiselens.geometry import Stations, misplaced
 from noiselens.inputs.stacks import open_offer, place
-from noiselens.log import warn
 from noiselens.settings.correlations import ImportSettings
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")

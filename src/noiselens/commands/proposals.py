@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.geometry import Stations
+from noiselens.base.rounding import round_up, significant, three_digits
 from noiselens.correlation.spans import overlapping
 from noiselens.formats.correlations import Layout
 from noiselens.formats.recordings.pieces import Piece
-from noiselens.geometry import Stations
-from noiselens.rounding import round_up, significant, three_digits
 from noiselens.settings.noise import ROUND_WINDOWS_S
 
 NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient

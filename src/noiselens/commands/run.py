@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from noiselens.base.files.atomic import write_text
+from noiselens.base.files.finding import digest
+from noiselens.base.log import log
 from noiselens.config import read_config
 from noiselens.errors import UserError, optional
-from noiselens.formats.atomic import write_text
-from noiselens.formats.files import digest
 from noiselens.inputs.presence import require_inputs
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
-from noiselens.log import log
 
 RESULTS = (".nc", ".html", ".sgy")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from noiselens.velocity.layers import Layer, path_lengths_m
+from noiselens.base.layers import Layer, path_lengths_m
 
 DEGREE_M = 111_195.0
 S_MARGIN = 0.1  # of the time from P to S

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from noiselens.numerics.statistics import similarity
+from noiselens.base.numerics.statistics import similarity
 
 STEPS = 24
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.fft
 
+from noiselens.base.geometry import Stations
 from noiselens.correlation import normalisation
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import cross_spectra, to_lags
 from noiselens.correlation.rotation import recorded_components, rotate
-from noiselens.geometry import Stations
 
 OPPOSITE = np.cos(np.radians(135))  # two neighbours flank a station if they are this far round it
 FARTHEST_NEIGHBOUR = 3.0  # times the distance of the nearest

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from noiselens.base.numerics.tapers import cosine_ramp
 from noiselens.correlation.envelopes import folded_envelopes, slant_stack
-from noiselens.numerics.tapers import cosine_ramp
 
 MOST_PAIRS = 500
 EDGE = 0.25  # of the direct waves' height over the background

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.fft
 
-from noiselens.numerics.tapers import cosine_ramp
+from noiselens.base.numerics.tapers import cosine_ramp
 
 TAPER = 0.05  # of the window, at each end
 

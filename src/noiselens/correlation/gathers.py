@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from noiselens.base.geometry import Stations
+from noiselens.base.numerics.statistics import similarity
 from noiselens.correlation.envelopes import folded_envelopes, slant_stack
-from noiselens.geometry import Stations
-from noiselens.numerics.statistics import similarity
 
 
 class BinnedGather:

@@ -7,9 +7,9 @@ horizontals is the same whether they are rotated before or after.
 import numpy as np
 import scipy.fft
 
+from noiselens.base.numerics.smoothing import running_mean
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.correlation.frame import Frame
-from noiselens.numerics.smoothing import running_mean
-from noiselens.numerics.statistics import robust_deviation
 
 WATER_LEVEL = 1e-3  # of a response's largest value in the band
 

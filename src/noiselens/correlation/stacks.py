@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.geometry import Stations
+from noiselens.base.geometry import Stations
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ Keeping only the band's bins is then the resampling, and a phase factor aligns a
 import numpy as np
 import scipy.fft
 
+from noiselens.base.numerics.tapers import cosine_ramp
 from noiselens.correlation.frame import TAPER, Frame
 from noiselens.correlation.segments import Segment
-from noiselens.numerics.tapers import cosine_ramp
 
 PHASE_ERROR_RAD = 0.02  # timing errors below this at the band's top are not worth another transform
 

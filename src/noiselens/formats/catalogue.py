@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files.tables import MISSING, Table, read_table
+from noiselens.base.files.text import read_text
+from noiselens.base.files.times import TIME_COLUMNS, iso, read_times
 from noiselens.errors import UserError
 from noiselens.formats import stations
 from noiselens.formats.names import NAME_COLUMNS, station_names
-from noiselens.formats.tables import MISSING, Table, read_table
-from noiselens.formats.text import read_text
-from noiselens.formats.times import TIME_COLUMNS, iso, read_times
 
 DEEPEST_KM = 800
 EVENT_COLUMN = {"event": ("event_id", "evid", "event_name")}

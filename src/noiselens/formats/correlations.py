@@ -9,11 +9,11 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import read_stations, station_variables
+from noiselens.base.files.netcdf import variable
+from noiselens.base.geometry import Stations
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import read_stations, station_variables
-from noiselens.formats.netcdf import variable
-from noiselens.geometry import Stations
 
 CHUNK_BYTES = 64 << 20
 

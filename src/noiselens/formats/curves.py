@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats import netcdf
-from noiselens.formats.netcdf import variable
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import variable
 from noiselens.formats.surface_mesh import mesh_variables, read_mesh
 from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.local import Velocities

@@ -9,9 +9,9 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import variable
 from noiselens.correlation.tiles import pair_number
-from noiselens.formats import netcdf
-from noiselens.formats.netcdf import variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,13 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import station_variables
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.files.tables import read_table
+from noiselens.base.geometry import Grid, Stations
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import station_variables
 from noiselens.formats.names import NAME_COLUMNS, Names, station_names
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.tables import read_table
-from noiselens.geometry import Grid, Stations
 from noiselens.medium.delay_map import DelayMap
 from noiselens.medium.statics import Statics
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.base.files.netcdf import Variable, variable
 from noiselens.formats.surface_mesh import mesh_dims
 from noiselens.velocity.surface.focal_spots import FocalSpots
 from noiselens.velocity.surface.gather import Pairs

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from noiselens.base.log import log
 from noiselens.errors import UserError
-from noiselens.log import log
 
 FIRST_WAIT_S = 1.0
 TIMEOUT_S = 300

@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from noiselens.base.files.finding import digest
 from noiselens.errors import UserError
-from noiselens.formats.files import digest
 from noiselens.formats.names import Names
 from noiselens.formats.stationxml import is_xml, read_inventory
 

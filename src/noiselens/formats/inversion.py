@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from noiselens.formats import netcdf
-from noiselens.formats.axes import depth_axis, grid_axes
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.geometry import Grid
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import depth_axis, grid_axes
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water

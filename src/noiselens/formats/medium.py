@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from noiselens.formats import netcdf
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.layers import Layer
 from noiselens.matrix.propagator import Medium
-from noiselens.velocity.layers import Layer
 
 
 def read_medium(path: Path | None, layers: tuple[Layer, ...], datum_m: float = 0.0) -> Medium:

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from noiselens.base.files.tables import Table
 from noiselens.errors import UserError
-from noiselens.formats.tables import Table
 
 NAME_COLUMNS = {
     "station": ("sta", "stn", "name", "code", "id", "site", "station_code", "station_name", "station_id"),

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from noiselens.base.files.text import read_text
+from noiselens.base.projection import project
 from noiselens.errors import UserError
 from noiselens.formats.catalogue import read_catalogue
-from noiselens.formats.text import read_text
-from noiselens.projection import project
 
 # How many lists wrap each of a geometry's lines.
 NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}

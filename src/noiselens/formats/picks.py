@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.tables import read_table
+from noiselens.base.files.text import require_lines
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.formats.sgt import read_sgt
-from noiselens.formats.tables import read_table
-from noiselens.formats.text import require_lines
-from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.survey import Picks
 
 AXES = {"x_m": ("x", "east", "easting"), "y_m": ("y", "north", "northing"), "elevation_m": ("elev", "height")}

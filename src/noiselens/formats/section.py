@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from noiselens.formats.axes import ALONG_LINE, depth_axis
-from noiselens.formats.netcdf import Variable, variable
+from noiselens.base.files.axes import ALONG_LINE, depth_axis
+from noiselens.base.files.netcdf import Variable, variable
 from noiselens.section.prestack import Prestack
 from noiselens.section.profile import Migrated, Stack
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.tables import UNITS
+from noiselens.base.files.text import read_text, require_lines
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.errors import UserError
-from noiselens.formats.tables import UNITS
-from noiselens.formats.text import read_text, require_lines
-from noiselens.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.survey import Picks
 
 Line = tuple[int, list[str], list[str]]  # Its number, its values, and the words of its comment.

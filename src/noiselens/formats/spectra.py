@@ -7,10 +7,10 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from noiselens.formats import netcdf
-from noiselens.formats.axes import grid_axes, read_grid, read_stations, station_variables
-from noiselens.formats.netcdf import DECIBELS, Variable, variable
-from noiselens.geometry import Grid, Stations
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import grid_axes, read_grid, read_stations, station_variables
+from noiselens.base.files.netcdf import DECIBELS, Variable, variable
+from noiselens.base.geometry import Grid, Stations
 from noiselens.matrix.clutter import Clutter
 from noiselens.matrix.conditioning import Conditioning
 from noiselens.matrix.responses import Band, Responses

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.tables import read_table
+from noiselens.base.geometry import Stations
+from noiselens.base.projection import apart_m, local_projection, project
 from noiselens.errors import UserError
 from noiselens.formats.names import NAME_COLUMNS, Names, station_names
 from noiselens.formats.stationxml import is_xml, read_inventory
-from noiselens.formats.tables import read_table
-from noiselens.geometry import Stations
-from noiselens.projection import apart_m, local_projection, project
 
 COLUMNS = NAME_COLUMNS | {
     "x_m": ("east", "easting", "utm_x", "utm_e"),

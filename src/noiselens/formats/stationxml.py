@@ -7,8 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from noiselens.base.files.text import read_text
 from noiselens.errors import UserError
-from noiselens.formats.text import read_text
 
 
 def is_xml(path: Path) -> bool:

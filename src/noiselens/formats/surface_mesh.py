@@ -5,9 +5,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from noiselens.formats.axes import ALONG_LINE, grid_axes, line_variables
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.geometry import Grid
+from noiselens.base.files.axes import ALONG_LINE, grid_axes, line_variables
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.geometry import Grid
 from noiselens.velocity.surface.mesh import Mesh
 
 

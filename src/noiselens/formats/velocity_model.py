@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
+from noiselens.base.files import netcdf
+from noiselens.base.layers import SLOWEST_M_S
+from noiselens.base.numerics.arrays import Floats
+from noiselens.base.projection import project, unproject
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.numerics.arrays import Floats
-from noiselens.projection import project, unproject
-from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.volume import Chart, levels_above
 

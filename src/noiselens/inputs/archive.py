@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from noiselens.base.files.finding import find_files
+from noiselens.base.geometry import misplaced
 from noiselens.errors import UserError
-from noiselens.formats.files import find_files
 from noiselens.formats.instruments import read_instruments
 from noiselens.formats.recordings.archive import Stamps, header_positions, index_files, stamp_files
 from noiselens.formats.stations import Positions, choose_positions
-from noiselens.geometry import misplaced
 from noiselens.inputs.manifests import Days, plan_days
 from noiselens.settings.noise import NoiseSettings
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files.times import iso
+from noiselens.base.wording import listed
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.rotation import recorded_components
 from noiselens.correlation.spans import touching
 from noiselens.errors import UserError
 from noiselens.formats.catalogue import read_catalogue
-from noiselens.formats.times import iso
 from noiselens.inputs.events_archive import Archive, open_archive
 from noiselens.inputs.events_timing import LARGEST_SHIFT_S, Event, timed_events
 from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.settings.limits import check_correlations
-from noiselens.wording import listed
 
 LONGEST_WHOLE_S = 3 * 3600.0  # a recording longer than this is continuous, and not one earthquake
 

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import Layer
+from noiselens.base.projection import project
+from noiselens.base.wording import listed
 from noiselens.correlation import arrivals
 from noiselens.correlation.spans import touching
 from noiselens.errors import UserError
 from noiselens.formats.catalogue import Catalogue, Quake
 from noiselens.formats.names import Names
-from noiselens.geometry import Stations
 from noiselens.inputs.events_archive import Archive
-from noiselens.projection import project
 from noiselens.settings.events import Borrowed, EventSettings
-from noiselens.velocity.layers import Layer
-from noiselens.wording import listed
 
 LARGEST_SHIFT_S = 60.0  # between an event's P and the cut recording that is taken for it
 

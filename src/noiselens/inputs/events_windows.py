@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from noiselens.base.files.axes import station_variables
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.files.scratch import Shelf
+from noiselens.base.geometry import Stations
+from noiselens.base.log import progress
+from noiselens.base.wording import listed
 from noiselens.correlation.events import fill, flanking
 from noiselens.errors import UserError
-from noiselens.formats.axes import station_variables
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.scratch import Shelf
-from noiselens.geometry import Stations
 from noiselens.inputs.events_station import Reader
 from noiselens.inputs.events_timing import Event
-from noiselens.log import progress
-from noiselens.wording import listed
 
 
 @dataclass(frozen=True, eq=False)

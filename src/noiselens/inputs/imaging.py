@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.geometry import farthest_m
 from noiselens.correlation.components import Component, find_component
 from noiselens.correlation.rotation import recorded_components
 from noiselens.correlation.stacks import pair_azimuth_rad
@@ -32,7 +33,7 @@ def plan_spectra(
             f"layer is {wavelength_m:.3g} m. Are the coordinates in kilometres or degrees instead of metres?"
         )
     grid = defaults.image_grid(stations, wavelength_m, settings.x_m, settings.y_m)
-    farthest_m = defaults.farthest_m(stations, grid)
+    reach_m = farthest_m(stations, grid)
     nearest_m = np.hypot(
         *(np.abs(s[:, None] - a).min(axis=1) for s, a in zip(stations.xy_m.T, (grid.x_m, grid.y_m)))
     )
@@ -45,7 +46,7 @@ def plan_spectra(
     conditioning = Conditioning(
         lag_s,
         band,
-        defaults.period_s(lag_s[-1], farthest_m, speed_m_s),
+        defaults.period_s(lag_s[-1], reach_m, speed_m_s),
         None if mute_m_s == "none" else float(mute_m_s),
         settings.taper_band,
         wavelength_m if settings.near_diagonal_mask else None,

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any
 
+from noiselens.base.wording import some_days
 from noiselens.correlation.orientation import NOMINAL_DEG, channel_weights
 from noiselens.formats.instruments import Epoch, Instruments
 from noiselens.formats.recordings.archive import Stamps
 from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan, date_of
 from noiselens.formats.stations import Positions
 from noiselens.settings.noise import NoiseSettings
-from noiselens.wording import some_days
 
 ACCELEROMETERS = "NLG"
 

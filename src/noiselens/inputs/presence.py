@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from noiselens.base.convert import to_plain
+from noiselens.base.files.finding import find_files, fingerprint
 from noiselens.config import Config
 from noiselens.errors import UserError
-from noiselens.formats.files import find_files, fingerprint
-from noiselens.settings.convert import to_plain
 
 
 def require_inputs(settings: Config, config: Path) -> None:

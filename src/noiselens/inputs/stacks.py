@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.finding import find_files
+from noiselens.base.geometry import misplaced
 from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout
-from noiselens.formats.files import find_files
 from noiselens.formats.imports import msnoise, native, noisepy, sac_pairs
 from noiselens.formats.imports.offer import Offer
 from noiselens.formats.stations import choose_positions
-from noiselens.geometry import misplaced
 from noiselens.settings.correlations import ImportSettings
 
 KEY = "correlations.files"

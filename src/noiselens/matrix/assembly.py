@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from noiselens.geometry import Stations
+from noiselens.base.geometry import Stations
+from noiselens.base.numerics.waves import power
 from noiselens.matrix.clutter import Clutter, Stacks, passband
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.responses import power
 from noiselens.matrix.splitting import SPLITS, fold, split
 
 BEAMED_SOURCES = 24

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from noiselens.matrix.responses import Band, power
+from noiselens.base.numerics.interpolation import linear_weights
+from noiselens.base.numerics.tapers import cubic_ramp
+from noiselens.base.numerics.waves import power
+from noiselens.matrix.responses import Band
 from noiselens.matrix.splitting import half_difference
-from noiselens.numerics.interpolation import linear_weights
-from noiselens.numerics.tapers import cubic_ramp
 
 MOST_OFFSETS = 200
 # Standard deviations of the smoothing along lag, over the bandwidth: about half a pulse, and a whole one.

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from noiselens.base.numerics.tapers import cubic_ramp
 from noiselens.matrix.responses import Band
-from noiselens.numerics.tapers import cubic_ramp
 
 
 @dataclass(frozen=True, eq=False)

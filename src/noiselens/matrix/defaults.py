@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid, Stations
-from noiselens.rounding import round_up, three_digits
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.rounding import round_up, three_digits
 
 MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500
@@ -43,13 +43,6 @@ def mute_velocity_m_s(top_m_s: float, direct_m_s: float | None = None) -> float:
     slower mute would take the echoes that arrive ahead of the wave, so that is left to the weights.
     """
     return MUTE_FRACTION * float(np.clip(direct_m_s or top_m_s, top_m_s / 2, top_m_s))
-
-
-def farthest_m(stations: Stations, grid: Grid) -> float:
-    """The greatest horizontal distance from a station to an image point."""
-    east = np.abs(stations.x_m[:, None] - grid.x_m[[0, -1]]).max(axis=1)
-    north = np.abs(stations.y_m[:, None] - grid.y_m[[0, -1]]).max(axis=1)
-    return float(np.hypot(east, north).max())
 
 
 def period_s(max_lag_s: float, farthest_m: float, speed_m_s: float) -> float:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid, Stations
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.numerics.waves import power
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import smooth
-from noiselens.matrix.responses import FULL, Band, Responses, power
+from noiselens.matrix.responses import FULL, Band, Responses
 from noiselens.matrix.splitting import pair_signs
 
 GATE_PULSES = 1.5  # between the echo times that are averaged: far enough apart to be independent

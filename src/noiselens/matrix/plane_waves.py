@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from noiselens.geometry import Grid
-from noiselens.matrix.responses import phasor
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.waves import phasor
 
 OUTPUT, INPUT = 0, 1
 

@@ -9,8 +9,9 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from noiselens.base.numerics.waves import phasor, power
 from noiselens.matrix.propagator import Propagator
-from noiselens.matrix.responses import FULL, Mix, Responses, phasor, power
+from noiselens.matrix.responses import FULL, Mix, Responses
 from noiselens.matrix.skeleton import Skeleton, find_skeleton, real_times
 
 TOLERANCE = 1.5e-3

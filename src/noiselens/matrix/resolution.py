@@ -4,15 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.geometry import Grid
-from noiselens.matrix.responses import power
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.waves import power
 
 ROWS_AT_ONCE = 512
-
-
-def diffraction_limit_m(depth_m: float, wavelength_m: float, aperture_m: float) -> float:
-    """lambda / (2 sin theta), with theta half the angle that the array spans (Touma et al. 2023, eq. 15)."""
-    return float(wavelength_m / (2 * np.sin(np.arctan2(aperture_m / 2, depth_m))))
 
 
 def smooth(values: np.ndarray, grid: Grid, length_m: float) -> np.ndarray:

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from noiselens.geometry import Grid
-from noiselens.matrix.defaults import farthest_m, image_grid
+from noiselens.base.geometry import Grid, diffraction_limit_m, farthest_m
+from noiselens.base.numerics.waves import power
+from noiselens.matrix.defaults import image_grid
 from noiselens.matrix.plane_waves import FarField, Law, PlaneWaves
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.resolution import diffraction_limit_m
-from noiselens.matrix.responses import Band, Mix, Responses, mixed, power
+from noiselens.matrix.responses import Band, Mix, Responses, mixed
 
 ENERGY_IN_WAVES = 0.97
 WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from noiselens.geometry import Grid
-from noiselens.matrix.responses import phasor, power
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.waves import phasor, power
 
 
 def array_slowness_power(

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.geometry import Grid, principal_axes
-from noiselens.matrix.resolution import diffraction_limit_m
-from noiselens.matrix.responses import Responses, phasor, power
+from noiselens.base.geometry import Grid, diffraction_limit_m, principal_axes
+from noiselens.base.numerics.waves import phasor, power
+from noiselens.matrix.responses import Responses
 
 MOST_MIDPOINTS = 150
 BRIGHTEST = 8

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.geometry import Grid
+from noiselens.base.geometry import Grid
 
 RAY_SAMPLES = 4
 WIDEST_SINE = 0.9  # flatter rays would be turned, and carry little of an echo

@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from noiselens.geometry import principal_axes
-from noiselens.matrix.resolution import diffraction_limit_m
-from noiselens.matrix.responses import FULL, Mix, Responses, mixed, phasor, power
+from noiselens.base.geometry import diffraction_limit_m, principal_axes
+from noiselens.base.numerics.interpolation import peak_shift
+from noiselens.base.numerics.waves import phasor, power
+from noiselens.matrix.responses import FULL, Mix, Responses, mixed
 from noiselens.matrix.splitting import pair_signs
 from noiselens.medium.delay_map import DelayMap
-from noiselens.numerics.interpolation import peak_shift
 
 SPEED_RANGE = (0.8, 2.5)  # of the mean speed above an echo, over the top layer's
 MOST_FOCI = 20

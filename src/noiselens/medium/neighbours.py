@@ -6,8 +6,9 @@ record nearly the same echoes from every source, and the envelope of their corre
 
 import numpy as np
 
-from noiselens.matrix.responses import Mix, Responses, phasor, power
-from noiselens.numerics.interpolation import peak_shift
+from noiselens.base.numerics.interpolation import peak_shift
+from noiselens.base.numerics.waves import phasor, power
+from noiselens.matrix.responses import Mix, Responses
 
 NEIGHBOURS = 6
 BOUND_PERIODS = 3.0  # between two stations

@@ -5,8 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
+from noiselens.base.files.atomic import PARTIAL
 from noiselens.errors import UserError
-from noiselens.formats.atomic import PARTIAL
 from noiselens.layout import STATE
 
 

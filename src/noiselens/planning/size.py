@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
 from noiselens.config import Config
 from noiselens.correlation.rotation import recorded_components
-from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.recordings.pieces import DAY_S
 from noiselens.inputs.imaging import plan_spectra

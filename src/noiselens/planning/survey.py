@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from noiselens import __version__
-from noiselens.formats.atomic import write_text
-from noiselens.formats.files import digest, fingerprint
+from noiselens.base.convert import to_plain
+from noiselens.base.files.atomic import write_text
+from noiselens.base.files.finding import digest, fingerprint
+from noiselens.base.geometry import Stations
 from noiselens.formats.recordings.archive import (
     INDEX_VERSION,
     Stamps,
 )
 from noiselens.formats.stations import Positions
-from noiselens.geometry import Stations
 from noiselens.inputs.archive import open_recordings, stamp_recordings
 from noiselens.layout import STATE
-from noiselens.settings.convert import to_plain
 from noiselens.settings.noise import NoiseSettings
 
 

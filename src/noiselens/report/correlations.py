@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, time_unit
+from noiselens.base.geometry import Stations
+from noiselens.base.rounding import three_digits
 from noiselens.correlation.gathers import BinnedGather
-from noiselens.geometry import Stations
-from noiselens.report.parts import Picture, Section, length_unit, panels, time_unit
-from noiselens.rounding import three_digits
 
 
 def section(stations: Stations, component: str, lag_s: np.ndarray, gather: BinnedGather) -> Section:

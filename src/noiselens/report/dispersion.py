@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from noiselens.base.drawing.parts import Listing, Picture, Section, panels
 from noiselens.report import shear
-from noiselens.report.parts import Listing, Picture, Section, panels
 from noiselens.report.surface_maps import along_line, draw_map, draw_section, few, unit_of
 
 

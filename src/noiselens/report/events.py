@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import Picture, Section, length_unit, panels
-from noiselens.rounding import three_digits
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
+from noiselens.base.rounding import three_digits
 
 METHODS = {"correlation": "correlation", "coherence": "coherence", "mdd": "multidimensional deconvolution"}
 

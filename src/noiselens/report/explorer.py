@@ -7,8 +7,8 @@ import matplotlib
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import Section, decibels, length_unit
-from noiselens.report.planes import AXES, edges, extent_of
+from noiselens.base.drawing.parts import Section, decibels, length_unit
+from noiselens.base.drawing.planes import AXES, edges, extent_of
 from noiselens.report.verdict import standing_db
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text

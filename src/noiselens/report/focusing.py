@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
+from noiselens.base.drawing.planes import draw, extent_of
 from noiselens.report.image import telling_depths
-from noiselens.report.parts import Picture, Section, decibels, length_unit, panels
-from noiselens.report.planes import draw, extent_of
 
 
 def section(image: xr.Dataset) -> Section:

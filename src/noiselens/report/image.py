@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import ListedColormap
 
-from noiselens.report.parts import Picture, Section, decibels, length_unit, panels
-from noiselens.report.planes import LABELS, draw, extent_of
+from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
+from noiselens.base.drawing.planes import LABELS, draw, extent_of
 from noiselens.report.verdict import standing_db
 
 RANGE_DB = 20

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
+from noiselens.base.drawing.planes import LABELS, draw, extent_of
+from noiselens.base.rounding import three_digits
 from noiselens.report.image import telling_depths
-from noiselens.report.parts import Picture, Section, decibels, length_unit, panels, time_unit
-from noiselens.report.planes import LABELS, draw, extent_of
 from noiselens.report.verdict import standing_db
-from noiselens.rounding import three_digits
 
 RANGE_DB = 15
 STAGES = {

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import yaml
 
-from noiselens.report.parts import Section
+from noiselens.base.drawing.parts import Section
 
 
 def render(

@@ -10,9 +10,9 @@ import xarray as xr
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from noiselens.base.drawing.parts import FONT_PT, decibels, length_unit, styled
+from noiselens.base.drawing.planes import AXES, draw, edges, extent_of
 from noiselens.errors import UserError
-from noiselens.report.parts import FONT_PT, decibels, length_unit, styled
-from noiselens.report.planes import AXES, draw, edges, extent_of
 from noiselens.report.tomography_view import carried_up
 
 MASKS = {"intensity": "trusted", "intensity_raw": "trusted", "velocity": "resolved"}

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, styled, time_unit
+from noiselens.base.rounding import three_digits
 from noiselens.errors import UserError
-from noiselens.report.parts import Picture, Section, length_unit, panels, styled, time_unit
-from noiselens.rounding import three_digits
 
 CLIP_PERCENT = 99
 TITLES = {

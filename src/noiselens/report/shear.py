@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import Picture, Section, length_unit, panels
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
+from noiselens.base.rounding import three_digits
 from noiselens.report.surface_maps import draw_map, draw_section, few
-from noiselens.rounding import three_digits
 
 POOR_MISFIT = 2.0
 

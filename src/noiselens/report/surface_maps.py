@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from noiselens.report.parts import length_unit
+from noiselens.base.drawing.parts import length_unit
 
 
 def unit_of(data: xr.Dataset) -> tuple[str, float]:

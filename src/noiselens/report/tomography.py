@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import Picture, Section, panels, time_unit
+from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
 from noiselens.report.tomography_appraisal import resolution_section
 from noiselens.report.tomography_view import MASKED, SAMPLES, View, resampled
 from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import LogNorm
 
-from noiselens.report.parts import Listing, Picture, Section, panels, time_unit
+from noiselens.base.drawing.parts import Listing, Picture, Section, panels, time_unit
 from noiselens.report.tomography_view import View
 
 RECOVERED = 0.7  # the correlation at which a pattern explains half the variance of what came back

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import RegularGridInterpolator
 
-from noiselens.report.parts import length_unit
+from noiselens.base.drawing.parts import length_unit
 
 SAMPLES = 240  # Along each side of a section.
 MASKED = "0.88"

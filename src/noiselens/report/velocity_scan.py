@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from noiselens.report.parts import Picture, Section, panels, time_unit
-from noiselens.report.planes import edges
+from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
+from noiselens.base.drawing.planes import edges
 
 
 def sections(scan: xr.Dataset) -> list[Section]:

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 from scipy.stats import poisson
 
-from noiselens.report.parts import Listing, Section, length_unit
-from noiselens.rounding import significant, three_digits
+from noiselens.base.drawing.parts import Listing, Section, length_unit
+from noiselens.base.rounding import significant, three_digits
 
 SPLITS = {
     "windows": "The halves are stacks of alternating time windows or events.",

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from noiselens.geometry import principal_axes
-from noiselens.rounding import significant
+from noiselens.base.geometry import principal_axes
+from noiselens.base.rounding import significant
 
 VERTICES = 2001
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from noiselens.base.rounding import three_digits
 from noiselens.correlation.first_breaks import butterfly, first_break_speed_m_s
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.rounding import three_digits
 from noiselens.section import wavelet
 from noiselens.section.gathers import Gather, balanced, forward_share, lit_side
 from noiselens.section.line import Line, midpoint_step_m

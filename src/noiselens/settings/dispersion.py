@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from noiselens.base.plausible import check_speed
 from noiselens.errors import UserError
-from noiselens.settings.plausible import check_speed
 from noiselens.velocity.surface.controls import QualityRules, Search
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from noiselens.base.layers import Layer
+from noiselens.base.plausible import check_layers, check_speed
 from noiselens.errors import UserError
 from noiselens.settings.noise import SPELLINGS, NoiseSettings
-from noiselens.settings.plausible import check_layers, check_speed
-from noiselens.velocity.layers import Layer
 
 
 @dataclass(frozen=True)

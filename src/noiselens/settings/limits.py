@@ -1,7 +1,7 @@
 """Sizes past which a request is taken for a mistake. All lie well above real surveys."""
 
+from noiselens.base.rounding import size_text
 from noiselens.errors import UserError
-from noiselens.rounding import size_text
 
 MOST_STATIONS = 10_000
 MOST_POINTS = 65_536  # at one depth

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from noiselens.base.rounding import round_up
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.rotation import recorded_components
 from noiselens.errors import UserError
-from noiselens.rounding import round_up
 
 SUBSTACKS = 12  # a day and half, for the stacks that are not linear
 # Lengths that divide a day.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from noiselens.base.layers import Layer
+from noiselens.base.rounding import three_digits
 from noiselens.errors import UserError
-from noiselens.rounding import three_digits
 from noiselens.settings.image import SpectraSettings
-from noiselens.velocity.layers import Layer
 
 
 def check_lengths(

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from noiselens.base.plausible import check_speed
 from noiselens.errors import UserError
 from noiselens.section.recipe import Recipe
-from noiselens.settings.plausible import check_speed
 
 
 @dataclass(frozen=True)

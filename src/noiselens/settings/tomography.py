@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from noiselens.base.plausible import check_speed, check_tops
 from noiselens.errors import UserError
-from noiselens.settings.plausible import check_speed, check_tops
 from noiselens.velocity.tomography.controls import Controls
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from noiselens.base.layers import Layer
+from noiselens.base.plausible import check_layers
 from noiselens.errors import UserError
-from noiselens.settings.plausible import check_layers
-from noiselens.velocity.layers import Layer
 
 
 @dataclass(frozen=True)

@@ -10,21 +10,26 @@ import os
 import sys
 from typing import Any
 
+from noiselens.base.log import log, log_to_file, log_to_terminal
 from noiselens.errors import UserError
-from noiselens.log import log, log_to_file, log_to_terminal
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+MOVED = {
+    "__main__": "steps.__main__",
+}
 
 
 def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
     import importlib
     import typing
 
-    from noiselens.formats.netcdf import provenance
-    from noiselens.settings.convert import to_typed
+    from noiselens.base.convert import to_typed
+    from noiselens.base.files.netcdf import provenance
 
     module, _, name = call["step"].partition(":")
-    function = getattr(importlib.import_module(f"noiselens.steps.{module}"), name or "run")
+    function = getattr(
+        importlib.import_module("noiselens." + MOVED.get(module, f"steps.{module}")), name or "run"
+    )
     hints = typing.get_type_hints(function)
     arguments = files["input"] | files["output"] | call["arguments"]
     if "threads" in hints:

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats import netcdf
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents, variable
+from noiselens.base.layers import Layer
 from noiselens.formats.delays import statics_of, statics_variables
-from noiselens.formats.netcdf import Contents, variable
 from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.matrix.corrections.station_delays import NOTHING_PERIODS
 from noiselens.matrix.responses import Responses
 from noiselens.medium.delay_map import DelayMap
 from noiselens.medium.refinement import Refined, refine
 from noiselens.medium.statics import Statics
-from noiselens.velocity.layers import Layer
 
 KEY, TITLE = "image.statics", "Station delays from surface waves and echoes"
 

@@ -11,6 +11,8 @@ import netCDF4
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from noiselens.base.files.scratch import Shelf, shelf
+from noiselens.base.log import progress
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import cross_spectra, to_lags
 from noiselens.correlation.rotation import recorded_components
@@ -24,9 +26,7 @@ from noiselens.correlation.tiles import (
 )
 from noiselens.formats.daily import creating_daily
 from noiselens.formats.recordings.pieces import DAY_S, Piece
-from noiselens.formats.scratch import Shelf, shelf
 from noiselens.inputs.noise_station import Day, station_spectra
-from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
 
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import station_variables
+from noiselens.base.files.netcdf import variable
+from noiselens.base.log import warn
+from noiselens.base.rounding import significant
 from noiselens.errors import UserError
-from noiselens.formats import dispersion, netcdf
-from noiselens.formats.axes import station_variables
+from noiselens.formats import dispersion
 from noiselens.formats.curves import Curves, write_curves
 from noiselens.formats.gather import read_gather
-from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import mesh_variables
-from noiselens.log import warn
-from noiselens.rounding import significant
 from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface import survey
 from noiselens.velocity.surface.controls import QualityRules

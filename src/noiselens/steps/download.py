@@ -4,16 +4,16 @@ import json
 from pathlib import Path
 from urllib.parse import quote
 
+from noiselens.base.files.atomic import atomic, write_text
+from noiselens.base.log import progress
 from noiselens.correlation.orientation import channel_weights
 from noiselens.errors import UserError
-from noiselens.formats.atomic import atomic, write_text
 from noiselens.formats.fdsn import Service
 from noiselens.formats.instruments import read_instruments
 from noiselens.formats.recordings.archive import index_files, stamp_files
 from noiselens.formats.stations import read_positions
 from noiselens.formats.stationxml import read_inventory
 from noiselens.inputs.manifests import plan_days
-from noiselens.log import progress
 from noiselens.settings.noise import DownloadSettings, NoiseSettings
 from noiselens.steps.correlate_day import correlate
 

@@ -8,6 +8,10 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.files.scratch import shelf
+from noiselens.base.log import progress, warn
 from noiselens.correlation import mdd
 from noiselens.correlation.convergence import checkpoints, convergence
 from noiselens.correlation.events import Correlator
@@ -23,15 +27,11 @@ from noiselens.correlation.tiles import (
     split_stations,
     tile_size,
 )
-from noiselens.formats import netcdf
 from noiselens.formats.correlations import Layout, creating_correlations, empty_pairs
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.formats.scratch import shelf
 from noiselens.inputs.events_plan import Plan, plan_events
 from noiselens.inputs.events_station import Reader
 from noiselens.inputs.events_windows import Windows, read_windows
 from noiselens.layout import STATE
-from noiselens.log import progress, warn
 from noiselens.section.members import members
 from noiselens.settings.events import Borrowed, EventSettings
 

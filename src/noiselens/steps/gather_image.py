@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from noiselens.formats import netcdf
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents, Variable, variable
 from noiselens.formats.delays import statics_of
-from noiselens.formats.netcdf import Contents, Variable, variable
 from noiselens.formats.spectra import Header, read_header
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.log import progress
 from noiselens.errors import UserError
 from noiselens.formats.correlations import creating_correlations
 from noiselens.inputs.stacks import KEY, open_offer, place
-from noiselens.log import progress
 from noiselens.settings.correlations import ImportSettings
 
 

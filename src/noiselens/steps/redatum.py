@@ -7,24 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats import netcdf
-from noiselens.formats.axes import depth_axis
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import depth_axis
+from noiselens.base.files.netcdf import Contents, Variable, variable
+from noiselens.base.geometry import Grid
+from noiselens.base.layers import Layer, vertical_time_s
+from noiselens.base.log import warn
+from noiselens.base.numerics.waves import power
 from noiselens.formats.delays import read_statics
 from noiselens.formats.medium import read_medium
-from noiselens.formats.netcdf import Contents, Variable, variable
 from noiselens.formats.spectra import Header, read_header, read_responses
-from noiselens.geometry import Grid
-from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.focusing import focus, ideal_spread
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import Spread, measure_spread, offset_grid
-from noiselens.matrix.responses import Responses, power
+from noiselens.matrix.responses import Responses
 from noiselens.matrix.scene import resolution_cell_m
 from noiselens.matrix.slowness import focused_spectra, wavenumber_axes
 from noiselens.medium.statics import Statics
-from noiselens.velocity.layers import Layer, vertical_time_s
 
 
 def make_focuser(

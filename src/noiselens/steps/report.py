@@ -7,16 +7,16 @@ from typing import Any
 
 import xarray as xr
 
+from noiselens.base.drawing.parts import styled
+from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import write_text
+from noiselens.base.log import VERDICT_MARK, log
 from noiselens.correlation.gathers import BinnedGather
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.atomic import write_text
 from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.overlays import add_overlays
-from noiselens.log import VERDICT_MARK, log
 from noiselens.report import correlations, explorer, focusing, image, medium, verdict
 from noiselens.report.page import render
-from noiselens.report.parts import styled
 from noiselens.settings.report import ReportSettings
 
 MOST_PAIRS_SHOWN = 50_000

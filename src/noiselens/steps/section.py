@@ -5,22 +5,22 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import line_variables, station_variables
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import line_variables, station_variables
 from noiselens.formats.correlations import read_layout
 from noiselens.formats.exports.segy import write_segy
 from noiselens.formats.medium import read_medium
 from noiselens.formats.section import result_variables, working_variables
 from noiselens.formats.velocity_model import read_model
-from noiselens.geometry import Stations
 from noiselens.section.members import matching, members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.settings.section import SectionSettings
 from noiselens.settings.velocity import VelocitySettings
-from noiselens.velocity.layers import Layer, vertical_time_s
 from noiselens.velocity.volume import Volume, mean_layers
 
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import depth_axis
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.log import progress
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import depth_axis
 from noiselens.formats.curves import Curves, read_curves
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.log import progress
 from noiselens.settings.dispersion import ShearSettings
 from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.profile import Inverted, depth_nodes, invert_location

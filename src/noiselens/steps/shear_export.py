@@ -4,16 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import depth_axis, grid_axes
+from noiselens.base.files.netcdf import variable
+from noiselens.base.geometry import Grid
+from noiselens.base.layers import Layer
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import depth_axis, grid_axes
 from noiselens.formats.correlations import read_layout
 from noiselens.formats.medium import layer_variables
-from noiselens.formats.netcdf import variable
 from noiselens.formats.surface_mesh import read_mesh
-from noiselens.geometry import Grid
 from noiselens.inputs.imaging import imaged_component
-from noiselens.velocity.layers import Layer
 from noiselens.velocity.surface.profile import merge_layers, tops_around
 
 MOST_POINTS = 200

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.formats import netcdf
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Variable, variable
 from noiselens.formats.curves import read_curves
-from noiselens.formats.netcdf import Variable, variable
 from noiselens.formats.surface_mesh import mesh_dims
 from noiselens.settings.dispersion import DispersionSettings, ShearSettings
 from noiselens.velocity.surface.mesh import Mesh

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.log import progress
+from noiselens.base.wording import some_days
 from noiselens.correlation.rotation import recorded_components, rotate
 from noiselens.correlation.stacking import STACKS
 from noiselens.correlation.stacks import pair_azimuth_rad
@@ -14,9 +16,7 @@ from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout, creating_correlations, empty_pairs
 from noiselens.formats.daily import Daily, read_daily, read_pairs
 from noiselens.formats.stations import Positions, read_positions
-from noiselens.log import progress
 from noiselens.settings.noise import NoiseSettings
-from noiselens.wording import some_days
 
 
 def run(days: list[Path], sites: Path, correlations: Path, settings: NoiseSettings) -> None:

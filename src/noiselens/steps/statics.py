@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import Layer, vertical_time_s
+from noiselens.base.log import warn
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.delays import read_delays, statics_variables
 from noiselens.formats.medium import read_medium
-from noiselens.formats.netcdf import Contents
 from noiselens.formats.spectra import Header, read_header, read_responses
-from noiselens.geometry import Stations
-from noiselens.log import warn
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.guided_statics import fit_statics
 from noiselens.matrix.propagator import Medium
 from noiselens.matrix.responses import Responses
 from noiselens.medium.statics import Statics
 from noiselens.steps.redatum import make_focuser
-from noiselens.velocity.layers import Layer, vertical_time_s
 
 
 def from_table(table: Path, spectra: Path, statics: Path) -> None:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents, variable
+from noiselens.base.log import warn
+from noiselens.base.rounding import three_digits
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.correlations import read_layout
 from noiselens.formats.delays import statics_variables
 from noiselens.formats.gather import GatherFile, gather_of
-from noiselens.formats.netcdf import Contents, variable
 from noiselens.inputs.imaging import imaged_component
-from noiselens.log import warn
 from noiselens.medium.statics import Statics
-from noiselens.rounding import three_digits
 from noiselens.settings.dispersion import MeasureSettings
 from noiselens.velocity.surface.spectra import occupied_band
 from noiselens.velocity.surface.statics import VP_VS, map_delays, useful_band

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.layers import SLOWEST_M_S
+from noiselens.base.log import log, warn
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.errors import UserError
 from noiselens.formats.inversion import Inversion, write_inversion
 from noiselens.formats.picks import PickFile, read_picks, read_surface
-from noiselens.log import log, warn
-from noiselens.numerics.arrays import Floats, Mask
 from noiselens.settings.tomography import InversionSettings
-from noiselens.velocity.layers import SLOWEST_M_S
 from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT, Controls
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.ground import Water

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import variable
+from noiselens.base.numerics.arrays import Floats
+from noiselens.base.numerics.statistics import robust_deviation
+from noiselens.base.rounding import significant
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.inversion import Inversion, read_inversion
-from noiselens.formats.netcdf import variable
-from noiselens.numerics.arrays import Floats
-from noiselens.numerics.statistics import robust_deviation
-from noiselens.rounding import significant
 from noiselens.settings.tomography import Checkerboard
 from noiselens.velocity.tomography import recovery
 from noiselens.velocity.tomography.inversion import invert

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats import netcdf
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.formats.inversion import Inversion, read_inversion
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.numerics.arrays import Floats, Mask
 from noiselens.settings.tomography import ProductSettings
 from noiselens.velocity.tomography import products
 from noiselens.velocity.tomography.resolution import resolved_nodes

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.axes import grid_axes, read_grid, read_stations, station_variables
+from noiselens.base.files.netcdf import variable
+from noiselens.base.layers import Layer
+from noiselens.base.log import progress, warn
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.axes import grid_axes, read_grid, read_stations, station_variables
 from noiselens.formats.medium import layer_variables
-from noiselens.formats.netcdf import variable
 from noiselens.formats.velocity_model import read_model
-from noiselens.log import progress, warn
-from noiselens.velocity.layers import Layer
 from noiselens.velocity.volume import Volume, excess_times_s, mean_layers
 
 

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import DECIBELS, variable
+from noiselens.base.layers import Layer, vertical_time_s
+from noiselens.base.log import progress
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.formats.delays import read_statics
 from noiselens.formats.medium import read_medium
-from noiselens.formats.netcdf import DECIBELS, variable
 from noiselens.formats.spectra import read_header, read_responses
-from noiselens.log import progress
 from noiselens.matrix.velocity_scan import best_velocity, focusing
 from noiselens.settings.image import ScanSettings
-from noiselens.velocity.layers import Layer, vertical_time_s
 
 MOST_TIMES = 8
 

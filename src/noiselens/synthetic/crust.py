@@ -10,8 +10,8 @@ import numpy as np
 from scipy import fft
 from scipy.special import j0
 
-from noiselens.geometry import Stations
-from noiselens.velocity.layers import Layer, path_lengths_m
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import Layer, path_lengths_m
 
 SURFACE_SPEED = 0.92  # of the top layer's
 ECHO_SHARE = 0.8  # of the power that the stations do not share; at 1 the field could not exist

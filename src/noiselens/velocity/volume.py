@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from noiselens.geometry import Grid
-from noiselens.numerics.arrays import Floats
-from noiselens.numerics.interpolation import linear_weights
-from noiselens.velocity.layers import Layer
+from noiselens.base.geometry import Grid
+from noiselens.base.layers import Layer
+from noiselens.base.numerics.arrays import Floats
+from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.velocity.tomography.eikonal import first_arrival_times
 from noiselens.velocity.tomography.grid import NodeGrid
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import spatial
 from surface_waves import DESERT, Ground, surf96_velocity
 
-from noiselens.velocity.layers import Layer
+from noiselens.base.layers import Layer
 from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.linearised import sensitivity

@@ -4,8 +4,8 @@ from scipy.interpolate import interp1d
 from stack_files import write_correlations
 from surface_waves import Band, Ground, ray_field
 
+from noiselens.base.files import netcdf
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
 from noiselens.steps import surface_statics
 from noiselens.velocity.surface.forward import Curve
 from noiselens.velocity.surface.near_field import OFFSETS, NearFieldLove

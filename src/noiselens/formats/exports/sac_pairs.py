@@ -7,13 +7,13 @@ from urllib.parse import quote
 
 import numpy as np
 
+from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import atomic, write_text
+from noiselens.base.projection import unproject
 from noiselens.correlation.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
-from noiselens.formats import netcdf
-from noiselens.formats.atomic import atomic, write_text
 from noiselens.formats.correlations import read_layout
 from noiselens.formats.recordings.sac import EVEL
-from noiselens.projection import unproject
 
 
 def write_sac_pairs(correlations: Path, folder: Path) -> int:

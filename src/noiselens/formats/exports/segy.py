@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.atomic import atomic
 from noiselens.errors import optional
-from noiselens.formats.atomic import atomic
 
 LARGEST_SHORT = 32_767  # many readers take the two-byte step and count as signed
 UNITS = (("microseconds", 1e-6), ("nanoseconds", 1e-9), ("picoseconds", 1e-12))

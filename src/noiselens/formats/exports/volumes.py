@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from noiselens.base.files.atomic import PARTIAL, atomic
+from noiselens.base.geometry import Grid
 from noiselens.errors import UserError, optional
-from noiselens.formats.atomic import PARTIAL, atomic
-from noiselens.geometry import Grid
 
 ORIGIN = ("title", "history", "settings", "inputs", "versions", "datum_m", "projection")
 

@@ -6,12 +6,12 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from noiselens.base.files.netcdf import reading
+from noiselens.base.files.tables import UNITS
 from noiselens.correlation.lags import centre_lags, reach
 from noiselens.errors import UserError
 from noiselens.formats.imports.offer import COMPONENTS, Offer
-from noiselens.formats.netcdf import reading
 from noiselens.formats.stations import Positions
-from noiselens.formats.tables import UNITS
 
 AXES = ("component", "pair", "lag")
 

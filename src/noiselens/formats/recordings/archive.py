@@ -9,10 +9,10 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from noiselens.formats.atomic import write_text
+from noiselens.base.files.atomic import write_text
+from noiselens.base.log import progress
 from noiselens.formats.recordings.pieces import Piece, Scan
 from noiselens.formats.stations import Positions
-from noiselens.log import progress
 
 INDEX_VERSION = 1
 SAVE_EVERY_S = 60

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg import eigh
 
+from noiselens.base.numerics.waves import power
 from noiselens.matrix.plane_waves import INPUT, OUTPUT, Law, unit
 from noiselens.matrix.resolution import measure_spread
-from noiselens.matrix.responses import power
 from noiselens.matrix.scene import Scene
 
 LIT = 1e-2  # waves with less than this share of the strongest one's power carry no phase to speak of

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from noiselens.base.numerics.interpolation import peak_shift
+from noiselens.base.numerics.waves import phasor
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Mix, Responses, phasor
+from noiselens.matrix.responses import Mix, Responses
 from noiselens.matrix.scene import resolution_cell_m
-from noiselens.numerics.interpolation import peak_shift
 
 GATES = np.arange(-5, 6)  # two-way times about the depth's, over the bandwidth
 GUIDE_BUDGET = 4e7  # pairs times guide points

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from noiselens.geometry import Grid
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.matrix.plane_waves import INPUT, OUTPUT, Law, unit
 from noiselens.matrix.scene import Scene
-from noiselens.numerics.interpolation import linear_weights
 
 WINDOWS_OVERLAP = 3
 POWER_ITERATIONS = 12

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noiselens.base.numerics.waves import gain_db, power
 from noiselens.matrix.corrections.guides import slab
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import FULL, Mix, gain_db, power
+from noiselens.matrix.responses import FULL, Mix
 from noiselens.matrix.scene import Plane, Scene, Step
 
 

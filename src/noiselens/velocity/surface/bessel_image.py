@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.shapes import focal_shape
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats
+from noiselens.base.numerics.arrays import Floats
 from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.forward import Observations
 from noiselens.velocity.surface.neighbourhood import search

@@ -7,7 +7,7 @@ from scipy import special
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import QhullError
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.mean_curve import MeanCurve
 from noiselens.velocity.surface.mesh import Mesh

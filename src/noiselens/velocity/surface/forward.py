@@ -6,7 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats
+from noiselens.base.numerics.arrays import Floats
 
 PERIOD_EQUATION = {"love": 1, "rayleigh": 2}
 ROOT_STEP = 0.01

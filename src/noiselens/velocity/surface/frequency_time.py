@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from noiselens.numerics.arrays import Floats, Mask
-from noiselens.numerics.interpolation import peak_shift
+from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.interpolation import peak_shift
 from noiselens.velocity.surface.controls import QualityRules
 from noiselens.velocity.surface.gather import Gather
 from noiselens.velocity.surface.local import Velocities

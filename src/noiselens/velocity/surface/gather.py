@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from noiselens.numerics.arrays import Floats, Integers, Mask
+from noiselens.base.numerics.arrays import Floats, Integers, Mask
 
 RAYLEIGH_COMPONENTS = ("ZZ", "RR", "ZR", "RZ")
 LONE_HORIZONTALS = ("EE", "NN")

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
-from noiselens.numerics.arrays import Floats, Integers
-from noiselens.numerics.statistics import robust_deviation
+from noiselens.base.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.mesh import Mesh
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Integers, Mask
+from noiselens.base.numerics.arrays import Floats, Integers, Mask
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.least_squares import SlownessInversion, SlownessMap
 

@@ -6,7 +6,7 @@ from enum import IntFlag
 import numpy as np
 from scipy import ndimage, special
 
-from noiselens.numerics.arrays import Floats, Integers, Mask
+from noiselens.base.numerics.arrays import Floats, Integers, Mask
 from noiselens.velocity.surface.bessel_image import BesselFit, trial_wavenumbers
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.ridge import climb, follow_ridge, power_law, refine, window

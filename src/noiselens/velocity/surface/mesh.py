@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from noiselens.geometry import principal_axes
-from noiselens.numerics.arrays import Floats, Integers
-from noiselens.numerics.interpolation import linear_weights
+from noiselens.base.geometry import principal_axes
+from noiselens.base.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.interpolation import linear_weights
 
 LINE_WIDTH = 0.15
 """An array is a line if its rms width is less than this part of its rms length."""

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from noiselens.numerics.arrays import Complexes, Floats
+from noiselens.base.numerics.arrays import Complexes, Floats
 from noiselens.velocity.surface.forward import Observations
 from noiselens.velocity.surface.shapes import outgoing_phase
 

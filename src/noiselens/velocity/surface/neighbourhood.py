@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.arrays import Floats, Integers
 
 BATCH = 50
 CELLS = 25

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from noiselens.numerics.arrays import Complexes, Floats
+from noiselens.base.numerics.arrays import Complexes, Floats
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.least_squares import SlownessInversion
 from noiselens.velocity.surface.local import FEWEST_PATHS, Velocities

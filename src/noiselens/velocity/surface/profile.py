@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats
-from noiselens.velocity.layers import Layer
+from noiselens.base.layers import Layer
+from noiselens.base.numerics.arrays import Floats
 from noiselens.velocity.surface.controls import Search
 from noiselens.velocity.surface.ensemble import Ensemble, search_layers
 from noiselens.velocity.surface.forward import Observations

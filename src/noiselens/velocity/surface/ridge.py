@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Integers
-from noiselens.numerics.interpolation import peak_shift
+from noiselens.base.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.interpolation import peak_shift
 
 SMOOTHING = 0.08
 """Standard deviation, in log frequency, of the window in which a curve is taken to be a power law."""

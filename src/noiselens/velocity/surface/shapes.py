@@ -13,7 +13,7 @@ averages to J0 over azimuth, for either wave.
 import numpy as np
 from scipy import special
 
-from noiselens.numerics.arrays import Floats
+from noiselens.base.numerics.arrays import Floats
 
 
 def along_motion(kr: Floats) -> Floats:

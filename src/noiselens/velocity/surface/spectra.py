@@ -6,8 +6,8 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from noiselens.numerics.arrays import Complexes, Floats
-from noiselens.numerics.tapers import cubic_ramp
+from noiselens.base.numerics.arrays import Complexes, Floats
+from noiselens.base.numerics.tapers import cubic_ramp
 from noiselens.velocity.surface.gather import Gather
 
 FREQUENCY_STEP = 0.025

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.geometry import Grid
+from noiselens.base.geometry import Grid
+from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.medium.delay_map import DelayMap
-from noiselens.numerics.arrays import Floats, Integers
 from noiselens.velocity.surface import survey
 from noiselens.velocity.surface.forward import Curve, Observations
 from noiselens.velocity.surface.gather import Gather

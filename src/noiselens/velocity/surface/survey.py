@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.numerics.arrays import Complexes, Floats
-from noiselens.rounding import significant
+from noiselens.base.numerics.arrays import Complexes, Floats
+from noiselens.base.rounding import significant
 from noiselens.velocity.surface.controls import QualityRules
 from noiselens.velocity.surface.focal_spots import FocalSpots, fit_focal_spots
 from noiselens.velocity.surface.frequency_time import pair_group_velocities

@@ -6,8 +6,8 @@ between them. The source's own phase cancels, so every component and lag side gi
 
 import numpy as np
 
-from noiselens.numerics.arrays import Complexes, Floats, Integers
-from noiselens.numerics.statistics import robust_deviation
+from noiselens.base.numerics.arrays import Complexes, Floats, Integers
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.velocity.surface.gather import Pairs
 from noiselens.velocity.surface.local import Velocities
 from noiselens.velocity.surface.mean_curve import MeanCurve

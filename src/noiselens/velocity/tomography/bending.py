@@ -7,7 +7,7 @@ sea floor is a sharp interface whatever the grid.
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.ground import Ground
 from noiselens.velocity.tomography.medium import Medium
 

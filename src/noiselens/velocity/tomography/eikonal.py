@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.errors import optional
-from noiselens.numerics.arrays import Floats, Integers
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground
 

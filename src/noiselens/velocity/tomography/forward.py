@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from noiselens.numerics.arrays import Floats, Integers, Mask
+from noiselens.base.numerics.arrays import Floats, Integers, Mask
 from noiselens.velocity.tomography.bending import bend, polygons
 from noiselens.velocity.tomography.eikonal import MarchingModel
 from noiselens.velocity.tomography.medium import Medium

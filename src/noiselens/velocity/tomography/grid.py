@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Integers
+from noiselens.base.numerics.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.survey import Survey
 

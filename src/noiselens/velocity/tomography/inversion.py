@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import maximum_filter
 
+from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.errors import UserError
-from noiselens.numerics.arrays import Floats, Mask
-from noiselens.numerics.statistics import robust_deviation
 from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
 from noiselens.velocity.tomography.medium import Medium

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from noiselens.geometry import length_and_width_m
-from noiselens.numerics.arrays import Floats
-from noiselens.rounding import significant
+from noiselens.base.geometry import length_and_width_m
+from noiselens.base.numerics.arrays import Floats
+from noiselens.base.rounding import significant
 from noiselens.velocity.tomography.grid import even_axis
 from noiselens.velocity.tomography.survey import Survey
 

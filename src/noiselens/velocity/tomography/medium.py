@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from noiselens.numerics.arrays import Floats
+from noiselens.base.numerics.arrays import Floats
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground
 

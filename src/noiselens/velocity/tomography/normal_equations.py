@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 
 
 def weighted_kernel(

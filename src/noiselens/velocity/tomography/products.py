@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from noiselens.numerics.arrays import Floats, Mask
-from noiselens.rounding import significant
+from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.base.rounding import significant
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.medium import Medium
 

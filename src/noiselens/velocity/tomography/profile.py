@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from noiselens.numerics.arrays import Floats
-from noiselens.numerics.statistics import robust_deviation
+from noiselens.base.numerics.arrays import Floats
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.velocity.tomography.ground import Ground
 from noiselens.velocity.tomography.survey import Survey
 

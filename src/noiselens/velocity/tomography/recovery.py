@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.controls import Controls
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.grid import NodeGrid

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.ndimage import uniform_filter
 
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.velocity.tomography.forward import sensitivities, trace
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.medium import Medium

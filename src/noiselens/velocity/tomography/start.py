@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.errors import UserError
-from noiselens.numerics.arrays import Floats, Integers
 from noiselens.velocity.tomography import layout
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import (

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.geometry import length_and_width_m, principal_axes
-from noiselens.numerics.arrays import Floats, Mask
+from noiselens.base.geometry import length_and_width_m, principal_axes
+from noiselens.base.numerics.arrays import Floats, Mask
 
 # Rays of a survey narrower than this share of its length hardly cross sideways.
 LINE_WIDTH = 0.05

@@ -15,8 +15,8 @@ import netCDF4
 import numpy as np
 
 from noiselens import __version__
+from noiselens.base.files.atomic import atomic
 from noiselens.errors import UserError
-from noiselens.formats.atomic import atomic
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from noiselens.rounding import three_digits
+from noiselens.base.rounding import three_digits
 
 STRAY_RADII = 5  # nested arrays grow by less than this from ring to ring
 
@@ -119,3 +119,15 @@ def principal_axes(xy_m: np.ndarray) -> np.ndarray:
 def length_and_width_m(xy_m: np.ndarray) -> np.ndarray:
     """Of (point, 2), along their own axes."""
     return np.ptp((xy_m - xy_m.mean(axis=0)) @ principal_axes(xy_m).T, axis=0)
+
+
+def farthest_m(stations: Stations, grid: Grid) -> float:
+    """The greatest horizontal distance from a station to an image point."""
+    east = np.abs(stations.x_m[:, None] - grid.x_m[[0, -1]]).max(axis=1)
+    north = np.abs(stations.y_m[:, None] - grid.y_m[[0, -1]]).max(axis=1)
+    return float(np.hypot(east, north).max())
+
+
+def diffraction_limit_m(depth_m: float, wavelength_m: float, aperture_m: float) -> float:
+    """lambda / (2 sin theta), with theta half the angle that the array spans (Touma et al. 2023, eq. 15)."""
+    return float(wavelength_m / (2 * np.sin(np.arctan2(aperture_m / 2, depth_m))))

@@ -1,6 +1,6 @@
 """What the survey of tests/product holds, and where."""
 
-from noiselens.velocity.layers import Layer
+from noiselens.base.layers import Layer
 
 PROJECTION = "+proj=aeqd +lat_0=40.7000 +lon_0=30.2000 +datum=WGS84 +units=m"
 LAYERS = (Layer(0, 2500), Layer(1500, 3200))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.formats import netcdf
-from noiselens.formats.netcdf import Contents, Variable
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents, Variable
 
 
 class _File:

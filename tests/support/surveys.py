@@ -6,18 +6,19 @@ import numpy as np
 from scipy.special import hankel2
 from stack_files import write_correlations
 
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.layers import Layer
+from noiselens.base.numerics.waves import power
 from noiselens.correlation.stacks import Correlations
-from noiselens.geometry import Grid, Stations
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.focusing import focus
 from noiselens.matrix.noise_floor import clutter_floor, trust_threshold
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Band, Responses, power
+from noiselens.matrix.responses import Band, Responses
 from noiselens.matrix.scene import Plane
 from noiselens.matrix.validation import correct
 from noiselens.synthetic.crust import Crust, echo_spectra
-from noiselens.velocity.layers import Layer
 
 BAND = Band(0.5, 1.5)
 FREQUENCY_HZ = np.linspace(0.5, 1.5, 16)[1:-1]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats.atomic import PARTIAL
+from noiselens.base.files.atomic import PARTIAL
 
 
 class Shelf:

@@ -1,7 +1,7 @@
 """config/README.md follows from the schemas. To rewrite it: `python tests/config_reference.py`."""
 
+from noiselens.base.schema import load_schema
 from noiselens.layout import EXAMPLES
-from noiselens.settings.schema import load_schema
 
 HEAD = """# Config
 

@@ -5,9 +5,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from noiselens.formats.netcdf import Variable, variable
-from noiselens.geometry import Grid, Stations
-from noiselens.projection import unproject
+from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.geometry import Grid, Stations
+from noiselens.base.projection import unproject
 
 # CF knows a horizontal axis by these. Distance is x in the line's own frame.
 ALONG_LINE = {"axis": "X", "standard_name": "projection_x_coordinate"}

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.numbers import decimal_marks, read_number
+from noiselens.base.files.text import read_text
 from noiselens.errors import UserError
-from noiselens.formats.numbers import decimal_marks, read_number
-from noiselens.formats.text import read_text
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 # A column whose name ends in an SI unit may be given in these instead.

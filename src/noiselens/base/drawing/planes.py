@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.report.parts import length_unit
+from noiselens.base.drawing.parts import length_unit
 
 AXES = ("depth", "y", "x")
 LABELS = {"x": "east", "y": "north", "depth": "depth", "distance": "distance along the profile"}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from noiselens.base.geometry import Stations
 from noiselens.correlation.stacks import Correlations
-from noiselens.geometry import Stations
 
 SPONGE_CELLS = 14
 

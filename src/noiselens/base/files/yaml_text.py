@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
+from noiselens.base.files.text import read_text
 from noiselens.errors import UserError
-from noiselens.formats.text import read_text
 
 
 class _Loader(yaml.SafeLoader):

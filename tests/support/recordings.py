@@ -7,8 +7,8 @@ import obspy
 import xarray as xr
 from scipy import fft
 
+from noiselens.base.files.netcdf import read_remarks
 from noiselens.config import to_config
-from noiselens.formats.netcdf import read_remarks
 from noiselens.planning.survey import plan_survey
 from noiselens.steps import correlate_day, stack_days
 

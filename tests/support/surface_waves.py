@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from scipy import fft, linalg, special
 
+from noiselens.base.geometry import Stations
 from noiselens.correlation.stacks import Correlations
-from noiselens.geometry import Stations
 from noiselens.velocity.surface.gather import Gather, Pairs
 
 QUALITY = 30.0

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.formats.atomic import atomic
+from noiselens.base.files.atomic import atomic
+from noiselens.base.numerics.arrays import Floats
 from noiselens.formats.picks import AXES, COLUMNS
-from noiselens.numerics.arrays import Floats
 from noiselens.velocity.tomography.forward import trace
 from noiselens.velocity.tomography.grid import NodeGrid
 from noiselens.velocity.tomography.ground import Ground, Water

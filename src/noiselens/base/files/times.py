@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from noiselens.base.files.tables import Table
 from noiselens.errors import UserError
-from noiselens.formats.tables import Table
 
 PARTS = ("year", "month", "day", "hour", "minute", "second")
 TIME_COLUMNS = {

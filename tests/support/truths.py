@@ -12,7 +12,7 @@ import xarray as xr
 import yaml
 from driving import noiselens, write_config
 
-SHARED = Path(__file__).parents[2] / "shared"
+SHARED = Path(__file__).parents[3] / "shared"
 DATA, DAYS = SHARED / "data", 4
 FOUND_M, FOUND_DB = 3200, 8
 MODELS = {

@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
+from noiselens.base.numerics.arrays import Mask
 from noiselens.errors import UserError
-from noiselens.numerics.arrays import Mask
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

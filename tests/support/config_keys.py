@@ -1,6 +1,6 @@
 """Every key that a config may hold, and every word that a key takes."""
 
-from noiselens.settings.schema import load_schema
+from noiselens.base.schema import load_schema
 
 
 def config_keys(schema=None, key=""):

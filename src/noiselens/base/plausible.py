@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from noiselens.base.layers import SLOWEST_M_S, Layer
 from noiselens.errors import UserError
-from noiselens.velocity.layers import SLOWEST_M_S, Layer
 
 
 def check_speed(key: str, speed_m_s: float | None) -> None:

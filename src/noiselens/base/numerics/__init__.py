@@ -1,0 +1,1 @@
+"""Small numerical tools that several stages use."""

@@ -1,1 +1,0 @@
-"""Small numerical tools that several methods share."""
