@@ -5,7 +5,7 @@ from scipy.optimize import minimize_scalar
 
 from noiselens.base.layers import Layer
 from noiselens.correlation.arrivals import earth_times_s, layered_time_s, with_picks
-from noiselens.correlation.spans import overlapping
+from noiselens.recordings.method.spans import overlapping
 
 LAYERS = [Layer(0, 4000), Layer(10_000, 8000)]
 

@@ -9,7 +9,7 @@ from noiselens.correlation.convergence import convergence
 from noiselens.correlation.events import Correlator, flanking, level
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.power import band_edges_hz, power_density
-from noiselens.correlation.segments import Segment
+from noiselens.recordings.method.segments import Segment
 
 FRAME = Frame(20, (1, 5), 8, 20)
 

@@ -12,8 +12,8 @@ from scipy import fft, signal
 from noiselens.correlation import tiles, windows
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.products import cross_spectra, to_lags
-from noiselens.correlation.segments import Segment
 from noiselens.correlation.stacking import STACKS
+from noiselens.recordings.method.segments import Segment
 
 PLACES = {"A": (0, 0), "B": (0, 0.01), "C": (0.03, 0), "D": (0.03, -0.04)}
 ENZ = [a + b for a in "ENZ" for b in "ENZ"]

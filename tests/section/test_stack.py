@@ -8,8 +8,8 @@ from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
+from noiselens.recordings.method.members import members
 from noiselens.section import multiples, smoothing, velocities
-from noiselens.section.members import members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.section.recipe import Recipe

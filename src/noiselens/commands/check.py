@@ -27,7 +27,7 @@ from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
 from noiselens.planning.survey import Survey, plan_survey
-from noiselens.section.members import members
+from noiselens.recordings.method.members import members
 
 MOST_LISTED = 100
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from noiselens.correlation.segments import Segment
+from noiselens.recordings.method.segments import Segment
 
 BANDS_A_DECADE = 20
 

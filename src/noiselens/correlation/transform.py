@@ -9,7 +9,7 @@ import scipy.fft
 
 from noiselens.base.numerics.tapers import cosine_ramp
 from noiselens.correlation.frame import TAPER, Frame
-from noiselens.correlation.segments import Segment
+from noiselens.recordings.method.segments import Segment
 
 PHASE_ERROR_RAD = 0.02  # timing errors below this at the band's top are not worth another transform
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.frame import TAPER, Frame
-from noiselens.correlation.segments import Segment
 from noiselens.correlation.transform import PHASE_ERROR_RAD
+from noiselens.recordings.method.segments import Segment
 
 WINDOWS_A_BATCH = 4  # the transform runs this many rows side by side
 CLIPPED = 0.01  # of a window's samples at its extreme values

@@ -7,9 +7,9 @@ import numpy as np
 
 from noiselens.base.numerics.tapers import cosine_ramp
 from noiselens.correlation.frame import Frame
-from noiselens.correlation.segments import Segment
 from noiselens.correlation.transform import transform_window
 from noiselens.correlation.unbroken import CLIPPED, unbroken_windows
+from noiselens.recordings.method.segments import Segment
 
 
 def _stretches(segments: Sequence[Segment]) -> list[tuple[float, float]]:

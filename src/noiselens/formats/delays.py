@@ -12,9 +12,9 @@ from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.files.tables import read_table
 from noiselens.base.geometry import Grid, Stations
 from noiselens.errors import UserError
-from noiselens.formats.names import NAME_COLUMNS, Names, station_names
 from noiselens.medium.delay_map import DelayMap
 from noiselens.medium.statics import Statics
+from noiselens.recordings.files.names import NAME_COLUMNS, Names, station_names
 
 COLUMNS = NAME_COLUMNS | {"delay_s": ("static", "statics", "time", "shift", "station_delay")}
 

@@ -11,7 +11,7 @@ import xarray as xr
 from noiselens.base.files.text import read_text
 from noiselens.base.projection import project
 from noiselens.errors import UserError
-from noiselens.formats.catalogue import read_catalogue
+from noiselens.recordings.files.catalogue import read_catalogue
 
 # How many lists wrap each of a geometry's lines.
 NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}

@@ -7,10 +7,10 @@ from pathlib import Path
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import misplaced
 from noiselens.errors import UserError
-from noiselens.formats.instruments import read_instruments
-from noiselens.formats.recordings.archive import Stamps, header_positions, index_files, stamp_files
-from noiselens.formats.stations import Positions, choose_positions
 from noiselens.inputs.manifests import Days, plan_days
+from noiselens.recordings.files.instruments import read_instruments
+from noiselens.recordings.files.stations import Positions, choose_positions
+from noiselens.recordings.files.waveforms.archive import Stamps, header_positions, index_files, stamp_files
 from noiselens.settings.noise import NoiseSettings
 
 

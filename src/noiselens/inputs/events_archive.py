@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from noiselens.base.geometry import Stations
-from noiselens.correlation.segments import Segment
-from noiselens.correlation.spans import overlapping
-from noiselens.formats.instruments import Epoch
-from noiselens.formats.recordings.narrowing import narrowed
-from noiselens.formats.recordings.pieces import Piece
-from noiselens.formats.recordings.reader import read_piece
 from noiselens.inputs.archive import open_recordings, stamp_recordings
+from noiselens.recordings.files.instruments import Epoch
+from noiselens.recordings.files.waveforms.narrowing import narrowed
+from noiselens.recordings.files.waveforms.pieces import Piece
+from noiselens.recordings.files.waveforms.reader import read_piece
+from noiselens.recordings.method.segments import Segment
+from noiselens.recordings.method.spans import overlapping
 from noiselens.settings.events import EventSettings
 
 

@@ -11,11 +11,11 @@ from noiselens.base.files.times import iso
 from noiselens.base.wording import listed
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.rotation import recorded_components
-from noiselens.correlation.spans import touching
 from noiselens.errors import UserError
-from noiselens.formats.catalogue import read_catalogue
 from noiselens.inputs.events_archive import Archive, open_archive
 from noiselens.inputs.events_timing import LARGEST_SHIFT_S, Event, timed_events
+from noiselens.recordings.files.catalogue import read_catalogue
+from noiselens.recordings.method.spans import touching
 from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.settings.limits import check_correlations
 

@@ -11,12 +11,12 @@ from noiselens.correlation.events import Cut, level
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.normalisation import working_rate_hz
 from noiselens.correlation.power import power_density
-from noiselens.correlation.segments import Segment, mend
 from noiselens.correlation.windows import coverage, window_spectra
 from noiselens.inputs.events_archive import Channel, within
 from noiselens.inputs.events_plan import Plan
 from noiselens.inputs.events_timing import Event
 from noiselens.inputs.ground_motion import Windowing, orient, remove_response
+from noiselens.recordings.method.segments import Segment, mend
 from noiselens.settings.events import EventSettings
 
 SPECTRA_STATIONS = 8  # so many, spread over the array, give the power spectra

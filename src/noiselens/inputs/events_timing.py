@@ -10,11 +10,11 @@ from noiselens.base.layers import Layer
 from noiselens.base.projection import project
 from noiselens.base.wording import listed
 from noiselens.correlation import arrivals
-from noiselens.correlation.spans import touching
 from noiselens.errors import UserError
-from noiselens.formats.catalogue import Catalogue, Quake
-from noiselens.formats.names import Names
 from noiselens.inputs.events_archive import Archive
+from noiselens.recordings.files.catalogue import Catalogue, Quake
+from noiselens.recordings.files.names import Names
+from noiselens.recordings.method.spans import touching
 from noiselens.settings.events import Borrowed, EventSettings
 
 LARGEST_SHIFT_S = 60.0  # between an event's P and the cut recording that is taken for it

@@ -9,8 +9,8 @@ import numpy as np
 
 from noiselens.correlation import normalisation
 from noiselens.correlation.frame import Frame
-from noiselens.correlation.orientation import channel_weights
-from noiselens.formats.instruments import Epoch, response_frequencies_hz
+from noiselens.recordings.files.instruments import Epoch, response_frequencies_hz
+from noiselens.recordings.method.orientation import channel_weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,11 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from noiselens.base.wording import some_days
-from noiselens.correlation.orientation import NOMINAL_DEG, channel_weights
-from noiselens.formats.instruments import Epoch, Instruments
-from noiselens.formats.recordings.archive import Stamps
-from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan, date_of
-from noiselens.formats.stations import Positions
+from noiselens.recordings.files.instruments import Epoch, Instruments
+from noiselens.recordings.files.stations import Positions
+from noiselens.recordings.files.waveforms.archive import Stamps
+from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece, Scan, date_of
+from noiselens.recordings.method.orientation import NOMINAL_DEG, channel_weights
 from noiselens.settings.noise import NoiseSettings
 
 ACCELEROMETERS = "NLG"

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from noiselens.correlation import normalisation
-from noiselens.correlation.segments import Segment, mend
 from noiselens.correlation.windows import coverage, window_spectra
-from noiselens.formats.instruments import Epoch
-from noiselens.formats.recordings.pieces import DAY_S, Piece
-from noiselens.formats.recordings.reader import read_piece
 from noiselens.inputs.ground_motion import Windowing, orient, remove_response
+from noiselens.recordings.files.instruments import Epoch
+from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece
+from noiselens.recordings.files.waveforms.reader import read_piece
+from noiselens.recordings.method.segments import Segment, mend
 from noiselens.settings.noise import NoiseSettings
 
 

@@ -10,7 +10,7 @@ from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout
 from noiselens.formats.imports import msnoise, native, noisepy, sac_pairs
 from noiselens.formats.imports.offer import Offer
-from noiselens.formats.stations import choose_positions
+from noiselens.recordings.files.stations import choose_positions
 from noiselens.settings.correlations import ImportSettings
 
 KEY = "correlations.files"

@@ -10,9 +10,9 @@ from noiselens.base.files import netcdf
 from noiselens.config import Config
 from noiselens.correlation.rotation import recorded_components
 from noiselens.formats.correlations import Layout, read_layout
-from noiselens.formats.recordings.pieces import DAY_S
 from noiselens.inputs.imaging import plan_spectra
 from noiselens.planning.survey import Survey
+from noiselens.recordings.files.waveforms.pieces import DAY_S
 from noiselens.settings.limits import check_correlations
 
 

@@ -10,13 +10,10 @@ from noiselens.base.convert import to_plain
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest, fingerprint
 from noiselens.base.geometry import Stations
-from noiselens.formats.recordings.archive import (
-    INDEX_VERSION,
-    Stamps,
-)
-from noiselens.formats.stations import Positions
 from noiselens.inputs.archive import open_recordings, stamp_recordings
 from noiselens.layout import STATE
+from noiselens.recordings.files.stations import Positions
+from noiselens.recordings.files.waveforms.archive import INDEX_VERSION, Stamps
 from noiselens.settings.noise import NoiseSettings
 
 

@@ -8,10 +8,10 @@ from noiselens.base.rounding import three_digits
 from noiselens.correlation.first_breaks import butterfly, first_break_speed_m_s
 from noiselens.correlation.stacks import Correlations
 from noiselens.errors import UserError
+from noiselens.recordings.method.members import FEWEST_STATIONS
 from noiselens.section import wavelet
 from noiselens.section.gathers import Gather, balanced, forward_share, lit_side
 from noiselens.section.line import Line, midpoint_step_m
-from noiselens.section.members import FEWEST_STATIONS
 from noiselens.section.recipe import Recipe
 
 WIDEST = 0.2  # of the line's length: stations farther from it are no line

@@ -1,6 +1,5 @@
 """The `noise` section."""
 
-import datetime
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -9,36 +8,13 @@ from noiselens.base.rounding import round_up
 from noiselens.correlation.frame import Frame
 from noiselens.correlation.rotation import recorded_components
 from noiselens.errors import UserError
+from noiselens.recordings.settings import DownloadSettings
 
 SUBSTACKS = 12  # a day and half, for the stacks that are not linear
 # Lengths that divide a day.
 ROUND_WINDOWS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14400, 43200, 86400)
 SPELLINGS = {"one-bit": "one_bit", "onebit": "one_bit", "running-mean": "running_mean"}
 SPELLINGS |= {"pws": "phase_weighted", "phase-weighted": "phase_weighted"}
-
-
-@dataclass(frozen=True)
-class DownloadSettings:
-    service: str
-    network: str
-    start: str
-    end: str
-    station: str = "*"
-    location: str = "*"
-    channel: str = "?H?,?P?"
-    attempts: int = 5
-
-    def __post_init__(self) -> None:
-        if not self.days:
-            raise UserError(f"noise.download.end: {self.end} is before the start, {self.start}")
-
-    @property
-    def days(self) -> list[str]:
-        try:
-            first, last = (datetime.date.fromisoformat(day) for day in (self.start, self.end))
-        except ValueError as error:
-            raise UserError(f"noise.download: start and end must be days, as YYYY-MM-DD ({error})") from None
-        return [str(first + datetime.timedelta(n)) for n in range((last - first).days + 1)]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "download": "recordings.jobs.download",
     "__main__": "steps.__main__",
 }
 
@@ -26,7 +27,9 @@ def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
     from noiselens.base.convert import to_typed
     from noiselens.base.files.netcdf import provenance
 
-    module, _, name = call["step"].partition(":")
+    module, _, name = (
+        call["step"].replace("download:correlate_day", "correlate_day:run_downloaded").partition(":")
+    )
     function = getattr(
         importlib.import_module("noiselens." + MOVED.get(module, f"steps.{module}")), name or "run"
     )

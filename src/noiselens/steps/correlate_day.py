@@ -25,8 +25,12 @@ from noiselens.correlation.tiles import (
     tile_size,
 )
 from noiselens.formats.daily import creating_daily
-from noiselens.formats.recordings.pieces import DAY_S, Piece
+from noiselens.inputs.manifests import plan_days
 from noiselens.inputs.noise_station import Day, station_spectra
+from noiselens.recordings.files.instruments import read_instruments
+from noiselens.recordings.files.stations import read_positions
+from noiselens.recordings.files.waveforms.archive import index_files, stamp_files
+from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece
 from noiselens.settings.noise import NoiseSettings
 
 
@@ -117,3 +121,17 @@ def _stack_row(
 
     list(pool.map(stack_tile, range(index, len(tiles))))
     file["correlation"][*slot, run], file["windows"][*slot, run] = traces, counts
+
+
+def run_downloaded(
+    receipt: Path, inventory: Path, daily: Path, stations: Path | None, settings: NoiseSettings, threads: int
+) -> None:
+    fetched = json.loads(receipt.read_bytes())
+    stamps = stamp_files(fetched["files"])
+    scans = index_files(stamps)
+    for scan in scans.values():  # a service sends whole records, which reach into the days on both sides
+        scan.pieces = [piece for piece in scan.pieces if piece.date == receipt.stem]
+    instruments = read_instruments(inventory, settings.response, settings.band_hz)
+    days = plan_days(scans, stamps, read_positions(stations or inventory), instruments, settings)
+    manifest = days.manifests.get(receipt.stem, {"day": 0, "stations": {}, "responses": {}})
+    correlate(manifest, daily, settings, threads, fetched["notes"] + instruments.notes + days.notes)

@@ -32,7 +32,7 @@ from noiselens.inputs.events_plan import Plan, plan_events
 from noiselens.inputs.events_station import Reader
 from noiselens.inputs.events_windows import Windows, read_windows
 from noiselens.layout import STATE
-from noiselens.section.members import members
+from noiselens.recordings.method.members import members
 from noiselens.settings.events import Borrowed, EventSettings
 
 WATCHED_STATIONS = 16  # their pairs show the convergence

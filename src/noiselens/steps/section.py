@@ -16,7 +16,7 @@ from noiselens.formats.exports.segy import write_segy
 from noiselens.formats.medium import read_medium
 from noiselens.formats.section import result_variables, working_variables
 from noiselens.formats.velocity_model import read_model
-from noiselens.section.members import matching, members
+from noiselens.recordings.method.members import matching, members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.settings.section import SectionSettings

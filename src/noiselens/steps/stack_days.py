@@ -15,7 +15,7 @@ from noiselens.correlation.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
 from noiselens.formats.correlations import Layout, creating_correlations, empty_pairs
 from noiselens.formats.daily import Daily, read_daily, read_pairs
-from noiselens.formats.stations import Positions, read_positions
+from noiselens.recordings.files.stations import Positions, read_positions
 from noiselens.settings.noise import NoiseSettings
 
 

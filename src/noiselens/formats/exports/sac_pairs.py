@@ -13,7 +13,7 @@ from noiselens.base.projection import unproject
 from noiselens.correlation.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
 from noiselens.formats.correlations import read_layout
-from noiselens.formats.recordings.sac import EVEL
+from noiselens.recordings.files.waveforms.sac import EVEL
 
 
 def write_sac_pairs(correlations: Path, folder: Path) -> int:

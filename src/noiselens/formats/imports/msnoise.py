@@ -12,7 +12,7 @@ import numpy as np
 
 from noiselens.errors import UserError
 from noiselens.formats.imports.offer import Offer, Trace, offer_traces
-from noiselens.formats.recordings.reader import read_piece, scan_file
+from noiselens.recordings.files.waveforms.reader import read_piece, scan_file
 
 STACK = re.compile(
     r"(?P<filter>.*)/(?P<kind>REF|\d{3}_DAYS)/(?P<component>[ENZRT]{2})/(?P<pair>[^/]+?)(?P<day>/[\d-]+)?"

@@ -11,7 +11,7 @@ from noiselens.base.files.tables import UNITS
 from noiselens.correlation.lags import centre_lags, reach
 from noiselens.errors import UserError
 from noiselens.formats.imports.offer import COMPONENTS, Offer
-from noiselens.formats.stations import Positions
+from noiselens.recordings.files.stations import Positions
 
 AXES = ("component", "pair", "lag")
 

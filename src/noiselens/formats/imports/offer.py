@@ -8,7 +8,7 @@ import numpy as np
 
 from noiselens.correlation.lags import centre_lags, reach
 from noiselens.errors import UserError
-from noiselens.formats.stations import Positions, Site
+from noiselens.recordings.files.stations import Positions, Site
 
 COMPONENTS = tuple(dict.fromkeys(a + b for letters in ("ZEN", "ZRT") for a in letters for b in letters))
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from noiselens.errors import UserError
 from noiselens.formats.imports.offer import COMPONENTS, Offer, Trace, offer_traces
-from noiselens.formats.recordings import sac
-from noiselens.formats.recordings.sac import EVEL, UNSET
-from noiselens.formats.stations import Site
+from noiselens.recordings.files.stations import Site
+from noiselens.recordings.files.waveforms import sac
+from noiselens.recordings.files.waveforms.sac import EVEL, UNSET
 
 FILLERS = {"COR", "CORR", "XCOR", "XCORR", "CCF", "NCF", "EGF", "STACK", "STACKED", "SAC", "LINEAR", "PWS"}
 

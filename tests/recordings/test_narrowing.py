@@ -4,8 +4,8 @@ import numpy as np
 import obspy
 import pytest
 
-from noiselens.formats.recordings.narrowing import narrowed
-from noiselens.formats.recordings.reader import read_piece, scan_file
+from noiselens.recordings.files.waveforms.narrowing import narrowed
+from noiselens.recordings.files.waveforms.reader import read_piece, scan_file
 
 
 def records(station, length):

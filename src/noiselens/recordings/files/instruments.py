@@ -10,8 +10,8 @@ import numpy as np
 
 from noiselens.base.files.finding import digest
 from noiselens.errors import UserError
-from noiselens.formats.names import Names
-from noiselens.formats.stationxml import is_xml, read_inventory
+from noiselens.recordings.files.names import Names
+from noiselens.recordings.files.stationxml import is_xml, read_inventory
 
 RESPONSE_POINTS = 200
 FOREVER_S = 1e12

@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 
 import pymseed
 
-from noiselens.correlation.segments import Segment
-from noiselens.formats.recordings.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.method.segments import Segment
 
 RANGE_BYTES = 8 << 20
 LONGEST_RECORD = 1 << 17

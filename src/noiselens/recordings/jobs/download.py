@@ -1,4 +1,4 @@
-"""Fetch a survey day by day, and correlate the days that were fetched."""
+"""Fetch a survey from an FDSN service, day by day."""
 
 import json
 from pathlib import Path
@@ -6,16 +6,11 @@ from urllib.parse import quote
 
 from noiselens.base.files.atomic import atomic, write_text
 from noiselens.base.log import progress
-from noiselens.correlation.orientation import channel_weights
 from noiselens.errors import UserError
-from noiselens.formats.fdsn import Service
-from noiselens.formats.instruments import read_instruments
-from noiselens.formats.recordings.archive import index_files, stamp_files
-from noiselens.formats.stations import read_positions
-from noiselens.formats.stationxml import read_inventory
-from noiselens.inputs.manifests import plan_days
-from noiselens.settings.noise import DownloadSettings, NoiseSettings
-from noiselens.steps.correlate_day import correlate
+from noiselens.recordings.files.fdsn import Service
+from noiselens.recordings.files.stationxml import read_inventory
+from noiselens.recordings.method.orientation import channel_weights
+from noiselens.recordings.settings import DownloadSettings
 
 
 def inventory(stations: Path, settings: DownloadSettings) -> None:
@@ -66,17 +61,3 @@ def _of_use(dip_deg: float | None, letters: str) -> bool:
         return True
     vertical, level = (channel_weights([(0.0, dip_deg)], letter) is not None for letter in "ZN")
     return "Z" in letters if vertical else letters != "Z" if level else True
-
-
-def correlate_day(
-    receipt: Path, inventory: Path, daily: Path, stations: Path | None, settings: NoiseSettings, threads: int
-) -> None:
-    fetched = json.loads(receipt.read_bytes())
-    stamps = stamp_files(fetched["files"])
-    scans = index_files(stamps)
-    for scan in scans.values():  # a service sends whole records, which reach into the days on both sides
-        scan.pieces = [piece for piece in scan.pieces if piece.date == receipt.stem]
-    instruments = read_instruments(inventory, settings.response, settings.band_hz)
-    days = plan_days(scans, stamps, read_positions(stations or inventory), instruments, settings)
-    manifest = days.manifests.get(receipt.stem, {"day": 0, "stations": {}, "responses": {}})
-    correlate(manifest, daily, settings, threads, fetched["notes"] + instruments.notes + days.notes)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from noiselens.formats.recordings.pieces import Piece
+from noiselens.recordings.files.waveforms.pieces import Piece
 
 SHORTEST_RECORD = 128
 

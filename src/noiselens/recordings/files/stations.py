@@ -11,8 +11,8 @@ from noiselens.base.files.tables import read_table
 from noiselens.base.geometry import Stations
 from noiselens.base.projection import apart_m, local_projection, project
 from noiselens.errors import UserError
-from noiselens.formats.names import NAME_COLUMNS, Names, station_names
-from noiselens.formats.stationxml import is_xml, read_inventory
+from noiselens.recordings.files.names import NAME_COLUMNS, Names, station_names
+from noiselens.recordings.files.stationxml import is_xml, read_inventory
 
 COLUMNS = NAME_COLUMNS | {
     "x_m": ("east", "easting", "utm_x", "utm_e"),

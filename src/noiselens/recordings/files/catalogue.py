@@ -13,8 +13,8 @@ from noiselens.base.files.tables import MISSING, Table, read_table
 from noiselens.base.files.text import read_text
 from noiselens.base.files.times import TIME_COLUMNS, iso, read_times
 from noiselens.errors import UserError
-from noiselens.formats import stations
-from noiselens.formats.names import NAME_COLUMNS, station_names
+from noiselens.recordings.files import stations
+from noiselens.recordings.files.names import NAME_COLUMNS, station_names
 
 DEEPEST_KM = 800
 EVENT_COLUMN = {"event": ("event_id", "evid", "event_name")}

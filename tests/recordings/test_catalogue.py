@@ -3,7 +3,7 @@ from obspy import UTCDateTime
 from obspy.core import event as quakeml
 
 from noiselens.errors import UserError
-from noiselens.formats.catalogue import read_catalogue
+from noiselens.recordings.files.catalogue import read_catalogue
 
 TIME = UTCDateTime("2022-06-17T20:28:41.5")
 

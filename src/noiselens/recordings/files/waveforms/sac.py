@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from noiselens.base.rounding import significant
-from noiselens.correlation.segments import Segment
-from noiselens.formats.recordings.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.method.segments import Segment
 
 HEADER_BYTES = 632
 VERSION_AT = slice(304, 308)

@@ -21,7 +21,7 @@ from recordings import (
 )
 
 from noiselens.errors import UserError
-from noiselens.formats.recordings import reader
+from noiselens.recordings.files.waveforms import reader
 
 B = trace("B")
 

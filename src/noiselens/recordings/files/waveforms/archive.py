@@ -11,8 +11,8 @@ from typing import Any
 
 from noiselens.base.files.atomic import write_text
 from noiselens.base.log import progress
-from noiselens.formats.recordings.pieces import Piece, Scan
-from noiselens.formats.stations import Positions
+from noiselens.recordings.files.stations import Positions
+from noiselens.recordings.files.waveforms.pieces import Piece, Scan
 
 INDEX_VERSION = 1
 SAVE_EVERY_S = 60
@@ -35,7 +35,7 @@ def stamp_files(paths: Iterable[str]) -> Stamps:
 
 def index_files(stamps: Stamps, cache: Path | None = None) -> dict[str, Scan]:
     """Scan the files that `cache` does not hold with the same stamp."""
-    from noiselens.formats.recordings.reader import scan_file
+    from noiselens.recordings.files.waveforms.reader import scan_file
 
     try:
         version, known = json.loads(cache.read_bytes()) if cache else (None, {})

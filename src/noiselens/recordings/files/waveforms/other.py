@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from noiselens.correlation.segments import Segment
-from noiselens.formats.recordings.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.method.segments import Segment
 
 UNSAFE = {"PICKLE"}  # even asking whether a file is one runs the code in it
 

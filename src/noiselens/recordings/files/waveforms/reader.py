@@ -6,9 +6,9 @@ import threading
 import time
 from contextlib import nullcontext
 
-from noiselens.correlation.segments import Segment
-from noiselens.formats.recordings import miniseed, other, sac
-from noiselens.formats.recordings.pieces import DAY_S, Piece, Scan
+from noiselens.recordings.files.waveforms import miniseed, other, sac
+from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece, Scan
+from noiselens.recordings.method.segments import Segment
 
 READERS = {"miniseed": miniseed, "sac": sac, "other": other}
 OBSPY = threading.Lock()  # its readers are not made for threads, and hold whole files

@@ -1,0 +1,1 @@
+"""Archives of waveforms, the stations and instruments that recorded them, and their download."""

@@ -1,0 +1,1 @@
+"""Readers of waveforms, stations, instruments and catalogues."""

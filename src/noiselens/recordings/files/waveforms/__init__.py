@@ -1,0 +1,1 @@
+"""One reader a waveform format, and the index of an archive."""

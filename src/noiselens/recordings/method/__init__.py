@@ -1,0 +1,1 @@
+"""Sound samples, oriented channels and spans of time, as functions of arrays."""
