@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
 from benchmarks.measure import RESULTS, megabytes, run
 from noiselens.base.geometry import Grid
+from noiselens.correlation.method.responses import Band, Responses
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
-from noiselens.matrix.responses import Band, Responses
 
 FOLDER = RESULTS / "depths"
 

@@ -8,7 +8,7 @@ import obspy
 from benchmarks.measure import RESULTS
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
-from noiselens.formats.correlations import Layout, creating_correlations
+from noiselens.correlation.files.correlations import Layout, creating_correlations
 from noiselens.synthetic.crust import Crust, echo_spectra
 
 START = obspy.UTCDateTime(2013, 1, 1)

@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.inputs import archive, array
 from benchmarks.measure import RESULTS, megabytes, run
-from noiselens.correlation.products import cross_spectra
-from noiselens.correlation.tiles import tile_size
-from noiselens.settings.noise import NoiseSettings
+from noiselens.correlation.method.products import cross_spectra
+from noiselens.correlation.method.tiles import tile_size
+from noiselens.correlation.settings.noise import NoiseSettings
 
 FOLDER = RESULTS / "nodes"
 NOISE = {"components": ["ZZ"], "band_hz": [10, 20], "max_lag_s": 5, "rate_hz": 50}

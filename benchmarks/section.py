@@ -15,7 +15,7 @@ from driving import run
 from obspy.taup import TauPyModel
 from threadpoolctl import threadpool_limits
 
-from noiselens.correlation import mdd
+from noiselens.correlation.method import mdd
 from noiselens.section import migration
 
 TARGET_S = 60.0

@@ -22,8 +22,8 @@ from noiselens.base.files.datasets import as_file, read_dataset, to_contents, to
 from noiselens.base.layers import Layer, layers_above
 from noiselens.base.log import log
 from noiselens.base.schema import load_schema, normalise
+from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.correlations import read_layout
 from noiselens.formats.spectra import header_of
 from noiselens.matrix.propagator import Medium
 from noiselens.matrix.scene import Plane

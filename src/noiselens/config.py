@@ -8,12 +8,12 @@ from typing import Any
 from noiselens.base.convert import to_typed
 from noiselens.base.files.yaml_text import read_yaml
 from noiselens.base.schema import load_schema, normalise
+from noiselens.correlation.settings.events import Borrowed, EventSettings
+from noiselens.correlation.settings.imports import ImportSettings
+from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
-from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.dispersion import DispersionSettings
-from noiselens.settings.events import Borrowed, EventSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
-from noiselens.settings.noise import NoiseSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.scales import check_lengths
 from noiselens.settings.section import SectionSettings

@@ -11,12 +11,12 @@ import xarray as xr
 from noiselens.base.convert import part_of, to_plain
 from noiselens.base.files.datasets import as_file, read_dataset, to_dataset
 from noiselens.base.layers import layers_above
+from noiselens.correlation.files.correlations import read_layout
+from noiselens.correlation.method.responses import Responses
 from noiselens.errors import UserError
-from noiselens.formats.correlations import read_layout
 from noiselens.formats.delays import statics_of
 from noiselens.formats.spectra import Header, header_of
 from noiselens.matrix.propagator import Medium
-from noiselens.matrix.responses import Responses
 from noiselens.medium.statics import Statics
 from noiselens.settings.image import Guides, ImageSettings, SpectraSettings
 from noiselens.settings.velocity import VelocitySettings

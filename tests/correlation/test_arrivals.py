@@ -4,7 +4,7 @@ from obspy.taup import TauPyModel
 from scipy.optimize import minimize_scalar
 
 from noiselens.base.layers import Layer
-from noiselens.correlation.arrivals import earth_times_s, layered_time_s, with_picks
+from noiselens.correlation.method.arrivals import earth_times_s, layered_time_s, with_picks
 from noiselens.recordings.method.spans import overlapping
 
 LAYERS = [Layer(0, 4000), Layer(10_000, 8000)]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from noiselens.correlation.components import find_component
+from noiselens.correlation.method.components import find_component
 
 ON_MAP, ON_PATH = ("EE", "EN", "NE", "NN"), ("RR", "RT", "TR", "TT")
 

@@ -4,11 +4,11 @@ from pylops_peers import deconvolution
 from scipy.signal import welch
 
 from noiselens.base.geometry import Stations
-from noiselens.correlation import mdd
-from noiselens.correlation.convergence import convergence
-from noiselens.correlation.events import Correlator, flanking, level
-from noiselens.correlation.frame import Frame
-from noiselens.correlation.power import band_edges_hz, power_density
+from noiselens.correlation.method import mdd
+from noiselens.correlation.method.convergence import convergence
+from noiselens.correlation.method.events import Correlator, flanking, level
+from noiselens.correlation.method.frame import Frame
+from noiselens.correlation.method.power import band_edges_hz, power_density
 from noiselens.recordings.method.segments import Segment
 
 FRAME = Frame(20, (1, 5), 8, 20)

@@ -9,10 +9,10 @@ from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 from recordings import DELAY_S, SECONDS, START, archive, correlate, motion, pair, peak_lag_s, trace, write
 from scipy import fft, signal
 
-from noiselens.correlation import tiles, windows
-from noiselens.correlation.frame import Frame
-from noiselens.correlation.products import cross_spectra, to_lags
-from noiselens.correlation.stacking import STACKS
+from noiselens.correlation.method import tiles, windows
+from noiselens.correlation.method.frame import Frame
+from noiselens.correlation.method.products import cross_spectra, to_lags
+from noiselens.correlation.method.stacking import STACKS
 from noiselens.recordings.method.segments import Segment
 
 PLACES = {"A": (0, 0), "B": (0, 0.01), "C": (0.03, 0), "D": (0.03, -0.04)}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import hilbert
 
+from noiselens.correlation.method.responses import Band
+from noiselens.correlation.method.splitting import SPLITS, split
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.responses import Band
-from noiselens.matrix.splitting import SPLITS, split
 
 LAG_S = np.arange(201) / 10
 RNG = np.random.default_rng(0)

@@ -21,13 +21,13 @@ from surveys import (
 
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.responses import FULL
 from noiselens.matrix.corrections.chains import CHAINS, stages_of
 from noiselens.matrix.corrections.full_field import entropy_bits, full_field
 from noiselens.matrix.guided_statics import fit_statics
 from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
 from noiselens.matrix.plane_waves import INPUT, FarField, Law, PlaneWaves
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import FULL
 from noiselens.matrix.scene import Scene
 from noiselens.matrix.validation import correct
 

@@ -5,11 +5,11 @@ from surveys import DEPTH_M, FREQUENCY_HZ, GRID, LAYERS, array, delays, echoes, 
 from noiselens.base.geometry import Grid, diffraction_limit_m
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.responses import FULL
 from noiselens.matrix.focusing import ideal_spread
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
 from noiselens.matrix.resolution import measure_spread
-from noiselens.matrix.responses import FULL
 from noiselens.matrix.slowness import array_slowness_power, focused_spectra, wavenumber_axes
 from noiselens.matrix.velocity_scan import best_velocity, focusing
 

@@ -6,7 +6,7 @@ from scipy.signal import hilbert
 
 from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import members
 from noiselens.section import multiples, smoothing, velocities

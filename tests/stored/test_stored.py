@@ -14,14 +14,15 @@ from noiselens.base.files.netcdf import FORMAT_VERSION
 from noiselens.base.layers import Layer
 from noiselens.cli import main
 from noiselens.config import read_config
+from noiselens.correlation.files.daily import read_daily, read_pairs
+from noiselens.correlation.jobs import imports as import_stacks
+from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.formats.curves import read_curves
-from noiselens.formats.daily import read_daily, read_pairs
 from noiselens.formats.inversion import read_inversion
 from noiselens.formats.velocity_model import read_model
-from noiselens.settings.correlations import ImportSettings
 from noiselens.settings.image import CorrectionSettings
 from noiselens.settings.report import ReportSettings
-from noiselens.steps import correct, gather_image, import_stacks, report
+from noiselens.steps import correct, gather_image, report
 
 
 @pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))

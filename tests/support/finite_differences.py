@@ -3,7 +3,7 @@
 import numpy as np
 
 from noiselens.base.geometry import Stations
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.method.stacks import Correlations
 
 SPONGE_CELLS = 14
 

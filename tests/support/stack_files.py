@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from noiselens.correlation.stacks import Correlations
-from noiselens.formats.correlations import Layout, creating_correlations
+from noiselens.correlation.files.correlations import Layout, creating_correlations
+from noiselens.correlation.method.stacks import Correlations
 
 
 def write_correlations(

@@ -12,7 +12,7 @@ import pytest
 from scipy import fft, linalg, special
 
 from noiselens.base.geometry import Stations
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.velocity.surface.gather import Gather, Pairs
 
 QUALITY = 30.0

@@ -9,13 +9,13 @@ from stack_files import write_correlations
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.method.responses import Band, Responses
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.focusing import focus
 from noiselens.matrix.noise_floor import clutter_floor, trust_threshold
 from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Band, Responses
 from noiselens.matrix.scene import Plane
 from noiselens.matrix.validation import correct
 from noiselens.synthetic.crust import Crust, echo_spectra

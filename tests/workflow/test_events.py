@@ -11,10 +11,10 @@ from obspy.core import inventory
 from scipy.signal import butter, correlate, sosfiltfilt
 
 from noiselens.config import to_config
-from noiselens.correlation import tiles
+from noiselens.correlation.files.events.plan import plan_events
+from noiselens.correlation.jobs import events as step
+from noiselens.correlation.method import tiles
 from noiselens.errors import UserError
-from noiselens.inputs.events_plan import plan_events
-from noiselens.steps import events as step
 
 RATE_HZ, X_M = 40, 400.0 * np.arange(4)
 KEYS = {"components": ["ZZ"], "band_hz": [2, 10], "max_lag_s": 2}

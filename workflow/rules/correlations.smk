@@ -6,7 +6,7 @@ from noiselens.base.files.finding import fingerprint
 from noiselens.base.files.finding import watched_files
 from noiselens.planning import costs
 from noiselens.planning.size import Sizer
-from noiselens.planning.survey import plan_survey
+from noiselens.correlation.files.survey import plan_survey
 
 NOISE = SETTINGS.noise
 SURVEY = None

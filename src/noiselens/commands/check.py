@@ -15,18 +15,18 @@ from noiselens.base.layers import vertical_time_s
 from noiselens.base.rounding import size_text, three_digits
 from noiselens.base.wording import listed
 from noiselens.config import Config, read_config
-from noiselens.formats.correlations import Layout
+from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.files.events.plan import Plan, plan_events
+from noiselens.correlation.files.imports.placing import open_offer, place
+from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.formats.delays import read_delays
 from noiselens.formats.picks import read_picks
 from noiselens.formats.velocity_model import read_model
-from noiselens.inputs.events_plan import Plan, plan_events
 from noiselens.inputs.presence import require_inputs
-from noiselens.inputs.stacks import open_offer, place
 from noiselens.layout import STATE
 from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
-from noiselens.planning.survey import Survey, plan_survey
 from noiselens.recordings.method.members import members
 
 MOST_LISTED = 100

@@ -6,9 +6,9 @@ import xarray as xr
 
 from noiselens.base.drawing.planes import AXES
 from noiselens.base.files import netcdf
+from noiselens.correlation.files.sac_export import write_sac_pairs
 from noiselens.errors import UserError
 from noiselens.formats.exports import volumes
-from noiselens.formats.exports.sac_pairs import write_sac_pairs
 from noiselens.report.publication import field_of
 
 

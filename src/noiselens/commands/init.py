@@ -8,16 +8,16 @@ from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import Stations, misplaced
 from noiselens.base.log import warn
 from noiselens.commands.proposals import for_recordings, for_stacks, quoted
+from noiselens.correlation.files.imports import msnoise, noisepy
+from noiselens.correlation.files.imports.placing import open_offer, place
+from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
-from noiselens.formats.imports import msnoise, noisepy
 from noiselens.formats.picks import read_picks
-from noiselens.inputs.stacks import open_offer, place
 from noiselens.recordings.files.catalogue import read_catalogue
 from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 from noiselens.recordings.files.waveforms import sac
 from noiselens.recordings.files.waveforms.archive import header_positions, index_files, stamp_files
 from noiselens.recordings.files.waveforms.pieces import Scan
-from noiselens.settings.correlations import ImportSettings
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")
 HEAD = """# Written by `noiselens init`. config/README.md in noiselens describes every key.

@@ -8,10 +8,10 @@ import numpy as np
 
 from noiselens.base.geometry import Stations
 from noiselens.base.rounding import round_up, significant, three_digits
-from noiselens.formats.correlations import Layout
+from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
 from noiselens.recordings.files.waveforms.pieces import Piece
 from noiselens.recordings.method.spans import overlapping
-from noiselens.settings.noise import ROUND_WINDOWS_S
 
 NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient
 LEAST_WINDOWS = 8

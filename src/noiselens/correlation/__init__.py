@@ -1,1 +1,1 @@
-"""From recordings to stacked correlations."""
+"""From noise, earthquakes or other tools' stacks to correlations.nc."""

@@ -7,10 +7,10 @@ import netCDF4
 import numpy as np
 
 from noiselens.base.files import netcdf
-from noiselens.correlation.rotation import recorded_components, rotate
-from noiselens.correlation.stacks import pair_azimuth_rad
+from noiselens.correlation.files.correlations import Layout, read_layout
+from noiselens.correlation.method.rotation import recorded_components, rotate
+from noiselens.correlation.method.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
-from noiselens.formats.correlations import Layout, read_layout
 from noiselens.velocity.surface.gather import RAYLEIGH_COMPONENTS, Gather, Pairs, choose_pairs, waves_in
 
 FEWEST_PAIRS = 3

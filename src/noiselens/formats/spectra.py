@@ -11,9 +11,9 @@ from noiselens.base.files import netcdf
 from noiselens.base.files.axes import grid_axes, read_grid, read_stations, station_variables
 from noiselens.base.files.netcdf import DECIBELS, Variable, variable
 from noiselens.base.geometry import Grid, Stations
+from noiselens.correlation.method.responses import Band, Responses
 from noiselens.matrix.clutter import Clutter
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.responses import Band, Responses
 from noiselens.medium.statics import Statics
 
 MOST_LAGS_SHOWN = 200

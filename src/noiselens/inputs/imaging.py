@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from noiselens.base.geometry import farthest_m
-from noiselens.correlation.components import Component, find_component
-from noiselens.correlation.rotation import recorded_components
-from noiselens.correlation.stacks import pair_azimuth_rad
+from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.method.components import Component, find_component
+from noiselens.correlation.method.responses import Band
+from noiselens.correlation.method.rotation import recorded_components
+from noiselens.correlation.method.splitting import fold
+from noiselens.correlation.method.stacks import pair_azimuth_rad
 from noiselens.errors import UserError
-from noiselens.formats.correlations import Layout
 from noiselens.formats.spectra import Header
 from noiselens.matrix import defaults
 from noiselens.matrix.clutter import Stacks
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.responses import Band
-from noiselens.matrix.splitting import fold
 from noiselens.settings.image import SpectraSettings
 from noiselens.settings.limits import check_image
 

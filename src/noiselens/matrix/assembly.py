@@ -6,9 +6,9 @@ import numpy as np
 
 from noiselens.base.geometry import Stations
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.splitting import SPLITS, fold, split
 from noiselens.matrix.clutter import Clutter, Stacks, passband
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.matrix.splitting import SPLITS, fold, split
 
 BEAMED_SOURCES = 24
 

@@ -12,8 +12,8 @@ from scipy import fft, ndimage
 from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.numerics.tapers import cubic_ramp
 from noiselens.base.numerics.waves import power
-from noiselens.matrix.responses import Band
-from noiselens.matrix.splitting import half_difference
+from noiselens.correlation.method.responses import Band
+from noiselens.correlation.method.splitting import half_difference
 
 MOST_OFFSETS = 200
 # Standard deviations of the smoothing along lag, over the bandwidth: about half a pulse, and a whole one.

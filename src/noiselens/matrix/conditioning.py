@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from noiselens.base.numerics.tapers import cubic_ramp
-from noiselens.matrix.responses import Band
+from noiselens.correlation.method.responses import Band
 
 
 @dataclass(frozen=True, eq=False)

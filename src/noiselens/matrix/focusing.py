@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.responses import FULL, NULL, Responses
 from noiselens.matrix.noise_floor import noise_floor
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import Spread, measure_spread
-from noiselens.matrix.responses import FULL, NULL, Responses
 from noiselens.matrix.scene import resolution_cell_m
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.responses import FULL, Band, Responses
+from noiselens.correlation.method.splitting import pair_signs
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import smooth
-from noiselens.matrix.responses import FULL, Band, Responses
-from noiselens.matrix.splitting import pair_signs
 
 GATE_PULSES = 1.5  # between the echo times that are averaged: far enough apart to be independent
 GATES_AVERAGED = 3

@@ -10,8 +10,8 @@ from itertools import islice, pairwise
 import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
+from noiselens.correlation.method.responses import FULL, Mix, Responses
 from noiselens.matrix.propagator import Propagator
-from noiselens.matrix.responses import FULL, Mix, Responses
 from noiselens.matrix.skeleton import Skeleton, find_skeleton, real_times
 
 TOLERANCE = 1.5e-3

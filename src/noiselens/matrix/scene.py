@@ -8,10 +8,10 @@ import numpy as np
 
 from noiselens.base.geometry import Grid, diffraction_limit_m, farthest_m
 from noiselens.base.numerics.waves import power
+from noiselens.correlation.method.responses import Band, Mix, Responses, mixed
 from noiselens.matrix.defaults import image_grid
 from noiselens.matrix.plane_waves import FarField, Law, PlaneWaves
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Band, Mix, Responses, mixed
 
 ENERGY_IN_WAVES = 0.97
 WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km

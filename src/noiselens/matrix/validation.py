@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.base.numerics.waves import gain_db, power
+from noiselens.correlation.method.responses import FULL, HALVES, NULL, Mix
+from noiselens.correlation.method.splitting import pair_signs
 from noiselens.matrix.corrections.chains import Stage
 from noiselens.matrix.corrections.safety import Support
 from noiselens.matrix.noise_floor import independent_cells, local_mean
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import FULL, HALVES, NULL, Mix
 from noiselens.matrix.scene import Plane, Scene
-from noiselens.matrix.splitting import pair_signs
 
 STANDARD_ERRORS = 3.0
 FADE_DB = 1.0  # above its least gain, a law comes in by degrees over this much more

@@ -6,7 +6,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid, diffraction_limit_m, principal_axes
 from noiselens.base.numerics.waves import phasor, power
-from noiselens.matrix.responses import Responses
+from noiselens.correlation.method.responses import Responses
 
 MOST_MIDPOINTS = 150
 BRIGHTEST = 8

@@ -13,8 +13,8 @@ import numpy as np
 from noiselens.base.geometry import diffraction_limit_m, principal_axes
 from noiselens.base.numerics.interpolation import peak_shift
 from noiselens.base.numerics.waves import phasor, power
-from noiselens.matrix.responses import FULL, Mix, Responses, mixed
-from noiselens.matrix.splitting import pair_signs
+from noiselens.correlation.method.responses import FULL, Mix, Responses, mixed
+from noiselens.correlation.method.splitting import pair_signs
 from noiselens.medium.delay_map import DelayMap
 
 SPEED_RANGE = (0.8, 2.5)  # of the mean speed above an echo, over the top layer's

@@ -8,7 +8,7 @@ import numpy as np
 
 from noiselens.base.numerics.interpolation import peak_shift
 from noiselens.base.numerics.waves import phasor, power
-from noiselens.matrix.responses import Mix, Responses
+from noiselens.correlation.method.responses import Mix, Responses
 
 NEIGHBOURS = 6
 BOUND_PERIODS = 3.0  # between two stations

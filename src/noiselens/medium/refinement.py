@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
+from noiselens.correlation.method.responses import FULL, Mix, Responses
 from noiselens.matrix.corrections.station_delays import fit_delays
-from noiselens.matrix.responses import FULL, Mix, Responses
 from noiselens.medium.delay_map import DelayMap
 from noiselens.medium.echo_search import Echoes, EchoSearch
 from noiselens.medium.neighbours import neighbour_delays

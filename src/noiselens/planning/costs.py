@@ -6,7 +6,7 @@ doubles both requests on a retry.
 
 from dataclasses import dataclass
 
-from noiselens.correlation.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
+from noiselens.correlation.method.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
 from noiselens.planning.size import Size
 
 FLOPS = 3e10

@@ -8,12 +8,12 @@ import numpy as np
 
 from noiselens.base.files import netcdf
 from noiselens.config import Config
-from noiselens.correlation.rotation import recorded_components
-from noiselens.formats.correlations import Layout, read_layout
+from noiselens.correlation.files.correlations import Layout, read_layout
+from noiselens.correlation.files.survey import Survey
+from noiselens.correlation.method.rotation import recorded_components
+from noiselens.correlation.settings.limits import check_correlations
 from noiselens.inputs.imaging import plan_spectra
-from noiselens.planning.survey import Survey
 from noiselens.recordings.files.waveforms.pieces import DAY_S
-from noiselens.settings.limits import check_correlations
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from noiselens.base.rounding import three_digits
-from noiselens.correlation.first_breaks import butterfly, first_break_speed_m_s
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.method.first_breaks import butterfly, first_break_speed_m_s
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import FEWEST_STATIONS
 from noiselens.section import wavelet

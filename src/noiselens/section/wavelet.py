@@ -5,7 +5,7 @@ import scipy.fft
 
 from noiselens.base.numerics.smoothing import running_mean
 from noiselens.base.rounding import significant
-from noiselens.correlation.frame import Frame
+from noiselens.correlation.method.frame import Frame
 
 SAMPLES_A_PERIOD = 8  # at the band's top, so that moveout may interpolate linearly
 WAVELET_WIDTHS = 4  # half the length of a source's wavelet, in inverse bandwidths

@@ -3,10 +3,8 @@
 from noiselens.base.rounding import size_text
 from noiselens.errors import UserError
 
-MOST_STATIONS = 10_000
 MOST_POINTS = 65_536  # at one depth
 MOST_DEPTHS = 10_000
-MOST_LAGS = 2_000_001
 MOST_SPECTRA_BYTES = 500e9
 
 
@@ -21,20 +19,6 @@ def check_grid(points: int, depths: int = 1) -> None:
             f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Each "
             f"depth would need about {size_text(40 * points**2)} of memory. Use a coarser step, or image in "
             "tiles"
-        )
-
-
-def check_correlations(key: str, stations: int, lags: int, components: int) -> None:
-    size = size_text(6.0 * stations * (stations + 1) * lags * components)
-    if stations > MOST_STATIONS:
-        raise UserError(
-            f"stations: {stations:,} are past the limit of {MOST_STATIONS:,}. Their correlations would fill "
-            f"{size}"
-        )
-    if lags > MOST_LAGS:
-        raise UserError(
-            f"{key}.max_lag_s: {lags:,} lags are past the limit of {MOST_LAGS:,}. The correlations would "
-            f"fill {size}"
         )
 
 

@@ -15,6 +15,10 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "correlate_day": "correlation.jobs.days",
+    "stack_days": "correlation.jobs.stack",
+    "events": "correlation.jobs.events",
+    "import_stacks": "correlation.jobs.imports",
     "download": "recordings.jobs.download",
     "__main__": "steps.__main__",
 }

@@ -7,10 +7,10 @@ import numpy as np
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, variable
 from noiselens.base.layers import Layer
+from noiselens.correlation.method.responses import Responses
 from noiselens.formats.delays import statics_of, statics_variables
 from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.matrix.corrections.station_delays import NOTHING_PERIODS
-from noiselens.matrix.responses import Responses
 from noiselens.medium.delay_map import DelayMap
 from noiselens.medium.refinement import Refined, refine
 from noiselens.medium.statics import Statics

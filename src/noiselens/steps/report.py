@@ -11,17 +11,19 @@ from noiselens.base.drawing.parts import styled
 from noiselens.base.files import netcdf
 from noiselens.base.files.atomic import write_text
 from noiselens.base.log import VERDICT_MARK, log
-from noiselens.correlation.gathers import BinnedGather
+from noiselens.correlation.figures import quality as correlations
+from noiselens.correlation.files.correlations import Layout, read_layout
+from noiselens.correlation.method.gathers import BinnedGather
 from noiselens.errors import UserError
-from noiselens.formats.correlations import Layout, read_layout
 from noiselens.formats.overlays import add_overlays
-from noiselens.report import correlations, explorer, focusing, image, medium, verdict
+from noiselens.report import explorer, focusing, image, medium, verdict
 from noiselens.report.page import render
 from noiselens.settings.report import ReportSettings
 
 MOST_PAIRS_SHOWN = 50_000
 # The order of the page. Each name is a rule's entry in REPORTED, and a module of noiselens.report
 # with `sections(dataset)`. A list of files gives one call each.
+MOVED = {"events": "correlation.figures.events"}
 STAGES = ("velocity_scan", "events", "dispersion", "tomography", "section")
 
 
@@ -49,7 +51,9 @@ def run(
         log.debug("%s%s", VERDICT_MARK, sections[0].paragraphs[0])
     for stage in STAGES:
         for path in paths.get(stage, []):
-            sections += importlib.import_module(f"noiselens.report.{stage}").sections(netcdf.load(path))
+            sections += importlib.import_module("noiselens." + MOVED.get(stage, f"report.{stage}")).sections(
+                netcdf.load(path)
+            )
     own_notes, chosen = netcdf.read_remarks(*(path for group in paths.values() for path in group))
     notes += own_notes
     write_text(page, render(sections, list(dict.fromkeys(notes)), chosen, settings, netcdf.versions()))

@@ -9,9 +9,9 @@ from noiselens.base.files import netcdf
 from noiselens.base.files.axes import line_variables, station_variables
 from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer, vertical_time_s
-from noiselens.correlation.stacks import Correlations
+from noiselens.correlation.files.correlations import read_layout
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.formats.correlations import read_layout
 from noiselens.formats.exports.segy import write_segy
 from noiselens.formats.medium import read_medium
 from noiselens.formats.section import result_variables, working_variables

@@ -9,8 +9,8 @@ from noiselens.base.files.axes import depth_axis, grid_axes
 from noiselens.base.files.netcdf import variable
 from noiselens.base.geometry import Grid
 from noiselens.base.layers import Layer
+from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.correlations import read_layout
 from noiselens.formats.medium import layer_variables
 from noiselens.formats.surface_mesh import read_mesh
 from noiselens.inputs.imaging import imaged_component

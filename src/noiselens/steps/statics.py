@@ -10,6 +10,7 @@ from noiselens.base.files.netcdf import Contents
 from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.log import warn
+from noiselens.correlation.method.responses import Responses
 from noiselens.errors import UserError
 from noiselens.formats.delays import read_delays, statics_variables
 from noiselens.formats.medium import read_medium
@@ -17,7 +18,6 @@ from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.guided_statics import fit_statics
 from noiselens.matrix.propagator import Medium
-from noiselens.matrix.responses import Responses
 from noiselens.medium.statics import Statics
 from noiselens.steps.redatum import make_focuser
 

@@ -10,8 +10,8 @@ from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, variable
 from noiselens.base.log import warn
 from noiselens.base.rounding import three_digits
+from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.correlations import read_layout
 from noiselens.formats.delays import statics_variables
 from noiselens.formats.gather import GatherFile, gather_of
 from noiselens.inputs.imaging import imaged_component

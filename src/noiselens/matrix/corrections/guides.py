@@ -4,8 +4,8 @@ import numpy as np
 
 from noiselens.base.numerics.interpolation import peak_shift
 from noiselens.base.numerics.waves import phasor
+from noiselens.correlation.method.responses import Mix, Responses
 from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.responses import Mix, Responses
 from noiselens.matrix.scene import resolution_cell_m
 
 GATES = np.arange(-5, 6)  # two-way times about the depth's, over the bandwidth

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from noiselens.base.numerics.waves import gain_db, power
+from noiselens.correlation.method.responses import FULL, Mix
 from noiselens.matrix.corrections.guides import slab
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import FULL, Mix
 from noiselens.matrix.scene import Plane, Scene, Step
 
 

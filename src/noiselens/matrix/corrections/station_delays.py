@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import softmax
 
 from noiselens.base.numerics.waves import phasor
+from noiselens.correlation.method.responses import Mix, Responses, mixed
 from noiselens.matrix.corrections.guides import guide_waves
 from noiselens.matrix.plane_waves import Law
-from noiselens.matrix.responses import Mix, Responses, mixed
 from noiselens.matrix.scene import Scene
 
 BOUND_PERIODS = 0.75  # of the band's centre

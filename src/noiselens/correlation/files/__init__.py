@@ -1,0 +1,1 @@
+"""From recordings to spectra, and the files of stacks."""

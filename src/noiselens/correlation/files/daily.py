@@ -1,0 +1,93 @@
+"""A day's stacks: every pair of that day's stations, in parts that alternate between the two halves."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import variable
+from noiselens.correlation.method.tiles import pair_number
+
+
+@dataclass(frozen=True, eq=False)
+class Daily:
+    """`live` are the stations with a window that was kept; `faults` counts by station what was wrong."""
+
+    path: Path
+    names: list[str]
+    live: list[str]
+    parts: int
+    faults: dict[str, dict[str, int]]
+    notes: list[str]
+
+
+@contextmanager
+def creating_daily(
+    path: Path,
+    station_windows: Mapping[str, int],
+    components: Sequence[str],
+    parts: int,
+    lag_s: np.ndarray,
+    faults: Mapping[str, Mapping[str, int]],
+    notes: Sequence[str],
+) -> Iterator[netCDF4.Dataset]:
+    """A file whose `correlation` and `windows` the caller fills."""
+    source, receiver = np.triu_indices(len(station_windows))
+    with netcdf.creating(path, "One day's stacked correlations") as file:
+        netcdf.add_variables(
+            file,
+            {
+                "station": variable("station", np.array([*station_windows], str), "1", "station name"),
+                "station_windows": variable(
+                    "station", np.array([*station_windows.values()], "i4"), "1", "windows kept"
+                ),
+                "component": variable("component", components, "1", "source's and receiver's direction"),
+                "lag": variable("lag", lag_s, "s", "receiver's time less source's"),
+                "source": variable("pair", source.astype("i4"), "1", "index of the first station"),
+                "receiver": variable("pair", receiver.astype("i4"), "1", "index of the second station"),
+            },
+        )
+        file.createDimension("part", parts)
+        for name, kind, dims, long_name in (
+            ("correlation", "f4", "part component pair lag", "mean over the part's windows"),
+            ("windows", "i4", "part component pair", "windows in the part"),
+        ):
+            file.createVariable(name, kind, dims.split()).setncatts({"units": "1", "long_name": long_name})
+        yield file
+        netcdf.add_attributes(file, {"faults": json.dumps(faults)}, notes)
+
+
+def read_daily(path: Path) -> Daily:
+    with netcdf.reading(path) as file:
+        names = list(file["station"][:])
+        live = [name for name, count in zip(names, file["station_windows"][:]) if count]
+        return Daily(
+            path, names, live, len(file.dimensions["part"]), json.loads(file.faults), json.loads(file.notes)
+        )
+
+
+def read_pairs(
+    daily: Daily, names: Sequence[str], source: np.ndarray, receiver: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Traces (part, component, pair, lag) and their windows for sorted pairs that index `names`."""
+    own = {name: number for number, name in enumerate(daily.names)}
+    place = np.array([own.get(name, -1) for name in names])
+    present = (place[source] >= 0) & (place[receiver] >= 0)
+    numbers = pair_number(len(own), place[source[present]], place[receiver[present]])
+    with netcdf.reading(daily.path) as file:
+        parts, components, _, lags = file["correlation"].shape
+        span = slice(numbers[0], numbers[-1] + 1) if len(numbers) else slice(0, 1)
+        stored = file["correlation"][:, :, span], file["windows"][:, :, span]
+    if present.all() and len(numbers) == span.stop - span.start:
+        return stored
+    traces, windows = (
+        np.zeros((parts, components, len(source), lags), "f4"),
+        np.zeros((parts, components, len(source)), "i4"),
+    )
+    traces[:, :, present], windows[:, :, present] = (values[:, :, numbers - span.start] for values in stored)
+    return traces, windows

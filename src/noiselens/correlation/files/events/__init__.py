@@ -1,0 +1,1 @@
+"""Which earthquakes to read, and each station's windows of them."""

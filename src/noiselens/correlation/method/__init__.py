@@ -1,0 +1,1 @@
+"""Correlating and stacking, as functions of arrays."""

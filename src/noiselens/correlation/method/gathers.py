@@ -1,0 +1,53 @@
+"""Correlations averaged by distance, to look at."""
+
+import numpy as np
+
+from noiselens.base.geometry import Stations
+from noiselens.base.numerics.statistics import similarity
+from noiselens.correlation.method.envelopes import folded_envelopes, slant_stack
+
+
+class BinnedGather:
+    """Takes the pairs a run at a time, each scaled to a peak of one."""
+
+    def __init__(self, stations: Stations, lags: int) -> None:
+        bins = int(np.clip(len(stations) * (len(stations) - 1) // 8, 8, 80))
+        self.edges_m = np.linspace(0, stations.distance_m.max() * (1 + 1e-9) or 1, bins + 1)
+        self.traces = np.zeros((bins, lags))
+        self.partners = np.zeros(len(stations), int)
+        self._distance_m = stations.distance_m
+        self._agreements: list[float] = []
+
+    def count(self, source: np.ndarray, receiver: np.ndarray) -> None:
+        """Pairs that have data."""
+        self.partners += np.bincount(
+            np.r_[source, receiver][np.tile(source != receiver, 2)], minlength=len(self.partners)
+        )
+
+    def add(
+        self, source: np.ndarray, receiver: np.ndarray, traces: np.ndarray, halves: np.ndarray | None
+    ) -> None:
+        peak = np.abs(traces).max(axis=1)
+        used = (source != receiver) & (peak > 0)
+        rows = np.searchsorted(self.edges_m, self._distance_m[source, receiver][used], "right") - 1
+        self.traces += (rows == np.arange(len(self.traces))[:, None]) @ (traces[used] / peak[used, None])
+        if halves is not None:
+            both = halves[:, used & halves.any(axis=2).all(axis=0)]
+            self._agreements += similarity(*both).tolist()
+
+    @property
+    def agreement(self) -> float | None:
+        return float(np.median(self._agreements)) if self._agreements else None
+
+    def apparent_speed_m_s(self, lag_s: np.ndarray) -> float | None:
+        """The line through the origin along which the envelopes are strongest, if one stands out."""
+        zero, filled = len(lag_s) // 2, self.traces.any(axis=1)
+        envelopes = folded_envelopes(self.traces[filled])
+        if len(envelopes) < 4:
+            return None
+        envelopes /= envelopes.mean(axis=1, keepdims=True)
+        centres_m = (self.edges_m[1:] + self.edges_m[:-1])[filled] / 2
+        slowness = np.linspace(0, 3 * lag_s[-1] / centres_m[-1], 1500)
+        total = slant_stack(envelopes, lag_s[zero:], centres_m, slowness, np.ones(len(envelopes)))
+        best = slowness[total.argmax()]
+        return float(1 / best) if total.max() > 1.5 and best * centres_m[-1] > 3 * lag_s[zero + 1] else None

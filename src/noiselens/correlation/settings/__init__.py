@@ -1,0 +1,1 @@
+"""The config sections `noise`, `events` and `correlations`."""

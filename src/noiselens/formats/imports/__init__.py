@@ -1,1 +1,0 @@
-"""Correlations that were stacked elsewhere. Each reader returns an `offer.Offer`."""
