@@ -17,8 +17,8 @@ from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.scales import check_lengths
 from noiselens.settings.section import SectionSettings
-from noiselens.settings.tomography import TomographySettings
 from noiselens.settings.velocity import VelocitySettings
+from noiselens.tomography.settings import TomographySettings
 
 SOURCES = ("noise", "events", "correlations")
 NEED_RESPONSES = ("image", "velocity_scan", "dispersion", "section")

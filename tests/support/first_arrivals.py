@@ -7,12 +7,12 @@ import numpy as np
 
 from noiselens.base.files.atomic import atomic
 from noiselens.base.numerics.arrays import Floats
-from noiselens.formats.picks import AXES, COLUMNS
-from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.survey import Frame, Picks
+from noiselens.tomography.files.picks import AXES, COLUMNS
+from noiselens.tomography.method.forward import trace
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.survey import Frame, Picks
 
 
 @dataclass(frozen=True)

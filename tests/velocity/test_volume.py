@@ -4,7 +4,7 @@ from first_arrivals import LinearMedium
 
 from noiselens.base.geometry import Grid
 from noiselens.base.layers import Layer, path_lengths_m, vertical_time_s
-from noiselens.velocity.tomography.grid import NodeGrid
+from noiselens.tomography.method.grid import NodeGrid
 from noiselens.velocity.volume import Volume, excess_times_s, levels_above, mean_layers
 
 NODES = NodeGrid(np.linspace(-1e3, 12e3, 14), np.linspace(-20e3, 20e3, 9), np.linspace(-20e3, 20e3, 11))

@@ -11,12 +11,12 @@ import noiselens
 from noiselens.base.files.netcdf import read_remarks
 from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
-from noiselens.formats.inversion import read_inversion
 from noiselens.formats.velocity_model import read_model
 from noiselens.layout import EXAMPLES
-from noiselens.report.tomography_appraisal import resolution_section
-from noiselens.report.tomography_view import View
-from noiselens.steps import tomography
+from noiselens.tomography.figures.appraisal import resolution_section
+from noiselens.tomography.figures.view import View
+from noiselens.tomography.files.inversion import read_inversion
+from noiselens.tomography.jobs import invert as tomography
 from noiselens.velocity.volume import Volume
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}

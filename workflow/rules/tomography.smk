@@ -2,7 +2,8 @@
 
 from noiselens.base.files.finding import fingerprint
 from noiselens.base.convert import part_of
-from noiselens.settings.tomography import InversionSettings, ProductSettings
+from noiselens.tomography.settings import InversionSettings
+from noiselens.tomography.settings import ProductSettings
 
 INVERSION = "tomography/inversion.nc"
 

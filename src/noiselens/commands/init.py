@@ -12,12 +12,12 @@ from noiselens.correlation.files.imports import msnoise, noisepy
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
-from noiselens.formats.picks import read_picks
 from noiselens.recordings.files.catalogue import read_catalogue
 from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 from noiselens.recordings.files.waveforms import sac
 from noiselens.recordings.files.waveforms.archive import header_positions, index_files, stamp_files
 from noiselens.recordings.files.waveforms.pieces import Scan
+from noiselens.tomography.files.picks import read_picks
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")
 HEAD = """# Written by `noiselens init`. config/README.md in noiselens describes every key.

@@ -13,7 +13,7 @@ from noiselens.base.layers import SLOWEST_M_S
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.projection import project, unproject
 from noiselens.errors import UserError
-from noiselens.velocity.tomography.grid import NodeGrid
+from noiselens.tomography.method.grid import NodeGrid
 from noiselens.velocity.volume import Chart, levels_above
 
 LENGTHS = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | dict.fromkeys(

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from noiselens.base.drawing.parts import FONT_PT, decibels, length_unit, styled
 from noiselens.base.drawing.planes import AXES, draw, edges, extent_of
 from noiselens.errors import UserError
-from noiselens.report.tomography_view import carried_up
+from noiselens.tomography.figures.view import carried_up
 
 MASKS = {"intensity": "trusted", "intensity_raw": "trusted", "velocity": "resolved"}
 MASKS |= {"shear_velocity": "shear_resolved"}

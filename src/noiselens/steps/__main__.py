@@ -15,6 +15,9 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "tomography": "tomography.jobs.invert",
+    "tomography_appraisal": "tomography.jobs.appraise",
+    "tomography_products": "tomography.jobs.collect",
     "correlate_day": "correlation.jobs.days",
     "stack_days": "correlation.jobs.stack",
     "events": "correlation.jobs.events",

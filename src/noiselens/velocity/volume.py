@@ -14,8 +14,8 @@ from noiselens.base.geometry import Grid
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.numerics.interpolation import linear_weights
-from noiselens.velocity.tomography.eikonal import first_arrival_times
-from noiselens.velocity.tomography.grid import NodeGrid
+from noiselens.tomography.method.eikonal import first_arrival_times
+from noiselens.tomography.method.grid import NodeGrid
 
 MEAN_LAYERS = 20
 MOST_COLUMNS = 2000  # Of those averaged into layers.

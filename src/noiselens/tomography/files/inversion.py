@@ -17,12 +17,12 @@ from noiselens.base.files.axes import depth_axis, grid_axes
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.controls import Controls
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.inversion import Solution
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.survey import Frame, Picks, Survey
+from noiselens.tomography.method.controls import Controls
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.inversion import Solution
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.survey import Frame, Picks, Survey
 
 POSITIONS = ("x", "y", "elevation")
 

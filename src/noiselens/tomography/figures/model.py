@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
-from noiselens.report.tomography_appraisal import resolution_section
-from noiselens.report.tomography_view import MASKED, SAMPLES, View, resampled
-from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT
+from noiselens.tomography.figures.appraisal import resolution_section
+from noiselens.tomography.figures.view import MASKED, SAMPLES, View, resampled
+from noiselens.tomography.method.controls import OUTLIER_WEIGHT
 
 
 def sections(dataset: xr.Dataset) -> list[Section]:

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.controls import Controls
-from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.inversion import invert
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.controls import Controls
+from noiselens.tomography.method.forward import trace
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.survey import Survey
 
 
 def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: float | None = None) -> Floats:

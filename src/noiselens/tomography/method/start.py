@@ -8,18 +8,18 @@ from scipy.ndimage import gaussian_filter
 
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.errors import UserError
-from noiselens.velocity.tomography import layout
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import (
+from noiselens.tomography.method import layout
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import (
     Ground,
     Water,
     sea_floor_positions,
     surface_positions,
     surface_through,
 )
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.profile import fit_profile
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.profile import fit_profile
+from noiselens.tomography.method.survey import Survey
 
 SURFACE_SAMPLES_A_CELL = 4
 SAMPLES_A_NODE = 9

@@ -7,8 +7,8 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.survey import Survey
 
 # How steeply a position must lie under the other end's positions to count as buried. The denser
 # end draws the relief better, so it takes stronger evidence to overrule it.

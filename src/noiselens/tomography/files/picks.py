@@ -8,8 +8,8 @@ import numpy as np
 from noiselens.base.files.tables import read_table
 from noiselens.base.files.text import require_lines
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.formats.sgt import read_sgt
-from noiselens.velocity.tomography.survey import Picks
+from noiselens.tomography.files.sgt import read_sgt
+from noiselens.tomography.method.survey import Picks
 
 AXES = {"x_m": ("x", "east", "easting"), "y_m": ("y", "north", "northing"), "elevation_m": ("elev", "height")}
 ENDS = {"source": ("source", "src", "shot", "s"), "receiver": ("receiver", "rec", "station", "r", "g")}

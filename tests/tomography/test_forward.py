@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from first_arrivals import LinearMedium, MarineTrough, all_pairs
 
-from noiselens.velocity.tomography import eikonal
-from noiselens.velocity.tomography.forward import follow, sensitivities, trace
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.survey import Frame, Picks
+from noiselens.tomography.method import eikonal
+from noiselens.tomography.method.forward import follow, sensitivities, trace
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.survey import Frame, Picks
 
 GRID = NodeGrid(np.linspace(0, 24e3, 13), np.linspace(-6e3, 26e3, 9), np.linspace(-2e3, 62e3, 17))
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from noiselens.base.numerics.arrays import Floats
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground
 
 
 @dataclass(frozen=True)

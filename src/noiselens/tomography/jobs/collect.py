@@ -7,10 +7,10 @@ import numpy as np
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.formats.inversion import Inversion, read_inversion
-from noiselens.settings.tomography import ProductSettings
-from noiselens.velocity.tomography import products
-from noiselens.velocity.tomography.resolution import resolved_nodes
+from noiselens.tomography.files.inversion import Inversion, read_inversion
+from noiselens.tomography.method import products
+from noiselens.tomography.method.resolution import resolved_nodes
+from noiselens.tomography.settings import ProductSettings
 
 
 def run(

@@ -11,12 +11,12 @@ from noiselens.base.numerics.arrays import Floats
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.base.rounding import significant
 from noiselens.errors import UserError
-from noiselens.formats.inversion import Inversion, read_inversion
-from noiselens.settings.tomography import Checkerboard
-from noiselens.velocity.tomography import recovery
-from noiselens.velocity.tomography.inversion import invert
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.resolution import appraise
+from noiselens.tomography.files.inversion import Inversion, read_inversion
+from noiselens.tomography.method import recovery
+from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.resolution import appraise
+from noiselens.tomography.settings import Checkerboard
 
 
 def resolution(inversion: Path, output: Path) -> None:

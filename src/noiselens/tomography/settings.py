@@ -5,7 +5,7 @@ from pathlib import Path
 
 from noiselens.base.plausible import check_speed, check_tops
 from noiselens.errors import UserError
-from noiselens.velocity.tomography.controls import Controls
+from noiselens.tomography.method.controls import Controls
 
 
 @dataclass(frozen=True)

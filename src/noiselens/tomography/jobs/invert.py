@@ -10,16 +10,16 @@ from noiselens.base.layers import SLOWEST_M_S
 from noiselens.base.log import log, warn
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.errors import UserError
-from noiselens.formats.inversion import Inversion, write_inversion
-from noiselens.formats.picks import PickFile, read_picks, read_surface
-from noiselens.settings.tomography import InversionSettings
-from noiselens.velocity.tomography.controls import OUTLIER_WEIGHT, Controls
-from noiselens.velocity.tomography.forward import trace
-from noiselens.velocity.tomography.ground import Water
-from noiselens.velocity.tomography.inversion import invert
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.start import GridSize, Unit, starting_medium
-from noiselens.velocity.tomography.survey import Frame, Picks, Survey, choose_frame, nominal_error_s
+from noiselens.tomography.files.inversion import Inversion, write_inversion
+from noiselens.tomography.files.picks import PickFile, read_picks, read_surface
+from noiselens.tomography.method.controls import OUTLIER_WEIGHT, Controls
+from noiselens.tomography.method.forward import trace
+from noiselens.tomography.method.ground import Water
+from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.start import GridSize, Unit, starting_medium
+from noiselens.tomography.method.survey import Frame, Picks, Survey, choose_frame, nominal_error_s
+from noiselens.tomography.settings import InversionSettings
 
 FEWEST_PICKS = 10
 FASTEST_M_S = 20_000  # Above any solid's.

@@ -3,8 +3,8 @@ import pytest
 from first_arrivals import write_picks
 
 from noiselens.errors import UserError
-from noiselens.formats.picks import read_picks
-from noiselens.velocity.tomography.survey import Picks
+from noiselens.tomography.files.picks import read_picks
+from noiselens.tomography.method.survey import Picks
 
 LINE = "3 # points\n#x y\n0 1\n10 2\n20 3\n2 # picks\n#s g t\n1 2 0.01\n1 3 0.02\n"
 HEADER = "source_x_m,receiver_x_m,time_s"

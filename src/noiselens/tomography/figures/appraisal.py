@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.colors import LogNorm
 
 from noiselens.base.drawing.parts import Listing, Picture, Section, panels, time_unit
-from noiselens.report.tomography_view import View
+from noiselens.tomography.figures.view import View
 
 RECOVERED = 0.7  # the correlation at which a pattern explains half the variance of what came back
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.rounding import significant
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.medium import Medium
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.medium import Medium
 
 
 def surface_depth_m(medium: Medium) -> Floats:

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from noiselens.base.numerics.arrays import Floats, Integers, Mask
-from noiselens.velocity.tomography.bending import bend, polygons
-from noiselens.velocity.tomography.eikonal import MarchingModel
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.bending import bend, polygons
+from noiselens.tomography.method.eikonal import MarchingModel
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.survey import Survey
 
 RAYS_A_BUNDLE = 500  # Small enough for a bundle's arrays to stay in the processor's cache.
 NODES_A_BATCH = 2_000_000  # These two bound the memory of the origins that are traced together.

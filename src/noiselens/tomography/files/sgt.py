@@ -10,7 +10,7 @@ from noiselens.base.files.tables import UNITS
 from noiselens.base.files.text import read_text, require_lines
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.errors import UserError
-from noiselens.velocity.tomography.survey import Picks
+from noiselens.tomography.method.survey import Picks
 
 Line = tuple[int, list[str], list[str]]  # Its number, its values, and the words of its comment.
 

@@ -8,11 +8,11 @@ from scipy import linalg, sparse
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.velocity.tomography.forward import sensitivities, trace
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.normal_equations import penalty_matrix, weighted_kernel
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.forward import sensitivities, trace
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.normal_equations import penalty_matrix, weighted_kernel
+from noiselens.tomography.method.survey import Survey
 
 MOST_NODES = 7000  # The dense inverse then takes 0.4 GiB and some ten seconds.
 BLOCK = 500

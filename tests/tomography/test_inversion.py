@@ -6,15 +6,15 @@ from first_arrivals import LinearMedium
 from scipy import sparse
 
 from noiselens.errors import UserError
-from noiselens.velocity.tomography import products, resolution
-from noiselens.velocity.tomography.controls import Controls
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground, Water
-from noiselens.velocity.tomography.inversion import invert
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.normal_equations import penalty_matrix
-from noiselens.velocity.tomography.start import GridSize, Unit, from_units, starting_medium
-from noiselens.velocity.tomography.survey import Frame
+from noiselens.tomography.method import products, resolution
+from noiselens.tomography.method.controls import Controls
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.normal_equations import penalty_matrix
+from noiselens.tomography.method.start import GridSize, Unit, from_units, starting_medium
+from noiselens.tomography.method.survey import Frame
 
 TRUTH = LinearMedium(800.0, (20.0, 0.0, 4.0))
 GRID = NodeGrid(np.linspace(0, 4000, 41), np.zeros(1), np.array([0.0, 1000]))

@@ -7,8 +7,8 @@ from scipy.ndimage import map_coordinates
 
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.errors import optional
-from noiselens.velocity.tomography.grid import NodeGrid
-from noiselens.velocity.tomography.ground import Ground
+from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Ground
 
 # Fast marching only has to find the right branch, since bending then supplies the accuracy.
 # These sizes keep one solution near a tenth of a second.

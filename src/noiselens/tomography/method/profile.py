@@ -7,8 +7,8 @@ from scipy.optimize import least_squares
 
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.numerics.statistics import robust_deviation
-from noiselens.velocity.tomography.ground import Ground
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.ground import Ground
+from noiselens.tomography.method.survey import Survey
 
 MOST_PICKS = 1500
 KNOTS = 8

@@ -17,11 +17,11 @@ from scipy.ndimage import maximum_filter
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.errors import UserError
-from noiselens.velocity.tomography.controls import Controls
-from noiselens.velocity.tomography.forward import Rays, earliest, follow, sensitivities, trace
-from noiselens.velocity.tomography.medium import Medium
-from noiselens.velocity.tomography.normal_equations import penalty_matrix, solve_normal, weighted_kernel
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.controls import Controls
+from noiselens.tomography.method.forward import Rays, earliest, follow, sensitivities, trace
+from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.normal_equations import penalty_matrix, solve_normal, weighted_kernel
+from noiselens.tomography.method.survey import Survey
 
 CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
 FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anything.

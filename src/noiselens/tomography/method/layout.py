@@ -5,8 +5,8 @@ import numpy as np
 from noiselens.base.geometry import length_and_width_m
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.rounding import significant
-from noiselens.velocity.tomography.grid import even_axis
-from noiselens.velocity.tomography.survey import Survey
+from noiselens.tomography.method.grid import even_axis
+from noiselens.tomography.method.survey import Survey
 
 MOST_COLUMNS_3D = 2500
 MOST_COLUMNS_2D = 400

@@ -1,0 +1,1 @@
+"""The report on the model, its fit and its resolution."""

@@ -1,0 +1,1 @@
+"""Picks, and the files of the model and its appraisal."""

@@ -1,0 +1,1 @@
+"""Rays, the inversion and its appraisal, as functions of arrays."""
