@@ -5,9 +5,9 @@ import time
 import disba
 import numpy as np
 
-from noiselens.velocity.surface.controls import Search
-from noiselens.velocity.surface.ensemble import LayerSpace, search_layers
-from noiselens.velocity.surface.forward import Curve, Observations
+from noiselens.surface_waves.method.controls import Search
+from noiselens.surface_waves.method.ensemble import LayerSpace, search_layers
+from noiselens.surface_waves.method.forward import Curve, Observations
 
 TARGET_S = 5.0
 TOP_M = np.array([0.0, 15, 45, 110])

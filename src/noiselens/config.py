@@ -12,12 +12,12 @@ from noiselens.correlation.settings.events import Borrowed, EventSettings
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
-from noiselens.settings.dispersion import DispersionSettings
 from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.settings.scales import check_lengths
 from noiselens.settings.section import SectionSettings
 from noiselens.settings.velocity import VelocitySettings
+from noiselens.surface_waves.settings import DispersionSettings
 from noiselens.tomography.settings import TomographySettings
 
 SOURCES = ("noise", "events", "correlations")

@@ -13,7 +13,7 @@ from scipy import fft, linalg, special
 
 from noiselens.base.geometry import Stations
 from noiselens.correlation.method.stacks import Correlations
-from noiselens.velocity.surface.gather import Gather, Pairs
+from noiselens.surface_waves.method.gather import Gather, Pairs
 
 QUALITY = 30.0
 ELLIPTICITY = 0.7

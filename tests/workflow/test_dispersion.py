@@ -10,7 +10,8 @@ from noiselens.base.files import netcdf
 from noiselens.config import to_config
 from noiselens.errors import UserError
 from noiselens.formats.velocity_model import read_model
-from noiselens.steps import dispersion, shear
+from noiselens.surface_waves.jobs import invert as shear
+from noiselens.surface_waves.jobs import measure as dispersion
 
 BAND = Band(2.0, 8.0, 3.0)
 LINE_M = np.c_[35.0 * np.arange(12), np.zeros(12)]

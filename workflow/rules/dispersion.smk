@@ -1,7 +1,8 @@
 """Velocities from the surface waves, and what the imaging takes from them."""
 
 from noiselens.base.convert import part_of
-from noiselens.settings.dispersion import DispersionSettings, MeasureSettings
+from noiselens.surface_waves.settings import DispersionSettings
+from noiselens.surface_waves.settings import MeasureSettings
 
 DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SETTINGS.shear_key else None)
 

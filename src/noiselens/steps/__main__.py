@@ -15,6 +15,10 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "dispersion": "surface_waves.jobs.measure",
+    "shear": "surface_waves.jobs.invert",
+    "shear_volume": "surface_waves.jobs.collect",
+    "shear_export": "surface_waves.jobs.export",
     "tomography": "tomography.jobs.invert",
     "tomography_appraisal": "tomography.jobs.appraise",
     "tomography_products": "tomography.jobs.collect",
@@ -35,7 +39,10 @@ def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
     from noiselens.base.files.netcdf import provenance
 
     module, _, name = (
-        call["step"].replace("download:correlate_day", "correlate_day:run_downloaded").partition(":")
+        call["step"]
+        .replace("shear_export:write_layers", "velocity_model:shallow_layers")
+        .replace("download:correlate_day", "correlate_day:run_downloaded")
+        .partition(":")
     )
     function = getattr(
         importlib.import_module("noiselens." + MOVED.get(module, f"steps.{module}")), name or "run"

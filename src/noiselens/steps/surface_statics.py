@@ -13,12 +13,12 @@ from noiselens.base.rounding import three_digits
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
 from noiselens.formats.delays import statics_variables
-from noiselens.formats.gather import GatherFile, gather_of
 from noiselens.inputs.imaging import imaged_component
 from noiselens.medium.statics import Statics
-from noiselens.settings.dispersion import MeasureSettings
-from noiselens.velocity.surface.spectra import occupied_band
-from noiselens.velocity.surface.statics import VP_VS, map_delays, useful_band
+from noiselens.medium.surface_delays import VP_VS, map_delays, useful_band
+from noiselens.surface_waves.files.gather import GatherFile, gather_of
+from noiselens.surface_waves.method.spectra import occupied_band
+from noiselens.surface_waves.settings import MeasureSettings
 
 KEY, TITLE = "image.statics", "Station delays from surface waves"
 

@@ -9,9 +9,13 @@ from noiselens.base.files.axes import grid_axes, read_grid, read_stations, stati
 from noiselens.base.files.netcdf import variable
 from noiselens.base.layers import Layer
 from noiselens.base.log import progress, warn
+from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
 from noiselens.formats.medium import layer_variables
 from noiselens.formats.velocity_model import read_model
+from noiselens.inputs.imaging import imaged_component
+from noiselens.surface_waves.files.dispersion import nothing_inverted
+from noiselens.surface_waves.method.profile import merge_layers, tops_around
 from noiselens.velocity.volume import Volume, excess_times_s, mean_layers
 
 
@@ -56,3 +60,31 @@ def surface(model: Path, medium: Path, ratio: float) -> None:
     )
     chosen = {"velocity: the model's top speed, from which defaults follow": speed_m_s / ratio}
     netcdf.write(medium, "The model's top", layer_variables([Layer(0.0, speed_m_s / ratio)]), chosen=chosen)
+
+
+def shallow_layers(
+    correlations: Path,
+    mean: Path,
+    medium: Path,
+    layers: tuple[Layer, ...],
+    datum_m: float | None,
+    component: str = "auto",
+) -> None:
+    """The mean profile over the config's layers, as P velocities if the vertical component is imaged."""
+    with netcdf.reading(correlations) as file:
+        layout = read_layout(file)
+    with netcdf.reading(mean) as file:
+        if "node" not in file.variables:
+            raise nothing_inverted("velocity.shallow", mean)
+        depth_m, resolved = file["depth"][:], file["shear_resolved"][0].astype(bool)
+        ratio = float(file["vp_vs"][0]) if imaged_component(layout, component).name == "ZZ" else 1.0
+        velocity = ratio * file["shear_velocity"][0][resolved]
+    surface_m = 0.0 if datum_m is None else datum_m - float(layout.stations.elevation_m.mean())
+    base_m = surface_m + float(depth_m[resolved][-1])
+    if base_m <= 0:
+        raise UserError(f"velocity.shallow: the inverted profile ends {-base_m:.4g} m above velocity.datum_m")
+    merged = merge_layers(tops_around(depth_m)[resolved] + surface_m, velocity, base_m, layers)
+    variables = layer_variables(merged)
+    kind = "shear velocity" if ratio == 1 else f"shear velocity times {ratio:.2f}, for P waves"
+    chosen = {"velocity.shallow": f"{kind}, down to {base_m:.4g} m"}
+    netcdf.write(medium, "Layers with the surface waves' profile on top", variables, chosen=chosen)

@@ -7,8 +7,8 @@ from surface_waves import Band, Ground, ray_field
 from noiselens.base.files import netcdf
 from noiselens.errors import UserError
 from noiselens.steps import surface_statics
-from noiselens.velocity.surface.forward import Curve
-from noiselens.velocity.surface.near_field import OFFSETS, NearFieldLove
+from noiselens.surface_waves.method.forward import Curve
+from noiselens.surface_waves.method.near_field import OFFSETS, NearFieldLove
 
 GROUND = Ground((0, 30, 90), (600, 750, 900))
 BAND = Band(2.0, 9.0, 3.0)

@@ -1,0 +1,1 @@
+"""From correlations to dispersion curves and shear velocity, dispersion.nc (Hillers & Campillo 2018)."""

@@ -1,0 +1,1 @@
+"""The pairs that are measured, and the files of curves and profiles."""

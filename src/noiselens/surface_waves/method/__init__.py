@@ -1,0 +1,1 @@
+"""Dispersion and its inversion, as functions of arrays."""

@@ -1,1 +1,0 @@
-"""Velocities from surface waves (Hillers and Campillo 2018), and the station delays they imply."""
