@@ -10,8 +10,8 @@ from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
 from benchmarks.measure import RESULTS, megabytes, run
 from noiselens.base.geometry import Grid
 from noiselens.correlation.method.responses import Band, Responses
-from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
+from noiselens.medium.method.propagator import Medium, Propagator
 
 FOLDER = RESULTS / "depths"
 

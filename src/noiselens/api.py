@@ -25,12 +25,12 @@ from noiselens.base.schema import load_schema, normalise
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
 from noiselens.formats.spectra import header_of
-from noiselens.matrix.propagator import Medium
 from noiselens.matrix.scene import Plane
+from noiselens.medium.method.propagator import Medium
+from noiselens.medium.settings import VelocitySettings
 from noiselens.report import publication
 from noiselens.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
 from noiselens.settings.scales import check_lengths
-from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import correct as correct_step
 from noiselens.steps import gather_image
 from noiselens.steps import redatum as redatum_step

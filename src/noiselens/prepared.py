@@ -14,12 +14,12 @@ from noiselens.base.layers import layers_above
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.responses import Responses
 from noiselens.errors import UserError
-from noiselens.formats.delays import statics_of
 from noiselens.formats.spectra import Header, header_of
-from noiselens.matrix.propagator import Medium
-from noiselens.medium.statics import Statics
+from noiselens.medium.files.delays import statics_of
+from noiselens.medium.method.propagator import Medium
+from noiselens.medium.method.statics import Statics
+from noiselens.medium.settings import VelocitySettings
 from noiselens.settings.image import Guides, ImageSettings, SpectraSettings
-from noiselens.settings.velocity import VelocitySettings
 from noiselens.steps import auto_statics, surface_statics
 from noiselens.steps import spectra as spectra_step
 from noiselens.steps import statics as statics_step

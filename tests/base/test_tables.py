@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from noiselens.errors import UserError
-from noiselens.formats.delays import read_delays
+from noiselens.medium.files.delays import read_delays
 from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 
 PLAIN = "network,station,x_m,y_m,elevation_m\nNA,Ø1,1200.5,-30.25,7\nNA,007,0,4e3,8.5\n"

@@ -7,11 +7,11 @@ from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import FULL
 from noiselens.matrix.focusing import ideal_spread
-from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser, redatum_plainly
 from noiselens.matrix.resolution import measure_spread
 from noiselens.matrix.slowness import array_slowness_power, focused_spectra, wavenumber_axes
 from noiselens.matrix.velocity_scan import best_velocity, focusing
+from noiselens.medium.method.propagator import Medium, Propagator
 
 MIRROR = np.c_[Grid(*(np.arange(-24, 25) * 700.0,) * 2).xy_m, np.full(49**2, DEPTH_M), np.ones(49**2)]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from noiselens.base.geometry import Grid
-from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap
 
 GRID = Grid(np.linspace(-9000, 9000, 13), np.linspace(-8000, 8000, 9))
 THICKNESS_M, DEPTH_M = 3000, 12000

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from surveys import BAND, FREQUENCY_HZ, GRID, array, delays, echoes, responses, surface_waves
 
-from noiselens.medium.delay_map import DelayMap
-from noiselens.medium.echo_search import EchoSearch
-from noiselens.medium.refinement import refine
+from noiselens.medium.method.delay_map import DelayMap
+from noiselens.medium.method.echo_search import EchoSearch
+from noiselens.medium.method.refinement import refine
 
 STATIONS, LAG_S, TOP_M_S = array(), 12, 3000
 BODIES = np.array([(-3000, 2000, 7000, 1), (4000, -1000, 9000, 0.8), (0, -4000, 11000, 0.9)])

@@ -17,7 +17,7 @@ from noiselens.config import read_config
 from noiselens.correlation.files.daily import read_daily, read_pairs
 from noiselens.correlation.jobs import imports as import_stacks
 from noiselens.correlation.settings.imports import ImportSettings
-from noiselens.formats.velocity_model import read_model
+from noiselens.medium.files.velocity_model import read_model
 from noiselens.settings.image import CorrectionSettings
 from noiselens.settings.report import ReportSettings
 from noiselens.steps import correct, gather_image, report

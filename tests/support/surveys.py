@@ -14,10 +14,10 @@ from noiselens.correlation.method.stacks import Correlations
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.focusing import focus
 from noiselens.matrix.noise_floor import clutter_floor, trust_threshold
-from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.scene import Plane
 from noiselens.matrix.validation import correct
+from noiselens.medium.method.propagator import Medium, Propagator
 from noiselens.synthetic.crust import Crust, echo_spectra
 
 BAND = Band(0.5, 1.5)

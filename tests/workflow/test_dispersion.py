@@ -9,7 +9,7 @@ from noiselens import draw_slice
 from noiselens.base.files import netcdf
 from noiselens.config import to_config
 from noiselens.errors import UserError
-from noiselens.formats.velocity_model import read_model
+from noiselens.medium.files.velocity_model import read_model
 from noiselens.surface_waves.jobs import invert as shear
 from noiselens.surface_waves.jobs import measure as dispersion
 

@@ -11,13 +11,13 @@ import noiselens
 from noiselens.base.files.netcdf import read_remarks
 from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
-from noiselens.formats.velocity_model import read_model
 from noiselens.layout import EXAMPLES
+from noiselens.medium.files.velocity_model import read_model
+from noiselens.medium.method.volume import Volume
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import View
 from noiselens.tomography.files.inversion import read_inversion
 from noiselens.tomography.jobs import invert as tomography
-from noiselens.velocity.volume import Volume
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
 TRUTH = LinearMedium(1200.0, (20.0, -3.0, 2.0))

@@ -21,7 +21,7 @@ def surface_file():
 
 if MODEL:
     from noiselens.base.files import netcdf
-    from noiselens.formats.velocity_model import read_model
+    from noiselens.medium.files.velocity_model import read_model
 
     # The workflow's own models are inputs. A user's is watched by its content, depth by depth.
     MADE_MODEL = {"tomography": INVERSION, "dispersion": "shear_velocity.nc"}.get(MODEL, [])

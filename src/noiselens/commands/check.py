@@ -19,11 +19,11 @@ from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
-from noiselens.formats.delays import read_delays
-from noiselens.formats.velocity_model import read_model
 from noiselens.inputs.presence import require_inputs
 from noiselens.layout import STATE
 from noiselens.matrix.defaults import aliasing, beyond_reach
+from noiselens.medium.files.delays import read_delays
+from noiselens.medium.files.velocity_model import read_model
 from noiselens.planning import costs
 from noiselens.planning.size import Size, measure
 from noiselens.recordings.method.members import members

@@ -14,7 +14,7 @@ from noiselens.base.geometry import Grid, Stations
 from noiselens.correlation.method.responses import Band, Responses
 from noiselens.matrix.clutter import Clutter
 from noiselens.matrix.conditioning import Conditioning
-from noiselens.medium.statics import Statics
+from noiselens.medium.method.statics import Statics
 
 MOST_LAGS_SHOWN = 200
 

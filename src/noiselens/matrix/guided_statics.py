@@ -7,11 +7,11 @@ import numpy as np
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL, HALVES, NULL, Mix, Responses
 from noiselens.matrix.corrections.guides import guide_waves
-from noiselens.matrix.corrections.station_delays import fit_delays
 from noiselens.matrix.noise_floor import independent_cells
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.scene import resolution_cell_m, widened
 from noiselens.matrix.validation import chance_db
+from noiselens.medium.method.delay_fit import fit_delays
 
 
 def fit_statics(responses: Responses, focusers: Sequence[Focuser]) -> tuple[np.ndarray, float, str]:

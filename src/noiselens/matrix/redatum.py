@@ -11,8 +11,8 @@ import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses
-from noiselens.matrix.propagator import Propagator
 from noiselens.matrix.skeleton import Skeleton, find_skeleton, real_times
+from noiselens.medium.method.propagator import Propagator
 
 TOLERANCE = 1.5e-3
 SAMPLED_FREQUENCIES = 12

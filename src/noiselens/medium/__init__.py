@@ -1,1 +1,1 @@
-"""The delays that the ground under the array adds to the layers, estimated once for all depths."""
+"""How waves cross the ground: layers, 3-D models, station delays and propagators."""

@@ -15,6 +15,7 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "velocity_model": "medium.jobs.media",
     "dispersion": "surface_waves.jobs.measure",
     "shear": "surface_waves.jobs.invert",
     "shear_volume": "surface_waves.jobs.collect",

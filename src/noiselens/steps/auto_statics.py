@@ -8,12 +8,12 @@ from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, variable
 from noiselens.base.layers import Layer
 from noiselens.correlation.method.responses import Responses
-from noiselens.formats.delays import statics_of, statics_variables
 from noiselens.formats.spectra import Header, read_header, read_responses
-from noiselens.matrix.corrections.station_delays import NOTHING_PERIODS
-from noiselens.medium.delay_map import DelayMap
-from noiselens.medium.refinement import Refined, refine
-from noiselens.medium.statics import Statics
+from noiselens.medium.files.delays import statics_of, statics_variables
+from noiselens.medium.method.delay_fit import NOTHING_PERIODS
+from noiselens.medium.method.delay_map import DelayMap
+from noiselens.medium.method.refinement import Refined, refine
+from noiselens.medium.method.statics import Statics
 
 KEY, TITLE = "image.statics", "Station delays from surface waves and echoes"
 

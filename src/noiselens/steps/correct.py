@@ -12,8 +12,6 @@ from noiselens.base.files.netcdf import DECIBELS, Contents, Variable, variable
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.errors import UserError
-from noiselens.formats.delays import read_statics
-from noiselens.formats.medium import read_medium
 from noiselens.formats.spectra import Header, header_of, read_responses
 from noiselens.matrix.corrections.chains import stages_of
 from noiselens.matrix.noise_floor import clutter_floor, snr_db, trust_threshold
@@ -21,6 +19,8 @@ from noiselens.matrix.plane_waves import Law, PlaneWaves
 from noiselens.matrix.resolution import measure_spread
 from noiselens.matrix.scene import Plane
 from noiselens.matrix.validation import correct
+from noiselens.medium.files.delays import read_statics
+from noiselens.medium.files.medium import read_medium
 from noiselens.settings.image import CorrectionSettings
 from noiselens.steps.redatum import make_focuser, spread_variables
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, Variable, variable
-from noiselens.formats.delays import statics_of
 from noiselens.formats.spectra import Header, read_header
+from noiselens.medium.files.delays import statics_of
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
 OF_SPECTRA = ("slowness_", "array_power", "clutter_", "station_weight")

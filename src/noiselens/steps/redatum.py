@@ -15,17 +15,17 @@ from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.log import warn
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import Responses
-from noiselens.formats.delays import read_statics
-from noiselens.formats.medium import read_medium
 from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.focusing import focus, ideal_spread
-from noiselens.matrix.propagator import Medium, Propagator
 from noiselens.matrix.redatum import Focuser
 from noiselens.matrix.resolution import Spread, measure_spread, offset_grid
 from noiselens.matrix.scene import resolution_cell_m
 from noiselens.matrix.slowness import focused_spectra, wavenumber_axes
-from noiselens.medium.statics import Statics
+from noiselens.medium.files.delays import read_statics
+from noiselens.medium.files.medium import read_medium
+from noiselens.medium.method.propagator import Medium, Propagator
+from noiselens.medium.method.statics import Statics
 
 
 def make_focuser(

@@ -13,15 +13,15 @@ from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.formats.exports.segy import write_segy
-from noiselens.formats.medium import read_medium
 from noiselens.formats.section import result_variables, working_variables
-from noiselens.formats.velocity_model import read_model
+from noiselens.medium.files.medium import read_medium
+from noiselens.medium.files.velocity_model import read_model
+from noiselens.medium.method.volume import Volume, mean_layers
+from noiselens.medium.settings import VelocitySettings
 from noiselens.recordings.method.members import matching, members
 from noiselens.section.prestack import sort_line
 from noiselens.section.profile import migrate_line, stack_line
 from noiselens.settings.section import SectionSettings
-from noiselens.settings.velocity import VelocitySettings
-from noiselens.velocity.volume import Volume, mean_layers
 
 
 def run(

@@ -14,13 +14,13 @@ from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.method.components import Component
 from noiselens.correlation.method.responses import Band
 from noiselens.errors import UserError
-from noiselens.formats.medium import read_medium
 from noiselens.formats.spectra import clutter_variables
 from noiselens.inputs.imaging import imaged_component, plan_spectra, read_stacks
 from noiselens.matrix import defaults
 from noiselens.matrix.assembly import Assembly
 from noiselens.matrix.clutter import Clutter, measure_clutter, passband
 from noiselens.matrix.slowness import array_slowness_power
+from noiselens.medium.files.medium import read_medium
 from noiselens.settings.image import SpectraSettings
 
 COPIES = 48  # of a trace, while it is worked on

@@ -12,13 +12,13 @@ from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.log import warn
 from noiselens.correlation.method.responses import Responses
 from noiselens.errors import UserError
-from noiselens.formats.delays import read_delays, statics_variables
-from noiselens.formats.medium import read_medium
 from noiselens.formats.spectra import Header, read_header, read_responses
 from noiselens.matrix.defaults import beyond_reach
 from noiselens.matrix.guided_statics import fit_statics
-from noiselens.matrix.propagator import Medium
-from noiselens.medium.statics import Statics
+from noiselens.medium.files.delays import read_delays, statics_variables
+from noiselens.medium.files.medium import read_medium
+from noiselens.medium.method.propagator import Medium
+from noiselens.medium.method.statics import Statics
 from noiselens.steps.redatum import make_focuser
 
 

@@ -12,10 +12,10 @@ from noiselens.base.log import warn
 from noiselens.base.rounding import three_digits
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.delays import statics_variables
 from noiselens.inputs.imaging import imaged_component
-from noiselens.medium.statics import Statics
-from noiselens.medium.surface_delays import VP_VS, map_delays, useful_band
+from noiselens.medium.files.delays import statics_variables
+from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.surface_delays import VP_VS, map_delays, useful_band
 from noiselens.surface_waves.files.gather import GatherFile, gather_of
 from noiselens.surface_waves.method.spectra import occupied_band
 from noiselens.surface_waves.settings import MeasureSettings

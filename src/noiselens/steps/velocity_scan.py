@@ -10,10 +10,10 @@ from noiselens.base.files.netcdf import DECIBELS, variable
 from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.log import progress
 from noiselens.errors import UserError
-from noiselens.formats.delays import read_statics
-from noiselens.formats.medium import read_medium
 from noiselens.formats.spectra import read_header, read_responses
 from noiselens.matrix.velocity_scan import best_velocity, focusing
+from noiselens.medium.files.delays import read_statics
+from noiselens.medium.files.medium import read_medium
 from noiselens.settings.image import ScanSettings
 
 MOST_TIMES = 8

@@ -15,7 +15,7 @@ from noiselens.base.numerics.interpolation import peak_shift
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses, mixed
 from noiselens.correlation.method.splitting import pair_signs
-from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap
 
 SPEED_RANGE = (0.8, 2.5)  # of the mean speed above an echo, over the top layer's
 MOST_FOCI = 20

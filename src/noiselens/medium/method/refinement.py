@@ -6,10 +6,10 @@ import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses
-from noiselens.matrix.corrections.station_delays import fit_delays
-from noiselens.medium.delay_map import DelayMap
-from noiselens.medium.echo_search import Echoes, EchoSearch
-from noiselens.medium.neighbours import neighbour_delays
+from noiselens.medium.method.delay_fit import fit_delays
+from noiselens.medium.method.delay_map import DelayMap
+from noiselens.medium.method.echo_search import Echoes, EchoSearch
+from noiselens.medium.method.neighbours import neighbour_delays
 
 COHERENT = 12.0  # clutter reaches this about once in a search of 100,000 cells
 LEAST_GAIN_DB = 1.0  # the delays' own errors cost about as much as a smaller gain would win

@@ -11,7 +11,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Integers
-from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap
 from noiselens.surface_waves.method import survey
 from noiselens.surface_waves.method.forward import Curve, Observations
 from noiselens.surface_waves.method.gather import Gather

@@ -5,7 +5,7 @@ from surveys import GRID, LAYERS, array
 
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
-from noiselens.matrix.propagator import Medium, Propagator, phase_shift_kernel
+from noiselens.medium.method.propagator import Medium, Propagator, phase_shift_kernel
 
 
 def transmission(stations, medium, depth_m, hz, kind="phase_shift", grid=GRID):

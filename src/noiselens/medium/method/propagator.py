@@ -10,7 +10,7 @@ from scipy.special import j0
 from noiselens.base.geometry import Grid, Stations, farthest_m
 from noiselens.base.layers import Layer, path_lengths_m, vertical_time_s
 from noiselens.base.numerics.waves import phasor
-from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap
 
 SAMPLES_A_WAVELENGTH = 64  # in distance; linear interpolation then errs by 0.1 %
 LEVELS_A_WAVELENGTH = 24  # in elevation

@@ -13,8 +13,8 @@ from noiselens.base.layers import SLOWEST_M_S
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.projection import project, unproject
 from noiselens.errors import UserError
+from noiselens.medium.method.volume import Chart, levels_above
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.velocity.volume import Chart, levels_above
 
 LENGTHS = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | dict.fromkeys(
     ("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1e3

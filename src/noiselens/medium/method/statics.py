@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.medium.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap
 
 
 @dataclass(frozen=True, eq=False)

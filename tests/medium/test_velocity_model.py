@@ -4,7 +4,7 @@ import xarray as xr
 
 from noiselens.base.projection import local_projection, project
 from noiselens.errors import UserError
-from noiselens.formats.velocity_model import read_model
+from noiselens.medium.files.velocity_model import read_model
 
 
 @pytest.fixture

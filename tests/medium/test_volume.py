@@ -4,8 +4,8 @@ from first_arrivals import LinearMedium
 
 from noiselens.base.geometry import Grid
 from noiselens.base.layers import Layer, path_lengths_m, vertical_time_s
+from noiselens.medium.method.volume import Volume, excess_times_s, levels_above, mean_layers
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.velocity.volume import Volume, excess_times_s, levels_above, mean_layers
 
 NODES = NodeGrid(np.linspace(-1e3, 12e3, 14), np.linspace(-20e3, 20e3, 9), np.linspace(-20e3, 20e3, 11))
 IMAGE = Grid(np.linspace(-4e3, 4e3, 9), np.linspace(-3e3, 3e3, 7))

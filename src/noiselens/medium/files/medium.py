@@ -6,7 +6,7 @@ from pathlib import Path
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.layers import Layer
-from noiselens.matrix.propagator import Medium
+from noiselens.medium.method.propagator import Medium
 
 
 def read_medium(path: Path | None, layers: tuple[Layer, ...], datum_m: float = 0.0) -> Medium:

@@ -11,12 +11,12 @@ from noiselens.base.layers import Layer
 from noiselens.base.log import progress, warn
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.medium import layer_variables
-from noiselens.formats.velocity_model import read_model
 from noiselens.inputs.imaging import imaged_component
+from noiselens.medium.files.medium import layer_variables
+from noiselens.medium.files.velocity_model import read_model
+from noiselens.medium.method.volume import Volume, excess_times_s, mean_layers
 from noiselens.surface_waves.files.dispersion import nothing_inverted
 from noiselens.surface_waves.method.profile import merge_layers, tops_around
-from noiselens.velocity.volume import Volume, excess_times_s, mean_layers
 
 
 def run(

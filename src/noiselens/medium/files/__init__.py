@@ -1,0 +1,1 @@
+"""Velocity models, tables of delays, and the media that the imaging reads."""

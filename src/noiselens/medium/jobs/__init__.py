@@ -1,0 +1,1 @@
+"""The jobs that turn velocities into the medium above each depth."""

@@ -1,0 +1,1 @@
+"""Propagation and the estimation of delays, as functions of arrays."""

@@ -1,1 +1,0 @@
-"""Velocity models, and the methods that measure them."""
