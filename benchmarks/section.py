@@ -16,7 +16,7 @@ from obspy.taup import TauPyModel
 from threadpoolctl import threadpool_limits
 
 from noiselens.correlation.method import mdd
-from noiselens.section import migration
+from noiselens.section.method import migration
 
 TARGET_S = 60.0
 METHODS = {

@@ -4,7 +4,7 @@ import pytest
 from pylops_peers import summation
 from scipy.signal import hilbert
 
-from noiselens.section.migration import demigrate, diffraction_curves, gather_along, migrate
+from noiselens.section.method.migration import demigrate, diffraction_curves, gather_along, migrate
 
 TIME_S, SPEED_M_S = np.arange(300) * 0.004, 2000.0
 

@@ -9,10 +9,10 @@ from noiselens.base.layers import Layer
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import members
-from noiselens.section import multiples, smoothing, velocities
-from noiselens.section.prestack import sort_line
-from noiselens.section.profile import migrate_line, stack_line
-from noiselens.section.recipe import Recipe
+from noiselens.section.method import multiples, smoothing, velocities
+from noiselens.section.method.prestack import sort_line
+from noiselens.section.method.profile import migrate_line, stack_line
+from noiselens.section.method.recipe import Recipe
 
 LAG_S, SPEED_M_S, BAND_HZ = np.arange(-300, 301) / 100, 3000.0, (5.0, 25.0)
 X_M = 100.0 * np.arange(31)

@@ -20,8 +20,8 @@ from manual import blocks, shell
 
 from noiselens.cli import main
 from noiselens.config import to_config
-from noiselens.report.section import for_print
-from noiselens.steps import section as step
+from noiselens.section.figures import for_print
+from noiselens.section.jobs import line as step
 
 ONE_CORE = ("--cores", "1")
 BAND = {"components": ["ZZ"], "band_hz": [1, 5], "max_lag_s": 16}

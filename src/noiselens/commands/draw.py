@@ -17,7 +17,8 @@ from noiselens.base.projection import project
 from noiselens.errors import UserError
 from noiselens.formats.exports.volumes import origin_of
 from noiselens.formats.overlays import add_overlays
-from noiselens.report import publication, section
+from noiselens.report import publication
+from noiselens.section import figures as section
 
 DPI = 300
 # The metadata key that holds a description, and those that would make two runs differ.

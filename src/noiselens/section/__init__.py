@@ -1,1 +1,1 @@
-"""Reflection sections under a line of stations: common midpoints, stack and migration."""
+"""From the correlations along a line to a migrated reflection section (Nishitsuji et al. 2016)."""

@@ -15,6 +15,7 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "section": "section.jobs.line",
     "velocity_model": "medium.jobs.media",
     "dispersion": "surface_waves.jobs.measure",
     "shear": "surface_waves.jobs.invert",

@@ -24,6 +24,7 @@ MOST_PAIRS_SHOWN = 50_000
 # The order of the page. Each name is a rule's entry in REPORTED, and a module of noiselens.report
 # with `sections(dataset)`. A list of files gives one call each.
 MOVED = {
+    "section": "section.figures",
     "dispersion": "surface_waves.figures.dispersion",
     "tomography": "tomography.figures.model",
     "events": "correlation.figures.events",

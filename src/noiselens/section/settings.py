@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from noiselens.base.plausible import check_speed
 from noiselens.errors import UserError
-from noiselens.section.recipe import Recipe
+from noiselens.section.method.recipe import Recipe
 
 
 @dataclass(frozen=True)

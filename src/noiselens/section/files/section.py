@@ -4,8 +4,8 @@ import numpy as np
 
 from noiselens.base.files.axes import ALONG_LINE, depth_axis
 from noiselens.base.files.netcdf import Variable, variable
-from noiselens.section.prestack import Prestack
-from noiselens.section.profile import Migrated, Stack
+from noiselens.section.method.prestack import Prestack
+from noiselens.section.method.profile import Migrated, Stack
 
 
 def result_variables(

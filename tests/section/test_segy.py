@@ -2,7 +2,7 @@ import numpy as np
 import obspy
 import pytest
 
-from noiselens.formats.exports.segy import write_segy
+from noiselens.section.files.segy import write_segy
 
 XY_M = np.array([[500_000.25, 500_100.5], [-20.0, 4_200_000.0]])
 

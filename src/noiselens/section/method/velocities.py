@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d
 
 from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.numerics.smoothing import running_mean
-from noiselens.section.gathers import Gather
+from noiselens.section.method.gathers import Gather
 
 MOST_TRACES = 150
 COHERENT = 8.0  # semblance times the number of traces, which is about one for noise

@@ -9,10 +9,10 @@ from noiselens.correlation.method.first_breaks import butterfly, first_break_spe
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import FEWEST_STATIONS
-from noiselens.section import wavelet
-from noiselens.section.gathers import Gather, balanced, forward_share, lit_side
-from noiselens.section.line import Line, midpoint_step_m
-from noiselens.section.recipe import Recipe
+from noiselens.section.method import wavelet
+from noiselens.section.method.gathers import Gather, balanced, forward_share, lit_side
+from noiselens.section.method.line import Line, midpoint_step_m
+from noiselens.section.method.recipe import Recipe
 
 WIDEST = 0.2  # of the line's length: stations farther from it are no line
 MOST_BINS = 20_000

@@ -12,16 +12,16 @@ from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
-from noiselens.formats.exports.segy import write_segy
-from noiselens.formats.section import result_variables, working_variables
 from noiselens.medium.files.medium import read_medium
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.medium.method.volume import Volume, mean_layers
 from noiselens.medium.settings import VelocitySettings
 from noiselens.recordings.method.members import matching, members
-from noiselens.section.prestack import sort_line
-from noiselens.section.profile import migrate_line, stack_line
-from noiselens.settings.section import SectionSettings
+from noiselens.section.files.section import result_variables, working_variables
+from noiselens.section.files.segy import write_segy
+from noiselens.section.method.prestack import sort_line
+from noiselens.section.method.profile import migrate_line, stack_line
+from noiselens.section.settings import SectionSettings
 
 
 def run(

@@ -8,9 +8,9 @@ import numpy as np
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.rounding import round_up
-from noiselens.section import migration, multiples, smoothing, velocities
-from noiselens.section.prestack import Prestack
-from noiselens.section.recipe import Recipe
+from noiselens.section.method import migration, multiples, smoothing, velocities
+from noiselens.section.method.prestack import Prestack
+from noiselens.section.method.recipe import Recipe
 
 NEAR_MODEL = np.geomspace(0.8, 1.25, 31)
 # The first breaks may be surface waves, at half the speed of P, or steep waves far faster than the ground.

@@ -1,0 +1,1 @@
+"""A line's correlations, section.nc and SEG-Y."""

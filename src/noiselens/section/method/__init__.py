@@ -1,0 +1,1 @@
+"""Sorting, stacking and migration, as functions of arrays."""
