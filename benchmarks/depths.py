@@ -10,7 +10,7 @@ from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
 from benchmarks.measure import RESULTS, megabytes, run
 from noiselens.base.geometry import Grid
 from noiselens.correlation.method.responses import Band, Responses
-from noiselens.matrix.redatum import Focuser, redatum_plainly
+from noiselens.imaging.method.redatum import Focuser, redatum_plainly
 from noiselens.medium.method.propagator import Medium, Propagator
 
 FOLDER = RESULTS / "depths"

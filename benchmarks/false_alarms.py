@@ -6,7 +6,7 @@ import numpy as np
 from surveys import alarms
 from threadpoolctl import threadpool_limits
 
-from noiselens.matrix.corrections.chains import CHAINS
+from noiselens.imaging.method.corrections.chains import CHAINS
 
 DRAWS = 400
 RATES = np.array([1e-2, 1e-3, 1e-4])

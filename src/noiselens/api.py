@@ -15,7 +15,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from noiselens import prepared
 from noiselens.base.convert import part_of, to_plain, to_typed
 from noiselens.base.files import netcdf
 from noiselens.base.files.datasets import as_file, read_dataset, to_contents, to_dataset
@@ -24,16 +23,17 @@ from noiselens.base.log import log
 from noiselens.base.schema import load_schema, normalise
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
-from noiselens.formats.spectra import header_of
-from noiselens.matrix.scene import Plane
+from noiselens.imaging.files.spectra import header_of
+from noiselens.imaging.jobs import correct as correct_step
+from noiselens.imaging.jobs import in_memory as prepared
+from noiselens.imaging.jobs import redatum as redatum_step
+from noiselens.imaging.jobs import volume as gather_image
+from noiselens.imaging.method.scene import Plane
+from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
+from noiselens.imaging.settings.scales import check_lengths
 from noiselens.medium.method.propagator import Medium
 from noiselens.medium.settings import VelocitySettings
 from noiselens.report import publication
-from noiselens.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
-from noiselens.settings.scales import check_lengths
-from noiselens.steps import correct as correct_step
-from noiselens.steps import gather_image
-from noiselens.steps import redatum as redatum_step
 
 Layers = Sequence[tuple[float, float] | Mapping[str, float]]
 

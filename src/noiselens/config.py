@@ -12,11 +12,11 @@ from noiselens.correlation.settings.events import Borrowed, EventSettings
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
+from noiselens.imaging.settings.image import ImageSettings, ScanSettings
+from noiselens.imaging.settings.scales import check_lengths
 from noiselens.medium.settings import VelocitySettings
 from noiselens.section.settings import SectionSettings
-from noiselens.settings.image import ImageSettings, ScanSettings
 from noiselens.settings.report import ReportSettings
-from noiselens.settings.scales import check_lengths
 from noiselens.surface_waves.settings import DispersionSettings
 from noiselens.tomography.settings import TomographySettings
 

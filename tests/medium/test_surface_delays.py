@@ -6,7 +6,7 @@ from surface_waves import Band, Ground, ray_field
 
 from noiselens.base.files import netcdf
 from noiselens.errors import UserError
-from noiselens.steps import surface_statics
+from noiselens.imaging.jobs import surface_statics
 from noiselens.surface_waves.method.forward import Curve
 from noiselens.surface_waves.method.near_field import OFFSETS, NearFieldLove
 

@@ -17,10 +17,12 @@ from noiselens.config import read_config
 from noiselens.correlation.files.daily import read_daily, read_pairs
 from noiselens.correlation.jobs import imports as import_stacks
 from noiselens.correlation.settings.imports import ImportSettings
+from noiselens.imaging.jobs import correct
+from noiselens.imaging.jobs import volume as gather_image
+from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.settings.image import CorrectionSettings
 from noiselens.settings.report import ReportSettings
-from noiselens.steps import correct, gather_image, report
+from noiselens.steps import report
 from noiselens.surface_waves.files.curves import read_curves
 from noiselens.tomography.files.inversion import read_inversion
 

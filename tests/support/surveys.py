@@ -11,12 +11,12 @@ from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import Band, Responses
 from noiselens.correlation.method.stacks import Correlations
-from noiselens.matrix.corrections.chains import stages_of
-from noiselens.matrix.focusing import focus
-from noiselens.matrix.noise_floor import clutter_floor, trust_threshold
-from noiselens.matrix.redatum import Focuser
-from noiselens.matrix.scene import Plane
-from noiselens.matrix.validation import correct
+from noiselens.imaging.method.corrections.chains import stages_of
+from noiselens.imaging.method.focusing import focus
+from noiselens.imaging.method.noise_floor import clutter_floor, trust_threshold
+from noiselens.imaging.method.redatum import Focuser
+from noiselens.imaging.method.scene import Plane
+from noiselens.imaging.method.validation import correct
 from noiselens.medium.method.propagator import Medium, Propagator
 from noiselens.synthetic.crust import Crust, echo_spectra
 

@@ -3,7 +3,9 @@
 from noiselens.base.files.finding import fingerprint
 from noiselens.planning import costs
 from noiselens.base.convert import part_of
-from noiselens.settings.image import CorrectionSettings, Guides, SpectraSettings
+from noiselens.imaging.settings.image import CorrectionSettings
+from noiselens.imaging.settings.image import Guides
+from noiselens.imaging.settings.image import SpectraSettings
 
 IMAGE = SETTINGS.image
 REPORTED["image"] = "image.nc"

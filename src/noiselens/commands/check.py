@@ -19,9 +19,9 @@ from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
+from noiselens.imaging.method.defaults import aliasing, beyond_reach
 from noiselens.inputs.presence import require_inputs
 from noiselens.layout import STATE
-from noiselens.matrix.defaults import aliasing, beyond_reach
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.planning import costs

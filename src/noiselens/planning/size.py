@@ -12,7 +12,7 @@ from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.files.survey import Survey
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings.limits import check_correlations
-from noiselens.inputs.imaging import plan_spectra
+from noiselens.imaging.files.stacks import plan_spectra
 from noiselens.recordings.files.waveforms.pieces import DAY_S
 
 

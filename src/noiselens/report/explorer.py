@@ -9,7 +9,7 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Section, decibels, length_unit
 from noiselens.base.drawing.planes import AXES, edges, extent_of
-from noiselens.report.verdict import standing_db
+from noiselens.imaging.figures.image import standing_db
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
 MOST_MARKS = 20_000

@@ -10,6 +10,7 @@ from scipy.stats import poisson
 
 from noiselens.base.drawing.parts import Listing, Section, length_unit
 from noiselens.base.rounding import significant, three_digits
+from noiselens.imaging.figures.image import standing_db
 
 SPLITS = {
     "windows": "The halves are stacks of alternating time windows or events.",
@@ -22,11 +23,6 @@ VOXELS_A_FALSE_ALARM = 4  # neighbours share their noise
 DARK = 0.1  # of a slice's largest intensity
 MUTE_MARGIN = 0.85  # the mute's ramp still takes a wave that is a little slower
 FEW_STATIONS = 20  # fewer have too few pairs to check delays on
-
-
-def standing_db(image: xr.Dataset) -> xr.DataArray:
-    """How far each voxel stands above both noise and clutter. Images of release 0.1 know the noise only."""
-    return image.snr_db.clip(max=image.get("coherence_db"))
 
 
 def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:

@@ -15,6 +15,14 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "spectra": "imaging.jobs.spectra",
+    "redatum": "imaging.jobs.redatum",
+    "correct": "imaging.jobs.correct",
+    "gather_image": "imaging.jobs.volume",
+    "statics": "imaging.jobs.statics",
+    "auto_statics": "imaging.jobs.auto_statics",
+    "surface_statics": "imaging.jobs.surface_statics",
+    "velocity_scan": "imaging.jobs.scan",
     "section": "section.jobs.line",
     "velocity_model": "medium.jobs.media",
     "dispersion": "surface_waves.jobs.measure",

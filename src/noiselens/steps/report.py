@@ -16,7 +16,9 @@ from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.method.gathers import BinnedGather
 from noiselens.errors import UserError
 from noiselens.formats.overlays import add_overlays
-from noiselens.report import explorer, focusing, image, medium, verdict
+from noiselens.imaging.figures import focusing, image
+from noiselens.imaging.figures import stages as medium
+from noiselens.report import explorer, verdict
 from noiselens.report.page import render
 from noiselens.settings.report import ReportSettings
 
@@ -24,6 +26,7 @@ MOST_PAIRS_SHOWN = 50_000
 # The order of the page. Each name is a rule's entry in REPORTED, and a module of noiselens.report
 # with `sections(dataset)`. A list of files gives one call each.
 MOVED = {
+    "velocity_scan": "imaging.figures.velocity_scan",
     "section": "section.figures",
     "dispersion": "surface_waves.figures.dispersion",
     "tomography": "tomography.figures.model",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.correlation.method.rotation import recorded_components, rotate
+from noiselens.errors import UserError
 
 HORIZONTAL = frozenset("ENRT")
 # The turn from east and north to radial and transverse is its own inverse, so it serves both ways.
@@ -52,4 +53,14 @@ def find_component(name: str, stored: Sequence[str]) -> Component | None:
     return next(
         (Component(name, needed, True) for needed in (from_map, from_path) if set(needed) <= set(stored)),
         None,
+    )
+
+
+def imaged_component(stored: Sequence[str], name: str) -> Component:
+    if component := find_component(name, stored):
+        return component
+    needed = ", ".join(recorded_components([name]))
+    raise UserError(
+        f"image.component: the stacks hold {', '.join(stored)}, which cannot be turned to {name}. "
+        f"Add {needed} to the source's components"
     )

@@ -10,8 +10,8 @@ from noiselens.base.files.netcdf import variable
 from noiselens.base.layers import Layer
 from noiselens.base.log import progress, warn
 from noiselens.correlation.files.correlations import read_layout
+from noiselens.correlation.method.components import imaged_component
 from noiselens.errors import UserError
-from noiselens.inputs.imaging import imaged_component
 from noiselens.medium.files.medium import layer_variables
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.medium.method.volume import Volume, excess_times_s, mean_layers
@@ -77,7 +77,9 @@ def shallow_layers(
         if "node" not in file.variables:
             raise nothing_inverted("velocity.shallow", mean)
         depth_m, resolved = file["depth"][:], file["shear_resolved"][0].astype(bool)
-        ratio = float(file["vp_vs"][0]) if imaged_component(layout, component).name == "ZZ" else 1.0
+        ratio = (
+            float(file["vp_vs"][0]) if imaged_component(layout.components, component).name == "ZZ" else 1.0
+        )
         velocity = ratio * file["shear_velocity"][0][resolved]
     surface_m = 0.0 if datum_m is None else datum_m - float(layout.stations.elevation_m.mean())
     base_m = surface_m + float(depth_m[resolved][-1])

@@ -1,0 +1,1 @@
+"""The report on the image and its focus."""

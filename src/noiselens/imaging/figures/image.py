@@ -1,0 +1,103 @@
+"""Slices and cross-sections of the image."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import ListedColormap
+
+from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
+from noiselens.base.drawing.planes import LABELS, draw, extent_of
+
+RANGE_DB = 20
+
+
+def _pulse_s(image: xr.Dataset) -> float:
+    """Depths within one pulse of each other show the same thing."""
+    return float(1.5 / np.ptp(image.attrs["band_hz"]))
+
+
+def telling_depths(image: xr.Dataset, count: int) -> list[int]:
+    """The depths that stand highest above noise and clutter, kept apart from each other."""
+    score = standing_db(image).max(["y", "x"]).values.astype(float)
+    chosen: list[int] = []
+    pulse_s, times_s = _pulse_s(image), image.two_way_time.values
+    while len(chosen) < count and np.isfinite(score).any():
+        chosen.append(int(score.argmax()))
+        score[np.abs(times_s - times_s[chosen[-1]]) < pulse_s] = -np.inf
+    return sorted(chosen)
+
+
+def _row(
+    figure: Any, axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
+) -> None:
+    plane, extent_m = image.sel(where), extent_of(image)
+    top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
+    for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
+        mesh = draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
+        panel.set_title(f"{title}: {label}")
+    figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
+    mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
+    axes[2].set(title="trusted voxels", facecolor="0.85")
+    if "coherent" in plane:
+        draw(
+            axes[2],
+            plane.snr_db.where(plane.trusted & ~plane.coherent),
+            extent_m,
+            cmap=ListedColormap(["0.6"]),
+        )
+    if "depth" in where:
+        places = image.station_x / length_unit(extent_m)[1], image.station_y / length_unit(extent_m)[1]
+        axes[2].plot(
+            *places,
+            "k.",
+            markersize=np.clip(100 / image.sizes["station"], 0.3, 2),
+            scalex=False,
+            scaley=False,
+        )
+    figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
+    if truth is not None:
+        if "depth" in where:
+            heard = abs(image.two_way_time - plane.two_way_time) < _pulse_s(image) / 2
+            known = truth.sel(depth=image.depth.values[heard], method="nearest").max("depth")
+        else:
+            known = truth.sel(where, method="nearest")
+        draw(axes[3], known, extent_m, cmap="magma", vmin=0, vmax=float(truth.max()))
+        axes[3].set_title("truth, near this depth" if "depth" in where else "truth")
+    for panel in axes[1:]:
+        panel.set_ylabel("")
+
+
+def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
+    unit, metres = length_unit(extent_of(image))
+    columns, pictures = 3 if truth is None else 4, []
+    depths_m = image.depth.values[telling_depths(image, 4)]
+    shape = np.ptp(image.y.values) / (np.ptp(image.x.values) or np.inf) if image.sizes["x"] > 1 else 2.0
+    figure, axes = panels(
+        len(depths_m), columns, len(depths_m) * (0.8 + np.clip(7 / columns * shape, 0.5, 3))
+    )
+    for row, depth_m in zip(axes, depths_m):
+        _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
+    caption = (
+        "Depth slices, before and after statics and correction; 0 dB is each row's largest. Read the final "
+        "image only where the third panel has colour. Dark grey repeats, but is not coherent. Dots are "
+        "stations."
+    )
+    pictures.append(Picture(figure, caption))
+
+    best = standing_db(image).argmax(("depth", "y", "x"))
+    assert isinstance(best, dict)
+    cuts = [name for name, along in (("y", "x"), ("x", "y")) if image.sizes[along] > 1]
+    if cuts and image.sizes["depth"] > 1:
+        figure, axes = panels(len(cuts), columns, 2.8 * len(cuts))
+        for row, name in zip(axes, cuts):
+            place_m = float(image[name][best[name]])
+            _row(figure, row, image, truth, {name: place_m}, f"{LABELS[name]} {place_m / metres:g} {unit}")
+        caption = "Cross-sections through the voxel that stands out most. Depths are not normalised."
+        pictures.append(Picture(figure, caption))
+    return Section("Slices and sections", pictures=pictures)
+
+
+def standing_db(image: xr.Dataset) -> xr.DataArray:
+    """How far each voxel stands above both noise and clutter. Images of release 0.1 know the noise only."""
+    return image.snr_db.clip(max=image.get("coherence_db"))

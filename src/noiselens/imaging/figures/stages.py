@@ -1,0 +1,140 @@
+"""What was estimated once for all depths: the weights, the delays, and what each did to the picture."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
+from noiselens.base.drawing.planes import LABELS, draw, extent_of
+from noiselens.base.rounding import three_digits
+from noiselens.imaging.figures.image import standing_db, telling_depths
+
+RANGE_DB = 15
+STAGES = {
+    "intensity_raw": "raw",
+    "intensity_weighted": "with weights",
+    "intensity_statics": "with delays",
+    "intensity": "final",
+}
+
+
+def sections(image: xr.Dataset) -> list[Section]:
+    """None for an image without statics."""
+    if "statics" not in image:
+        return []
+    text, pictures = [image.attrs.get("statics_summary", "")], []
+    if "clutter_weight" in image:
+        speed_m_s = float(image.clutter_velocity)
+        wave = (
+            f"The direct wave moves at about {three_digits(speed_m_s)} m/s."
+            if speed_m_s
+            else "No direct wave stands out."
+        )
+        text.insert(
+            0, f"{wave} Each pair and lag of {image.attrs['component']} is weighted by how quiet it is."
+        )
+        pictures.append(_weights(image))
+    if image.statics.any():
+        pictures.append(_delays(image))
+    return [Section("Weights and station delays", [*filter(None, text)], [*pictures, _stages(image)])]
+
+
+def _stations(panel: Any, image: xr.Dataset, values: Any, **style: Any) -> Any:
+    unit, metres = length_unit(extent_of(image))
+    size = np.clip(5000 / image.sizes["station"], 4, 60)
+    dots = panel.scatter(
+        image.station_x / metres,
+        image.station_y / metres,
+        size,
+        values,
+        edgecolors="k",
+        linewidths=0.4,
+        **style,
+    )
+    panel.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})")
+    panel.set_aspect("equal", "datalim")
+    return dots
+
+
+def _weights(image: xr.Dataset) -> Picture:
+    figure, axes = panels(1, 3, 3.8)
+    (unit, metres), (time, seconds) = length_unit(extent_of(image)), time_unit(float(image.clutter_lag.max()))
+    places = image.clutter_offset / metres, image.clutter_lag / seconds
+    views = (
+        (image.clutter_db, "power", "over the quiet lags (dB)", {"cmap": "magma", "vmin": 0}),
+        (image.clutter_weight, "weight and mute", "weight", {"cmap": "viridis", "vmin": 0, "vmax": 1}),
+    )
+    for panel, (values, title, label, style) in zip(axes[0], views):
+        figure.colorbar(
+            panel.pcolormesh(*places, values.T, rasterized=True, **style), label=label, location="bottom"
+        )
+        panel.set(title=title, xlabel=f"offset ({unit})", ylabel=f"lag ({time})")
+        panel.invert_yaxis()
+    dots = _stations(axes[0, 2], image, image.station_weight, cmap="viridis", vmin=0, vmax=1)
+    figure.colorbar(dots, label="weight", location="bottom")
+    axes[0, 2].set_title("mean weight of a station's pairs")
+    caption = (
+        "Left: a typical pair's power. The direct wave and its fading coda are clutter; power that rises "
+        "again later is taken for echoes. Middle: the weight that follows, which each pair's own loudness "
+        "then changes. Right: a dark station is noisy, or stands on ground that rings. The image is dimmer "
+        "where the weights are low."
+    )
+    return Picture(figure, caption)
+
+
+def _delays(image: xr.Dataset) -> Picture:
+    views = {"delay of a vertical ray": image.statics}
+    if "ground_delay" in image and "echo_delay" in image and image.echo_delay.any():
+        views["the part that the echoes added"] = image.echo_delay
+    figure, axes = panels(1, len(views), 4.5)
+    largest_s = float(abs(image.statics).max())
+    (time, seconds), metres = time_unit(largest_s), length_unit(extent_of(image))[1]
+    style = {"cmap": "RdBu_r", "vmin": -largest_s / seconds, "vmax": largest_s / seconds}
+    caption = "Red stations hear an echo late, as over slow ground."
+    if "ground_delay" in image:
+        places = image.ground_east / metres, image.ground_north / metres
+        axes[0, 0].pcolormesh(
+            *places, image.ground_delay / seconds, shading="gouraud", rasterized=True, **style
+        )
+        caption += (
+            " The map under them is the surface waves' part. It lies in the top "
+            f"{three_digits(float(image.ground_thickness))} m, and a slanting ray takes the delay of the "
+            "ground that it crosses there."
+        )
+    for panel, (title, delay_s) in zip(axes[0], views.items()):
+        dots = _stations(panel, image, delay_s / seconds, **style)
+        panel.set_title(title)
+        if "ground_delay" in image:  # the map gives even a line some width
+            panel.set_aspect("equal", "box")
+    figure.colorbar(dots, ax=axes[0], label=f"one-way delay ({time})")
+    return Picture(figure, caption)
+
+
+def _stages(image: xr.Dataset) -> Picture:
+    unit, metres = length_unit(extent_of(image))
+    stages = {name: title for name, title in STAGES.items() if name in image}
+    cuts = [("depth", float(depth_m)) for depth_m in image.depth[telling_depths(image, 2)]]
+    if image.sizes["depth"] > 1 and image.sizes["x"] * image.sizes["y"] > 1:
+        across, along = ("x", "y") if image.sizes["y"] >= image.sizes["x"] else ("y", "x")
+        cuts.append((across, float(standing_db(image).max(["depth", along]).idxmax())))
+    figure, axes = panels(len(cuts), len(stages), 2.9 * len(cuts))
+    for row, (axis, place_m) in zip(axes, cuts):
+        for panel, (name, title) in zip(row, stages.items()):
+            plane = image[name].sel({axis: place_m})
+            mesh = draw(
+                panel,
+                decibels(plane / (float(plane.max()) or 1)),
+                extent_of(image),
+                cmap="magma",
+                vmin=-RANGE_DB,
+                vmax=0,
+            )
+            panel.set_title(f"{LABELS[axis]} {place_m / metres:g} {unit}\n{title}")
+            panel.set_ylabel(panel.get_ylabel() if panel is row[0] else "")
+    figure.colorbar(mesh, ax=axes, label="intensity under the panel's largest (dB)", shrink=0.5)
+    caption = (
+        "The picture after each stage, from left to right. Weights take out the surface waves, delays "
+        "bring the echoes into focus, and the final image adds whatever each depth's own correction kept."
+    )
+    return Picture(figure, caption)

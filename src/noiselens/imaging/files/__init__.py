@@ -1,0 +1,1 @@
+"""The files of spectra, depths and the volume."""

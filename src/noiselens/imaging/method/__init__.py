@@ -1,0 +1,1 @@
+"""Matrix imaging, as functions of arrays."""

@@ -1,0 +1,1 @@
+"""One module a correction. `chains` names them, and `safety` has the checks of `auto`."""

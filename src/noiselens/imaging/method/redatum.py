@@ -1,0 +1,130 @@
+"""Move sources and receivers down to one depth.
+
+R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses and T the propagator.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import islice, pairwise
+
+import numpy as np
+
+from noiselens.base.numerics.waves import phasor, power
+from noiselens.correlation.method.responses import FULL, Mix, Responses
+from noiselens.imaging.method.skeleton import Skeleton, find_skeleton, real_times
+from noiselens.medium.method.propagator import Propagator
+
+TOLERANCE = 1.5e-3
+SAMPLED_FREQUENCIES = 12
+FEW_STATIONS = 150
+CACHE_BYTES = 400 << 20
+BATCH_ROWS, BATCH_FREQUENCIES = 1024, 12
+
+
+def redatum_plainly(responses: Responses, transmissions: Iterable[np.ndarray]) -> np.ndarray:
+    """The formula as it stands, in double precision: the reference for `Focuser`."""
+    backwards = (transmission.astype(complex).conj() for transmission in transmissions)
+    return np.asarray(sum(back.T @ (matrix @ back) for matrix, back in zip(responses.spectra[0], backwards)))
+
+
+class Focuser:
+    """The same sum over a skeleton of the stations and of the points.
+
+    Waves from depth vary slowly across a dense array, so T follows by interpolation from a few of its
+    rows and columns, the same ones at every frequency.
+    """
+
+    def __init__(self, propagator: Propagator) -> None:
+        self.propagator = propagator
+        self._kept: dict[int, list[np.ndarray]] = {}
+
+    def _samples(self, count: int, stations: np.ndarray | None) -> np.ndarray:
+        """Random columns of T, or with `stations` random ones of those rows, from across the band."""
+        propagator, rng = self.propagator, np.random.default_rng(0)
+        last = len(propagator.frequency_hz) - 1
+        # High frequencies set the rank, so more of the samples come from them.
+        chosen = np.rint(last * np.linspace(0, 1, SAMPLED_FREQUENCIES) ** 0.6).astype(int)
+        pool = np.arange(propagator.grid.size) if stations is None else stations
+        each = min(len(pool), -(-count // len(chosen)))
+        blocks: list[np.ndarray] = []
+        for index in chosen[:, None]:
+            some = rng.choice(pool, each, replace=False)
+            if stations is None:
+                blocks += propagator.matrices(points=some, frequencies=index)
+            else:
+                blocks += (block.T for block in propagator.matrices(some, frequencies=index))
+        return np.hstack(blocks)
+
+    @cached_property
+    def stations(self) -> Skeleton:
+        return find_skeleton(self._samples(len(self.propagator.stations) * 3 // 4, None), TOLERANCE)
+
+    @cached_property
+    def points(self) -> Skeleton:
+        count = min(self.propagator.grid.size * 3 // 4, 3 * len(self.stations.rows) + 600)
+        return find_skeleton(self._samples(count, self.stations.rows), TOLERANCE)
+
+    def _backward(self, every_point: bool = False) -> Iterable[np.ndarray]:
+        """The conjugate of T on the skeletons, kept for the next call unless it is large."""
+        points = np.arange(self.propagator.grid.size) if every_point else self.points.rows
+        if len(points) not in self._kept:
+            matrices = map(np.conj, self.propagator.matrices(self.stations.rows, points))
+            if 8 * len(self.propagator.frequency_hz) * len(self.stations.rows) * len(points) > CACHE_BYTES:
+                return matrices
+            self._kept[len(points)] = list(matrices)
+        return self._kept[len(points)]
+
+    def reduce(
+        self, responses: Responses, mix: Mix = FULL, delay_s: np.ndarray | None = None
+    ) -> list[np.ndarray]:
+        """The responses of the skeleton's stations, which the other methods take."""
+        return [
+            self.stations.reduce(responses.at(n, mix, delay_s)) for n in range(len(responses.frequency_hz))
+        ]
+
+    def matrix(self, reduced: list[np.ndarray]) -> np.ndarray:
+        """The focused matrix (point, point)."""
+        size = len(self.points.rows)
+        core = np.zeros((size, size), np.complex64)
+        edges = np.linspace(0, size, min(6, size // 200 + 1) + 1).astype(int)
+        batch: list[tuple[np.ndarray, np.ndarray]] = []
+        for index, (matrix, backward) in enumerate(zip(reduced, self._backward()), 1):
+            batch.append((backward, matrix @ backward))
+            if len(batch) * len(matrix) >= BATCH_ROWS or index == len(reduced):
+                left, right = (np.vstack(side) for side in zip(*batch))
+                batch.clear()
+                for start, stop in pairwise(edges):  # the result is symmetric: half of it is enough
+                    core[start:stop, start:] += left[:, start:stop].T @ right[:, start:]
+        for start, stop in pairwise(edges):
+            core[stop:, start:stop] = core[start:stop, stop:].T
+        return self.points.expand(core)
+
+    def confocal(self, reduced: list[np.ndarray], shifts_s: Iterable[float] = (0.0,)) -> np.ndarray:
+        """The focused matrix's diagonal at echo times later by each shift, as (shift, point)."""
+        turns = phasor(np.outer(self.propagator.frequency_hz, list(shifts_s)))
+        # Under few stations, visiting every point costs less than the skeleton's whole matrix.
+        few = len(self.propagator.stations) <= FEW_STATIONS
+        weights = None if few else self.points.weights
+        terms = zip(reduced, self._backward(few), turns)
+        if weights is None:
+            return turns.T @ np.array(
+                [(backward * (matrix @ backward)).sum(axis=0) for matrix, backward, _ in terms]
+            )
+        cores = np.zeros((turns.shape[1], len(weights), len(weights)), np.complex64)
+        while batch := list(islice(terms, BATCH_FREQUENCIES)):
+            focused = np.array([backward.T @ (matrix @ backward) for matrix, backward, _ in batch])
+            cores += np.tensordot([turn for _, _, turn in batch], focused, (0, 0))
+        return np.array([(real_times(weights.T, core) * weights.T).sum(axis=1) for core in cores])
+
+    def illumination(self) -> np.ndarray:
+        """The power that the array delivers to each point, at the band's centre."""
+        middle = np.array([len(self.propagator.frequency_hz) // 2])
+        return power(next(self.propagator.matrices(frequencies=middle))).sum(axis=0)
+
+    def ideal(self, point: int, spectrum: np.ndarray) -> np.ndarray:
+        """The focused matrix of one scatterer, with this amplitude spectrum and no aberration."""
+        arrivals = np.hstack(list(self.propagator.matrices(points=np.array([point]))))
+        if self.stations.weights is not None:
+            arrivals = real_times(self.stations.weights, arrivals)
+        spots = np.array([arrival @ backward for arrival, backward in zip(arrivals.T, self._backward())])
+        return self.points.expand((spots.T * spectrum.astype("f4")) @ spots)

@@ -1,0 +1,1 @@
+"""The config sections `image` and `velocity_scan`."""

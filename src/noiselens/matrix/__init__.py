@@ -1,1 +1,0 @@
-"""Matrix imaging: propagators, redatuming, aberration correction and its validation."""

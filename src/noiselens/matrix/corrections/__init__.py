@@ -1,1 +1,0 @@
-"""The corrections. Each is a `scene.Step`, and `chains` names them."""
