@@ -12,7 +12,7 @@ from truths import SHARED, tool
 
 import noiselens
 from benchmarks.measure import RESULTS, run
-from noiselens.config import read_config
+from noiselens.pipeline.config import read_config
 
 FOLDER = RESULTS / "corrections"
 METHODS = (

@@ -8,8 +8,8 @@ import obspy
 from benchmarks.measure import RESULTS
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
+from noiselens.commands.synthetic.crust import Crust, echo_spectra
 from noiselens.correlation.files.correlations import Layout, creating_correlations
-from noiselens.synthetic.crust import Crust, echo_spectra
 
 START = obspy.UTCDateTime(2013, 1, 1)
 NODE_LAYERS = (Layer(0, 1500),)

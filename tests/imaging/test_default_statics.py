@@ -5,7 +5,7 @@ import pytest
 from surveys import DEPTH_M, LAYERS, POINTS, array, delays, similarity, write_echoes
 
 import noiselens
-from noiselens.synthetic.crust import Crust
+from noiselens.commands.synthetic.crust import Crust
 
 SPEEDS, AXIS_M = [(0, 3000)], np.arange(-6, 7) * 1000.0
 

@@ -13,7 +13,6 @@ import noiselens
 from noiselens.base.files.netcdf import FORMAT_VERSION
 from noiselens.base.layers import Layer
 from noiselens.cli import main
-from noiselens.config import read_config
 from noiselens.correlation.files.daily import read_daily, read_pairs
 from noiselens.correlation.jobs import imports as import_stacks
 from noiselens.correlation.settings.imports import ImportSettings
@@ -21,8 +20,9 @@ from noiselens.imaging.jobs import correct
 from noiselens.imaging.jobs import volume as gather_image
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.settings.report import ReportSettings
-from noiselens.steps import report
+from noiselens.pipeline.config import read_config
+from noiselens.pipeline.report_settings import ReportSettings
+from noiselens.report import jobs as report
 from noiselens.surface_waves.files.curves import read_curves
 from noiselens.tomography.files.inversion import read_inversion
 

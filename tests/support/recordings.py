@@ -8,10 +8,10 @@ import xarray as xr
 from scipy import fft
 
 from noiselens.base.files.netcdf import read_remarks
-from noiselens.config import to_config
 from noiselens.correlation.files.survey import plan_survey
 from noiselens.correlation.jobs import days as correlate_day
 from noiselens.correlation.jobs import stack as stack_days
+from noiselens.pipeline.config import to_config
 
 START = obspy.UTCDateTime("2020-12-31T23:30:00")  # the hour spans a midnight and a new year
 SECONDS = 3600

@@ -9,6 +9,7 @@ from stack_files import write_correlations
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
+from noiselens.commands.synthetic.crust import Crust, echo_spectra
 from noiselens.correlation.method.responses import Band, Responses
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.imaging.method.corrections.chains import stages_of
@@ -18,7 +19,6 @@ from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.scene import Plane
 from noiselens.imaging.method.validation import correct
 from noiselens.medium.method.propagator import Medium, Propagator
-from noiselens.synthetic.crust import Crust, echo_spectra
 
 BAND = Band(0.5, 1.5)
 FREQUENCY_HZ = np.linspace(0.5, 1.5, 16)[1:-1]

@@ -7,9 +7,9 @@ from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
 
 from noiselens import draw_slice
 from noiselens.base.files import netcdf
-from noiselens.config import to_config
 from noiselens.errors import UserError
 from noiselens.medium.files.velocity_model import read_model
+from noiselens.pipeline.config import to_config
 from noiselens.surface_waves.jobs import invert as shear
 from noiselens.surface_waves.jobs import measure as dispersion
 

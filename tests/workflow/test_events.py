@@ -10,11 +10,11 @@ from earthquakes import START, load, write_event, write_events, write_stations
 from obspy.core import inventory
 from scipy.signal import butter, correlate, sosfiltfilt
 
-from noiselens.config import to_config
 from noiselens.correlation.files.events.plan import plan_events
 from noiselens.correlation.jobs import events as step
 from noiselens.correlation.method import tiles
 from noiselens.errors import UserError
+from noiselens.pipeline.config import to_config
 
 RATE_HZ, X_M = 40, 400.0 * np.arange(4)
 KEYS = {"components": ["ZZ"], "band_hz": [2, 10], "max_lag_s": 2}

@@ -6,7 +6,7 @@ import xarray as xr
 from driving import refusal, run
 from surveys import DEPTH_M, LAYERS, array, delays, write_echoes
 
-from noiselens.synthetic.crust import Crust
+from noiselens.commands.synthetic.crust import Crust
 
 SCATTERER = np.array([[0.0, 2000, DEPTH_M, 1]])
 CASES = {

@@ -11,7 +11,7 @@ from driving import noiselens, run, write_config
 from scipy import signal
 from truths import figures_of, image_of, misses, undelayed_block, write_survey
 
-from noiselens.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
+from noiselens.commands.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
 
 pytestmark = pytest.mark.slow
 

@@ -12,8 +12,8 @@ from manual import ROOT
 from recordings import NOISE, archive
 
 from noiselens.commands.run import snakemake_command
-from noiselens.formats.machine import memory_mb
 from noiselens.layout import PROFILES, SNAKEFILE
+from noiselens.pipeline.machine import memory_mb
 
 LAYERS = [{"top_m": 0, "velocity_m_s": 2000}]
 IMAGE = {"depths_m": [1000]}

@@ -19,7 +19,7 @@ from earthquakes import (
 from manual import blocks, shell
 
 from noiselens.cli import main
-from noiselens.config import to_config
+from noiselens.pipeline.config import to_config
 from noiselens.section.figures import for_print
 from noiselens.section.jobs import line as step
 

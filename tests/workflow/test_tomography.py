@@ -9,11 +9,11 @@ from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_pick
 
 import noiselens
 from noiselens.base.files.netcdf import read_remarks
-from noiselens.config import read_config, to_config
 from noiselens.errors import UserError
 from noiselens.layout import EXAMPLES
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.medium.method.volume import Volume
+from noiselens.pipeline.config import read_config, to_config
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import View
 from noiselens.tomography.files.inversion import read_inversion

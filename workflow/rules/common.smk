@@ -6,8 +6,15 @@ from pathlib import Path
 
 import noiselens
 from noiselens.layout import ROOT, STATE
-from noiselens.planning.jobs import call, depth_name, depth_of, files, growing
-from noiselens.planning.session import open_run, plain_errors, repeat_errors, show_outcome
+from noiselens.pipeline.calls import call
+from noiselens.pipeline.calls import depth_name
+from noiselens.pipeline.calls import depth_of
+from noiselens.pipeline.calls import files
+from noiselens.pipeline.calls import growing
+from noiselens.pipeline.session import open_run
+from noiselens.pipeline.session import plain_errors
+from noiselens.pipeline.session import repeat_errors
+from noiselens.pipeline.session import show_outcome
 
 SETTINGS = open_run(config, workflow)
 ENVIRONMENT = str(ROOT / "envs" / "conda.yaml")

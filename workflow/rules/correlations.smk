@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from noiselens.base.files.finding import fingerprint
 from noiselens.base.files.finding import watched_files
-from noiselens.planning import costs
-from noiselens.planning.size import Sizer
+from noiselens.pipeline import costs
+from noiselens.pipeline.size import Sizer
 from noiselens.correlation.files.survey import plan_survey
 
 NOISE = SETTINGS.noise

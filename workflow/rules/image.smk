@@ -1,7 +1,7 @@
 """From correlations.nc to image.nc: the spectra once, then two jobs a depth."""
 
 from noiselens.base.files.finding import fingerprint
-from noiselens.planning import costs
+from noiselens.pipeline import costs
 from noiselens.base.convert import part_of
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.imaging.settings.image import Guides

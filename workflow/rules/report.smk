@@ -1,7 +1,8 @@
 """One page from every result."""
 
 from noiselens.base.files.finding import fingerprint
-from noiselens.planning.session import keep_notes, note_leftovers
+from noiselens.pipeline.session import keep_notes
+from noiselens.pipeline.session import note_leftovers
 from noiselens.base.convert import to_plain
 
 with plain_errors():

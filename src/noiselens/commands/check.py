@@ -14,18 +14,18 @@ from noiselens.base.geometry import Stations
 from noiselens.base.layers import vertical_time_s
 from noiselens.base.rounding import size_text, three_digits
 from noiselens.base.wording import listed
-from noiselens.config import Config, read_config
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.imaging.method.defaults import aliasing, beyond_reach
-from noiselens.inputs.presence import require_inputs
 from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.planning import costs
-from noiselens.planning.size import Size, measure
+from noiselens.pipeline import costs
+from noiselens.pipeline.config import Config, read_config
+from noiselens.pipeline.presence import require_inputs
+from noiselens.pipeline.size import Size, measure
 from noiselens.recordings.method.members import members
 from noiselens.tomography.files.picks import read_picks
 

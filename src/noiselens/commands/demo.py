@@ -11,10 +11,10 @@ from noiselens.base.files.atomic import atomic, write_text
 from noiselens.base.files.axes import depth_axis, grid_axes
 from noiselens.base.files.text import read_text
 from noiselens.base.geometry import Grid
-from noiselens.config import to_config
+from noiselens.commands.synthetic.crust import NoiseField
+from noiselens.commands.synthetic.demo import demo_crust, true_reflectivity
 from noiselens.layout import EXAMPLES
-from noiselens.synthetic.crust import NoiseField
-from noiselens.synthetic.demo import demo_crust, true_reflectivity
+from noiselens.pipeline.config import to_config
 
 DAYS, HOURS_A_DAY, RATE_HZ = ("2024-03-01", "2024-03-02"), 12, 4.0
 

@@ -15,9 +15,9 @@ from noiselens.base.files.atomic import atomic
 from noiselens.base.log import warn
 from noiselens.base.projection import project
 from noiselens.errors import UserError
-from noiselens.formats.exports.volumes import origin_of
-from noiselens.formats.overlays import add_overlays
 from noiselens.report import publication
+from noiselens.report.exports import origin_of
+from noiselens.report.overlays import add_overlays
 from noiselens.section import figures as section
 
 DPI = 300

@@ -8,7 +8,7 @@ from noiselens.base.drawing.planes import AXES
 from noiselens.base.files import netcdf
 from noiselens.correlation.files.sac_export import write_sac_pairs
 from noiselens.errors import UserError
-from noiselens.formats.exports import volumes
+from noiselens.report import exports as volumes
 from noiselens.report.publication import field_of
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest
 from noiselens.base.log import log
-from noiselens.config import read_config
 from noiselens.errors import UserError, optional
-from noiselens.inputs.presence import require_inputs
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
+from noiselens.pipeline.config import read_config
+from noiselens.pipeline.presence import require_inputs
 
 RESULTS = (".nc", ".html", ".sgy")
 

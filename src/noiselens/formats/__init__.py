@@ -1,1 +1,1 @@
-"""Everything that touches a disk or a network."""
+"""Only the name that users' copies of the workstation profile import."""

@@ -15,6 +15,7 @@ from noiselens.errors import UserError
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 MOVED = {
+    "report": "report.jobs",
     "spectra": "imaging.jobs.spectra",
     "redatum": "imaging.jobs.redatum",
     "correct": "imaging.jobs.correct",

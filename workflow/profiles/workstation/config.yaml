@@ -1,7 +1,7 @@
 # The default of `noiselens run`: this machine, with all its cores and most of its memory.
 __use_yte__: true
 __definitions__:
-  - from noiselens.formats.machine import memory_mb
+  - from noiselens.pipeline.machine import memory_mb
 cores: all
 rerun-incomplete: true
 scheduler: greedy  # the default solver costs a process at every scheduling round

@@ -10,7 +10,7 @@ from landmarks import BODY_M, FAULT_M, LAYERS, MARKUP, PROJECTION, QUAKE_M
 from surveys import array, delays, write_echoes
 
 from noiselens.base.projection import unproject
-from noiselens.synthetic.crust import Crust
+from noiselens.commands.synthetic.crust import Crust
 
 
 def degrees(points_m):

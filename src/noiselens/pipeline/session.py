@@ -11,10 +11,10 @@ from typing import Any
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest
 from noiselens.base.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
-from noiselens.config import Config, to_config
 from noiselens.errors import UserError
 from noiselens.layout import STATE
-from noiselens.planning.lock import lock_output
+from noiselens.pipeline.config import Config, to_config
+from noiselens.pipeline.lock import lock_output
 
 RESULTS = ("image.nc", "velocity_scan.nc", "dispersion.nc", "tomography.nc", "section.nc", "section-*.nc")
 

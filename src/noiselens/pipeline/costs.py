@@ -7,7 +7,7 @@ doubles both requests on a retry.
 from dataclasses import dataclass
 
 from noiselens.correlation.method.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
-from noiselens.planning.size import Size
+from noiselens.pipeline.size import Size
 
 FLOPS = 3e10
 SAMPLES_A_SECOND = 3e7  # decoded and transformed

@@ -4,7 +4,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
-from noiselens.synthetic.crust import Crust
+from noiselens.commands.synthetic.crust import Crust
 
 LAYERS = (Layer(0, 2500), Layer(1500, 3200))
 BODIES_M = ((-4000, -3000, 6000), (3000, 2500, 6000), (-1500, 3500, 8000))

@@ -15,12 +15,12 @@ from noiselens.correlation.figures import quality as correlations
 from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.method.gathers import BinnedGather
 from noiselens.errors import UserError
-from noiselens.formats.overlays import add_overlays
 from noiselens.imaging.figures import focusing, image
 from noiselens.imaging.figures import stages as medium
+from noiselens.pipeline.report_settings import ReportSettings
 from noiselens.report import explorer, verdict
+from noiselens.report.overlays import add_overlays
 from noiselens.report.page import render
-from noiselens.settings.report import ReportSettings
 
 MOST_PAIRS_SHOWN = 50_000
 # The order of the page. Each name is a rule's entry in REPORTED, and a module of noiselens.report

@@ -1,9 +1,9 @@
 import pytest
 from config_reference import reference
 
-from noiselens.config import read_config
 from noiselens.errors import UserError
 from noiselens.layout import EXAMPLES
+from noiselens.pipeline.config import read_config
 
 PLAIN = """output: results
 noise: {waveforms: data, components: [EE], band_hz: [0.1, 0.5], max_lag_s: 40}

@@ -15,8 +15,8 @@ from noiselens.errors import UserError
 from noiselens.imaging.settings.image import ImageSettings, ScanSettings
 from noiselens.imaging.settings.scales import check_lengths
 from noiselens.medium.settings import VelocitySettings
+from noiselens.pipeline.report_settings import ReportSettings
 from noiselens.section.settings import SectionSettings
-from noiselens.settings.report import ReportSettings
 from noiselens.surface_waves.settings import DispersionSettings
 from noiselens.tomography.settings import TomographySettings
 

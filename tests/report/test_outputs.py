@@ -18,8 +18,8 @@ from PIL import Image
 import noiselens
 from noiselens.cli import main
 from noiselens.errors import UserError
-from noiselens.formats.overlays import add_overlays
 from noiselens.report import explorer, publication, verdict
+from noiselens.report.overlays import add_overlays
 from noiselens.report.page import render
 
 

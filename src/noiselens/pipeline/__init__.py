@@ -1,0 +1,1 @@
+"""The whole run: its config, its stages, its size, its lock, and how a job starts."""

@@ -1,1 +1,0 @@
-"""What the Snakefile needs before any job runs: the jobs' calls, their sizes, and checks of the request."""

@@ -1,1 +1,0 @@
-"""Typed, frozen settings: one module for each section of the config."""

@@ -1,1 +1,0 @@
-"""Forward models with a known answer."""
