@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests run one a core, so each keeps to one BLAS thread.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
-.PHONY: setup demo lint test test-slow test-cluster benchmark
+.PHONY: setup demo reference lint test test-slow test-cluster benchmark
 
 setup: .venv/installed
 
@@ -15,6 +15,9 @@ setup: .venv/installed
 
 demo: setup
 	$(BIN)/noiselens demo results/demo
+
+reference: setup
+	$(BIN)/python tests/support/config_reference.py
 
 lint: setup
 	$(BIN)/ruff check .

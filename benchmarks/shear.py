@@ -5,9 +5,9 @@ import time
 import disba
 import numpy as np
 
-from noiselens.surface_waves.method.controls import Search
 from noiselens.surface_waves.method.ensemble import LayerSpace, search_layers
 from noiselens.surface_waves.method.forward import Curve, Observations
+from noiselens.surface_waves.settings import ShearSettings
 
 TARGET_S = 5.0
 TOP_M = np.array([0.0, 15, 45, 110])
@@ -22,7 +22,7 @@ def plain_curve(top_m: np.ndarray, shear_m_s: np.ndarray, vp_vs: float, wave: st
     return 1e3 * model(1 / FREQUENCY_HZ[::-1], wave=wave).velocity[::-1]
 
 
-def uniform_misfits(observed: Observations, size: Search, wave: str, group: bool) -> np.ndarray:
+def uniform_misfits(observed: Observations, size: ShearSettings, wave: str, group: bool) -> np.ndarray:
     space, misfits = LayerSpace(observed, size), []
     for point in np.random.default_rng(0).random((size.models, space.dimensions)):
         try:
@@ -40,9 +40,9 @@ def main() -> None:
         observed = Observations((Curve(wave, group, FREQUENCY_HZ, velocity, 0.02 * velocity),))
         observed.predict(TOP_M, SHEAR_M_S, 1.8)  # compiles
         start = time.process_time()
-        ours = search_layers(observed, Search()).misfit
+        ours = search_layers(observed, ShearSettings()).misfit
         middle = time.process_time()
-        plain = uniform_misfits(observed, Search(), wave, group)
+        plain = uniform_misfits(observed, ShearSettings(), wave, group)
         end = time.process_time()
         print(
             f"{wave} {'group' if group else 'phase'}: {middle - start:.1f} CPU s, misfits {ours[0]:.1f} to "

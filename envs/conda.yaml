@@ -6,6 +6,7 @@ dependencies:
   - python=3.12
   - pip
   - pip:
+      - annotated-types==0.8.0
       - disba==0.7.0
       - eikonalfm==0.9.9
       - Jinja2==3.1.6
@@ -16,6 +17,7 @@ dependencies:
       - numpy==2.4.6
       - obspy==1.5.2
       - pandas==3.1.2
+      - pydantic==2.14.4
       - pyevtk==1.7.0
       - Pygments==2.21.0
       - pymseed==1.0.1

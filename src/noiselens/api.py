@@ -15,12 +15,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from noiselens.base.convert import part_of, to_plain, to_typed
 from noiselens.base.files import netcdf
 from noiselens.base.files.datasets import as_file, read_dataset, to_contents, to_dataset
-from noiselens.base.layers import Layer, layers_above
+from noiselens.base.keys.declare import part_of, to_plain
+from noiselens.base.keys.read import read_keys
+from noiselens.base.layers import layers_above
 from noiselens.base.log import log
-from noiselens.base.schema import load_schema, normalise
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
 from noiselens.imaging.files.spectra import header_of
@@ -35,7 +35,7 @@ from noiselens.medium.method.propagator import Medium
 from noiselens.medium.settings import VelocitySettings
 from noiselens.report import publication
 
-Layers = Sequence[tuple[float, float] | Mapping[str, float]]
+LayerPairs = Sequence[tuple[float, float] | Mapping[str, float]]
 
 
 def load(path: str | Path) -> xr.Dataset:
@@ -49,7 +49,7 @@ def save(dataset: xr.Dataset, path: str | Path) -> None:
 
 
 def prepare_spectra(
-    correlations: xr.Dataset, layers: Layers, datum_m: float | None = None, **options: Any
+    correlations: xr.Dataset, layers: LayerPairs, datum_m: float | None = None, **options: Any
 ) -> xr.Dataset:
     """All that the depths share: `spectra(part, frequency, source, receiver)`, and each station's `delay`.
 
@@ -66,7 +66,7 @@ def prepare_spectra(
 
 
 def redatum(
-    spectra: xr.Dataset, layers: Layers, depth_m: float, propagator: str = "phase_shift"
+    spectra: xr.Dataset, layers: LayerPairs, depth_m: float, propagator: str = "phase_shift"
 ) -> xr.Dataset:
     """One depth's `focused_matrix(part, output, input)`, and its `intensity_raw(y, x)` before the statics."""
     _require(spectra, "spectra", ["spectra"])
@@ -93,7 +93,7 @@ def correct(focused: xr.Dataset, spectra: xr.Dataset, **options: Any) -> xr.Data
     _require(focused, "focused", ["focused_matrix"])
     _require(spectra, "spectra", ["spectra"])
     settings, made = _options(CorrectionSettings, options), json.loads(focused.attrs["settings"])
-    spectra, layers = prepared.as_redatumed(spectra, focused), to_typed(tuple[Layer, ...], made["layers"])
+    spectra, layers = prepared.as_redatumed(spectra, focused), _velocity(made["layers"]).layers
     if settings.correction in ("none", ()) and spectra.attrs.get("statics_by_default"):  # as in a config
         spectra = prepared.without_statics(spectra)
         focused = redatum(spectra, made["layers"], made["depth_m"], made["propagator"])
@@ -140,7 +140,7 @@ def _image(keys: dict[str, Any]) -> ImageSettings:
         key: np.asarray(str(value) if isinstance(value, Path) else value).tolist()
         for key, value in keys.items()
     }
-    return to_typed(ImageSettings, normalise(plain, load_schema("image.schema.yaml"), "image"))
+    return read_keys(ImageSettings, plain, "image")
 
 
 def _refuse_unknown(kind: type, options: dict[str, Any], *more: str) -> None:
@@ -159,15 +159,14 @@ def _style(options: dict[str, Any]) -> publication.Style:
     return publication.Style(**options)
 
 
-def _velocity(layers: Layers, datum_m: float | None = None) -> VelocitySettings:
+def _velocity(layers: LayerPairs, datum_m: float | None = None) -> VelocitySettings:
     if not isinstance(layers, Iterable):
         raise UserError(f"layers: must list (top_m, velocity_m_s), as in [(0, {layers})]")
     named = [
         item if isinstance(item, Mapping) else dict(zip(("top_m", "velocity_m_s"), np.ravel(item).tolist()))
         for item in layers
     ]
-    plain = normalise({"layers": named, "datum_m": datum_m}, load_schema("velocity.schema.yaml"), "velocity")
-    return to_typed(VelocitySettings, plain)
+    return read_keys(VelocitySettings, {"layers": named, "datum_m": datum_m}, "velocity")
 
 
 def _require(dataset: xr.Dataset, argument: str, names: Sequence[str]) -> None:

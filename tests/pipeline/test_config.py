@@ -1,5 +1,6 @@
+import jsonschema
 import pytest
-from config_reference import reference
+from config_reference import generated, inlined_schema
 
 from noiselens.errors import UserError
 from noiselens.layout import EXAMPLES
@@ -42,6 +43,14 @@ def test_other_ways_to_save_it(tmp_path, text, encoding):
         ("image:", "imgae:", "imgae.*image"),
         ("[0.1, 0.5]", "[0.5, 0.1]", "noise.band_hz"),
         ("[0.1, 0.5]", "[0,1, 0,5]", "noise.band_hz"),
+        ("max_lag_s: 40", "max_lag_s: yes", "noise.max_lag_s: .* is not a number"),
+        ("max_lag_s: 40", "max_lag_s: .inf", "noise.max_lag_s: must be a finite number"),
+        (", max_lag_s: 40", "", "noise.max_lag_s: is missing. The longest lag"),
+        ("[EE]", "EE", "noise.components: .* square brackets"),
+        ("[EE]", "[EE, Z]", r"noise.components\[1\]: .* Did you mean ZZ"),
+        ("step: 100}", "step: -1}", "image.depths_m.step: -1 is less than"),
+        ("step: 100}", "step: 100}\n  mute_velocity_m_s: -5", "image.mute_velocity_m_s: -5 is less than"),
+        ("step: 100}", "step: 100}\n  statics: {guides: [5]}", "image.statics.guides: unknown key"),
         ("2600", "2.6", "km/s"),
         ("{start: 1e3, stop: 1.3e3, step: 100}", "[14, 50]", "image.depths_m.*kilometres"),
         ("step: 100}", "step: 100}\n  y_m: [-36, 0, 36]", "image.y_m.*kilometres"),
@@ -68,7 +77,21 @@ def test_the_examples_are_valid(path):
     assert read_config(path)[1].output.name
 
 
-def test_the_reference_follows_the_schemas():
-    assert (EXAMPLES / "README.md").read_text("utf-8") == reference(), (
-        "run `python tests/config_reference.py`"
-    )
+def test_the_reference_and_the_schema_follow_the_settings():
+    for path, text in generated().items():
+        assert path.read_text("utf-8") == text, "run `make reference`"
+
+
+def test_the_schema_takes_the_examples_and_refuses_mistakes():
+    schema = jsonschema.Draft202012Validator(inlined_schema())
+    for path in EXAMPLES.glob("*.yaml"):
+        schema.validate(read_config(path)[0])
+    for noise in ({"max_lags": 4}, {"max_lag_s": -1}, {"components": ["XX"]}, {"band_hz": [1, 2, 3]}):
+        raw = read_config(EXAMPLES / "demo.yaml")[0]
+        assert not schema.is_valid(raw | {"noise": raw["noise"] | noise})
+
+
+def test_words_take_any_case_and_an_empty_key_its_default_but_an_empty_section_is_on(tmp_path):
+    config = read(tmp_path, PLAIN.replace("[EE]", "[ee]") + "  statics: None\n  x_m:\ndispersion:\n")
+    assert (config.noise.components, config.image.statics, config.image.x_m) == (("EE",), "none", ())
+    assert config.dispersion.max_pairs == 6000 and config.section is None

@@ -12,7 +12,7 @@ from noiselens.recordings.method.members import members
 from noiselens.section.method import multiples, smoothing, velocities
 from noiselens.section.method.prestack import sort_line
 from noiselens.section.method.profile import migrate_line, stack_line
-from noiselens.section.method.recipe import Recipe
+from noiselens.section.settings import SectionSettings
 
 LAG_S, SPEED_M_S, BAND_HZ = np.arange(-300, 301) / 100, 3000.0, (5.0, 25.0)
 X_M = 100.0 * np.arange(31)
@@ -42,7 +42,7 @@ def survey(x_m=X_M, y_m=None, up_m=None, arrivals=((1.0, SPEED_M_S, 0.2),), west
 
 def process(stacks, speed_m_s=SPEED_M_S, floor_s=None, **choices):
     layers = [Layer(0, speed_m_s)] if speed_m_s else []
-    sorted_ = sort_line(stacks, Recipe(**{"mute_velocity_m_s": SPEED_M_S} | choices), speed_m_s, 0.0)
+    sorted_ = sort_line(stacks, SectionSettings(**{"mute_velocity_m_s": SPEED_M_S} | choices), speed_m_s, 0.0)
     stack = stack_line(sorted_, layers)
     return sorted_, stack, migrate_line(sorted_, stack, layers, floor_s)
 

@@ -20,8 +20,7 @@ from noiselens.imaging.jobs import correct
 from noiselens.imaging.jobs import volume as gather_image
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.pipeline.config import read_config
-from noiselens.pipeline.report_settings import ReportSettings
+from noiselens.pipeline.config import ReportSettings, read_config
 from noiselens.report import jobs as report
 from noiselens.surface_waves.files.curves import read_curves
 from noiselens.tomography.files.inversion import read_inversion

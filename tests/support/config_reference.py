@@ -1,7 +1,10 @@
-"""config/README.md follows from the schemas. To rewrite it: `python tests/config_reference.py`."""
+"""The JSON schema and config/README.md follow from the stages' settings. `make reference` rewrites both."""
 
-from noiselens.base.schema import load_schema
-from noiselens.layout import EXAMPLES
+import yaml
+
+from noiselens.base.keys.read import adapter
+from noiselens.layout import EXAMPLES, ROOT
+from noiselens.pipeline.config import WholeConfig
 
 HEAD = """# Config
 
@@ -10,6 +13,7 @@ of `noise`, `events` and `correlations`. `noiselens init FOLDER` writes a first 
 
 - Units are SI and stand in the key's name. Relative paths start at the working directory.
 - A range is `{start, stop, step}` with both ends included, or a list.
+- An editor can check a config as you type against [the JSON schema](../workflow/schemas/config.schema.yaml).
 - A key marked **required** must be given if its section is. The report lists the defaults that were derived.
 
 | Example | Set-up |
@@ -26,25 +30,54 @@ None of the papers' examples has been run on its original recordings.
 TABLE = "\n| Key | Meaning |\n|---|---|\n"
 
 
-def rows(schema, prefix):
+def inlined_schema():
+    """With each reference replaced by what it names. The descriptions give the defaults."""
+    whole = adapter(WholeConfig).json_schema()
+    named = whole.pop("$defs")
+
+    def inline(node):
+        if isinstance(node, list):
+            return [inline(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        node = named[node["$ref"].rpartition("/")[2]] | node if "$ref" in node else node
+        return {name: inline(item) for name, item in node.items() if name not in ("$ref", "title", "default")}
+
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | inline(whole)
+
+
+def described_keys(schema):
+    """The parts of a key's schema that have described keys of their own."""
+    if all("description" in item for item in schema.get("properties", {"": {}}).values()):
+        yield schema
+    for part in filter(None, [schema.get("items"), *schema.get("anyOf", ())]):
+        yield from described_keys(part)
+
+
+def rows(schema, prefix=""):
+    needed = schema.get("required", ())
+    for name, item in sorted(schema["properties"].items(), key=lambda own: own[0] not in needed):
+        yield f"| `{prefix}{name}` | {item['description']}{' **Required.**' * (name in needed)} |\n"
+        for inner in described_keys(item):
+            yield from rows(inner, f"{prefix}{name}.")
+
+
+def generated():
+    """Each file's text, by its path."""
+    schema = inlined_schema()
+    top = {name: item for name, item in schema["properties"].items() if not any(described_keys(item))}
+    parts = [HEAD, "\n## Top level\n", TABLE, *rows(schema | {"properties": top})]
     for name, item in schema["properties"].items():
-        required = " **Required.**" * (name in schema.get("required", ()))
-        yield f"| `{prefix}{name}` | {' '.join(item['description'].split()).replace('|', '/')}{required} |\n"
-        for option in (item, item.get("items", {}), *item.get("anyOf", ())):
-            described = all("description" in inner for inner in option.get("properties", {"": {}}).values())
-            if described:
-                yield from rows(option, f"{prefix}{name}.")
-
-
-def reference():
-    schema = load_schema()
-    sections = {name: item for name, item in schema["properties"].items() if "properties" in item}
-    top = {name: item for name, item in schema["properties"].items() if name not in sections}
-    parts = [HEAD, "\n## Top level\n", TABLE, *rows(schema | {"properties": top}, "")]
-    for name, item in sections.items():
-        parts += [f"\n## {name}\n\n{item['description']}\n", TABLE, *rows(item, "")]
-    return "".join(parts)
+        for section in described_keys(item):
+            parts += [f"\n## {name}\n\n{item['description']}\n", TABLE, *rows(section)]
+    text = "# Written by `make reference`, from each stage's settings.\n"
+    text += yaml.safe_dump(schema, sort_keys=False, default_flow_style=None, width=110)
+    return {
+        EXAMPLES / "README.md": "".join(parts),
+        ROOT / "workflow" / "schemas" / "config.schema.yaml": text,
+    }
 
 
 if __name__ == "__main__":
-    (EXAMPLES / "README.md").write_text(reference(), encoding="utf-8")
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8")

@@ -5,14 +5,14 @@ import pytest
 from surface_waves import DESERT, LANDERS_X_M, QUALITY, Band, gather_of, landers, ray_field
 
 from noiselens.surface_waves.method import survey
-from noiselens.surface_waves.method.controls import QualityRules
 from noiselens.surface_waves.method.frequency_time import long_segments, pair_group_velocities
 from noiselens.surface_waves.method.least_squares import SlownessInversion
 from noiselens.surface_waves.method.mesh import Mesh
 from noiselens.surface_waves.method.phase_maps import pair_phase_times
 from noiselens.surface_waves.method.spectra import dense_frequencies, flatten
+from noiselens.surface_waves.settings import MeasureSettings
 
-RULES = QualityRules((250, 2500))
+LIMITS_M_S, RULES = (250, 2500), MeasureSettings()
 FREQUENCY_HZ = dense_frequencies(2.0, 6.5)
 SHOWN_HZ = np.array([4.0, 5.0, 6.0])
 SLOW = DESERT.scaled(0.7)
@@ -20,7 +20,7 @@ SLOW = DESERT.scaled(0.7)
 
 def measure(stacks):
     gather = flatten(gather_of(stacks))
-    waves = survey.measure_means(gather, FREQUENCY_HZ, RULES.velocity_range_m_s)
+    waves = survey.measure_means(gather, FREQUENCY_HZ, LIMITS_M_S)
     return waves, SlownessInversion.under(gather.pairs)
 
 
@@ -40,7 +40,7 @@ def test_uniform_ground_gives_its_curves_by_every_method(uniform, wave):
     phase, group = (DESERT.curve(FREQUENCY_HZ, wave, kind) for kind in ("phase", "group"))
     assert waves[wave].mean.resolved.all()
     np.testing.assert_allclose(waves[wave].mean.phase_m_s, phase, rtol=0.02)
-    local = survey.measure_local(waves[wave], inversion, RULES)
+    local = survey.measure_local(waves[wave], inversion, LIMITS_M_S, RULES)
     for name, found in vars(local).items():
         error = found.velocity_m_s / (phase if "phase" in name else group)[:, None] - 1
         assert found.resolved.mean() > 0.4, name
@@ -52,13 +52,15 @@ def test_group_picks_obey_the_distance_rule_and_need_sides_that_agree(uniform):
     gather, mean = found.gather, found.mean
     wavelengths = np.outer(FREQUENCY_HZ / DESERT.curve(FREQUENCY_HZ, "love"), gather.pairs.distance_m)
     for least in (1.0, 2.0):
-        picks = pair_group_velocities(gather, ("TT",), mean, replace(RULES, min_wavelengths=least))
+        picks = pair_group_velocities(
+            gather, ("TT",), mean, LIMITS_M_S, replace(RULES, min_wavelengths=least)
+        )
         assert wavelengths[picks.resolved].min() == pytest.approx(least, rel=0.03)
 
     late = np.roll(gather.traces["TT"] * (gather.lag_s > 0), int(1.2 / gather.step_s), axis=1)
     lopsided = replace(gather, traces={"TT": late + gather.traces["TT"] * (gather.lag_s < 0)})
     both_allowed = gather.pairs.distance_m > 300
-    picks = pair_group_velocities(lopsided, ("TT",), mean, QualityRules((100, 2500)))
+    picks = pair_group_velocities(lopsided, ("TT",), mean, (100, 2500), MeasureSettings())
     assert picks.resolved[:, both_allowed].mean() < 0.02
 
 
@@ -72,7 +74,7 @@ def test_a_jump_breaks_a_curve_and_short_pieces_go():
 @pytest.mark.parametrize("wave", ["rayleigh", "love"])
 def test_a_fault_zone_shows_in_phase_and_group_velocity(faulted, wave):
     waves, inversion = faulted
-    local, x_m = survey.measure_local(waves[wave], inversion, RULES), inversion.mesh.nodes_m[:, 0]
+    local, x_m = survey.measure_local(waves[wave], inversion, LIMITS_M_S, RULES), inversion.mesh.nodes_m[:, 0]
     for kind in ("phase", "group"):
         velocity = getattr(local, kind).at(SHOWN_HZ).velocity_m_s
         for where, ground in ((np.abs(x_m - 85) < 50, SLOW), (np.abs(x_m - 85) > 125, DESERT)):
@@ -119,7 +121,7 @@ def test_an_areal_array_maps_a_slow_patch():
     mean_m_s = DESERT.curve(BAND.frequency_hz)
     field = ray_field(XY_M, BAND.frequency_hz, lambda xy_m: (1 + excess(xy_m))[..., None] / mean_m_s)
     waves, inversion = measure(BAND.correlations(XY_M, {"ZZ": field}, 0.2))
-    local = survey.measure_local(waves["rayleigh"], inversion, RULES)
+    local = survey.measure_local(waves["rayleigh"], inversion, LIMITS_M_S, RULES)
     for kind, tolerance in (("phase", 0.02), ("group", 0.04)):
         found = getattr(local, kind).at(SHOWN_HZ)
         truth = DESERT.curve(SHOWN_HZ, velocity=kind)[:, None] / (1 + excess(inversion.mesh.nodes_m))

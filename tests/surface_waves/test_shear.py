@@ -4,11 +4,11 @@ from scipy import spatial
 from surface_waves import DESERT, Ground, surf96_velocity
 
 from noiselens.base.layers import Layer
-from noiselens.surface_waves.method.controls import Search
 from noiselens.surface_waves.method.forward import Curve, Observations
 from noiselens.surface_waves.method.linearised import sensitivity
 from noiselens.surface_waves.method.neighbourhood import draw_in_cells, search
 from noiselens.surface_waves.method.profile import depth_nodes, invert_location, merge_layers
+from noiselens.surface_waves.settings import ShearSettings
 
 CRUST = Ground((0, 500, 2000, 5000), (1500, 2400, 3100, 3500), 1.73)
 BURIED_CLAY = Ground((0, 10, 25, 60), (400, 280, 550, 900), 1.9)
@@ -40,7 +40,7 @@ def test_the_forward_model_agrees_with_surf96(wave, velocity):
 def test_a_layered_model_is_recovered_within_the_spread(ground, band_hz, wave, velocity):
     observed = observe(ground, band_hz, wave, velocity)
     depth_m = depth_nodes(observed.wavelength_m)
-    found = invert_location(observed, Search(), depth_m)
+    found = invert_location(observed, ShearSettings(), depth_m)
     resolved = depth_m <= found.resolved_depth_m
     models, truth = found.models_m_s[:, resolved], ground.shear_at(depth_m[resolved])
     assert len(models) == 500

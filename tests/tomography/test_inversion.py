@@ -7,7 +7,6 @@ from scipy import sparse
 
 from noiselens.errors import UserError
 from noiselens.tomography.method import products, resolution
-from noiselens.tomography.method.controls import Controls
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Water
 from noiselens.tomography.method.inversion import invert
@@ -15,6 +14,7 @@ from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.normal_equations import penalty_matrix
 from noiselens.tomography.method.start import GridSize, Unit, from_units, starting_medium
 from noiselens.tomography.method.survey import Frame
+from noiselens.tomography.settings import Controls
 
 TRUTH = LinearMedium(800.0, (20.0, 0.0, 4.0))
 GRID = NodeGrid(np.linspace(0, 4000, 41), np.zeros(1), np.array([0.0, 1000]))

@@ -5,6 +5,9 @@ import sys
 from pathlib import Path
 
 import noiselens
+from noiselens.correlation.settings import source_of
+from noiselens.correlation.settings.events import borrowed
+from noiselens.surface_waves.settings import shear_key
 from noiselens.layout import ROOT, STATE
 from noiselens.pipeline.calls import call
 from noiselens.pipeline.calls import depth_name

@@ -10,7 +10,7 @@ from noiselens.correlation.files.survey import plan_survey
 
 NOISE = SETTINGS.noise
 SURVEY = None
-if SETTINGS.source:
+if source_of(SETTINGS):
     REPORTED["correlations"] = "correlations.nc"
 with plain_errors():
     STATIONS = fingerprint([SETTINGS.stations])

@@ -1,10 +1,10 @@
 """Velocities from the surface waves, and what the imaging takes from them."""
 
-from noiselens.base.convert import part_of
+from noiselens.base.keys.declare import part_of
 from noiselens.surface_waves.settings import DispersionSettings
 from noiselens.surface_waves.settings import MeasureSettings
 
-DISPERSION = SETTINGS.dispersion or (DispersionSettings() if SETTINGS.shear_key else None)
+DISPERSION = SETTINGS.dispersion or (DispersionSettings() if shear_key(SETTINGS) else None)
 
 if DISPERSION:
     REPORTED["dispersion"] = "dispersion.nc"
@@ -92,7 +92,7 @@ if DISPERSION and SHEAR:
             STEP
 
 
-if SETTINGS.shear_key == "shallow":
+if shear_key(SETTINGS) == "shallow":
 
     rule merge_shallow_layers:
         input:

@@ -37,7 +37,7 @@ rule correlate_events:
             watch=EARTHQUAKES,
             stations=SETTINGS.stations,
             settings=EVENTS,
-            taken=SETTINGS.borrowed,
+            taken=borrowed(SETTINGS),
         ),
         files=files,
     shell:

@@ -2,7 +2,7 @@
 
 from noiselens.base.files.finding import fingerprint
 from noiselens.pipeline import costs
-from noiselens.base.convert import part_of
+from noiselens.base.keys.declare import part_of
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.imaging.settings.image import Guides
 from noiselens.imaging.settings.image import SpectraSettings

@@ -3,7 +3,7 @@
 from noiselens.base.files.finding import fingerprint
 from noiselens.pipeline.session import keep_notes
 from noiselens.pipeline.session import note_leftovers
-from noiselens.base.convert import to_plain
+from noiselens.base.keys.declare import to_plain
 
 with plain_errors():
     OVERLAYS = fingerprint(to_plain(SETTINGS.report).values())

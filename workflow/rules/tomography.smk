@@ -1,7 +1,7 @@
 """From first-arrival picks to tomography.nc: one inversion, then its appraisal in parallel."""
 
 from noiselens.base.files.finding import fingerprint
-from noiselens.base.convert import part_of
+from noiselens.base.keys.declare import part_of
 from noiselens.tomography.settings import InversionSettings
 from noiselens.tomography.settings import ProductSettings
 

@@ -7,16 +7,6 @@ from pathlib import Path
 from typing import Any
 
 
-def to_plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {field.name: to_plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
-    if isinstance(value, dict):
-        return {key: to_plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [to_plain(item) for item in value]
-    return str(value) if isinstance(value, Path) else value
-
-
 def to_typed(hint: Any, value: Any) -> Any:
     """Build the value that a type hint describes. Where a tuple is wanted, one value stands for a list."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
@@ -48,8 +38,3 @@ def _fits(hint: Any, value: Any) -> bool:
     if isinstance(value, str):
         return hint in (str, Path)
     return hint is type(value) or (hint is float and type(value) is int)
-
-
-def part_of(settings: Any, base: type) -> Any:
-    """The fields that a section inherits from `base`, so that a job watches only what it uses."""
-    return base(**{field.name: getattr(settings, field.name) for field in dataclasses.fields(base)})

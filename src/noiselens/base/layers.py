@@ -2,16 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from annotated_types import Len
+
+from noiselens.base.keys.declare import Keys, Positive, required
 
 SLOWEST_M_S = 20  # no ground is slower, and no speed in km/s is as large
 
 
 @dataclass(frozen=True)
-class Layer:
-    top_m: float
-    velocity_m_s: float
+class Layer(Keys):
+    top_m: float = required("Depth of the layer's top below the datum.")
+    velocity_m_s: Positive = required("The layer's wave speed.")
+
+
+Layers = Annotated[tuple[Layer, ...], Len(1)]
 
 
 def layers_above(layers: Sequence[Layer], depth_m: float) -> tuple[Layer, ...]:

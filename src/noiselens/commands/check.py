@@ -11,6 +11,7 @@ import numpy as np
 
 from noiselens.base.files.times import iso
 from noiselens.base.geometry import Stations
+from noiselens.base.keys.config import Config
 from noiselens.base.layers import vertical_time_s
 from noiselens.base.rounding import size_text, three_digits
 from noiselens.base.wording import listed
@@ -18,12 +19,14 @@ from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
+from noiselens.correlation.settings import source_of
+from noiselens.correlation.settings.events import borrowed
 from noiselens.imaging.method.defaults import aliasing, beyond_reach
 from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.pipeline import costs
-from noiselens.pipeline.config import Config, read_config
+from noiselens.pipeline.config import read_config
 from noiselens.pipeline.presence import require_inputs
 from noiselens.pipeline.size import Size, measure
 from noiselens.recordings.method.members import members
@@ -48,7 +51,7 @@ def check(config: Path) -> Iterator[str]:
             f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
         )
     elif settings.events:
-        plan = plan_events(settings.output, settings.stations, settings.events, settings.borrowed)
+        plan = plan_events(settings.output, settings.stations, settings.events, borrowed(settings))
         problems += plan.notes
         yield from _stations(plan.archive.stations)
         yield from _events(plan, settings.section.lines if settings.section else {})
@@ -77,7 +80,7 @@ def check(config: Path) -> Iterator[str]:
     yield from (f"  {problem}" for problem in problems[:MOST_LISTED])
     if len(problems) > MOST_LISTED:
         yield f"  and {len(problems) - MOST_LISTED} more, which the report lists"
-    if settings.source:
+    if source_of(settings):
         yield from _needs(settings, size)
 
 
@@ -129,10 +132,10 @@ def _image_problems(settings: Config, stations: Stations | None, layout: Layout 
     image, layers, problems = settings.image, settings.velocity.layers, []
     if stations and isinstance(image.statics, Path):
         problems += read_delays(image.statics, stations.names)[1]
-    band_hz = image.band_hz or (layout or settings.source).band_hz
+    band_hz = image.band_hz or (layout or source_of(settings)).band_hz
     if stations and layers and band_hz:
         problems += aliasing(stations, layers[0].velocity_m_s, band_hz[1])
-    max_lag_s = layout.lag_s[-1] if layout else settings.source.max_lag_s
+    max_lag_s = layout.lag_s[-1] if layout else source_of(settings).max_lag_s
     for depth_m in image.depths_m if layers else ():
         problems += beyond_reach(depth_m, 2 * vertical_time_s(layers, depth_m), max_lag_s)
     return problems

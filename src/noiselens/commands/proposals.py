@@ -10,6 +10,7 @@ from noiselens.base.geometry import Stations
 from noiselens.base.rounding import round_up, significant, three_digits
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
+from noiselens.pipeline.config import SECTIONS
 from noiselens.recordings.files.waveforms.pieces import Piece
 from noiselens.recordings.method.spans import overlapping
 
@@ -25,16 +26,6 @@ velocity:
 image:
   depths_m: {{start: {step}, stop: {deepest}, step: {step}}}  # as deep as the lags and the aperture reach
   band_hz: {band}
-  # component: auto          # or one such as TT, EE or ZZ
-  # statics: auto            # station delays and weights for all depths; or none, or a table of delays
-  # correction: auto         # depth by depth; or none, touma2021, touma2023, a list of steps
-
-# dispersion:                # surface-wave speeds, to replace the guess above
-#   velocity_range_m_s: [{slow}, {fast}]
-"""
-SECTION = """
-# section:                   # the stations form a line, so they can give a reflection section
-#   mute_velocity_m_s: {speed}   # the speed of the first arrivals
 """
 
 
@@ -53,13 +44,13 @@ def for_recordings(folder: Path, stations: Stations, pieces: list[Piece], catalo
     if is_sparse and (catalogue or length_s <= LONGEST_EVENT_S):
         name, held = "events", f"and {len(spans_s)} recordings of about {_number(length_s)} s"
         lag_s = min(lag_s, length_s / 2.2)
-        rest = f"  # catalogue: {quoted(catalogue or 'events.csv')}  # picks out each recording's P coda\n"
+        rest = _optional("events.catalogue", quoted(catalogue or "events.csv"))
     else:
         name, held = "noise", f"on {len({piece.day for piece in pieces})} days"
         window_s = _window_s(pieces, max(40 * lag_s, 400 / band_hz[0]))
         lag_s = min(lag_s, window_s / 2.2)
         rest = f"  window_s: {window_s}\n"
-        rest += "  # normalisation: one_bit  # or clip, running_mean: for records with many earthquakes\n"
+        rest += _optional("noise.normalisation", "one_bit")
     letters = {piece.channel[-1:].upper() for piece in pieces}
     endings = ", ".join(sorted(filter(str.isalnum, letters)))
     text = f"""# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, {held}.
@@ -120,9 +111,23 @@ def _window_s(pieces: list[Piece], wanted_s: float) -> int:
 def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:
     deepest_m = min(0.75 * stations.aperture_m, 0.4 * max_lag_s * speed_m_s)
     step_m = round_up(deepest_m / 12)
-    values = {"speed": speed_m_s, "step": step_m, "slow": speed_m_s / 3, "fast": 1.6 * speed_m_s}
-    return (IMAGE + SECTION * stations.is_line).format(
-        band=band_hz,
-        deepest=f"{step_m * (deepest_m // step_m):.6g}",
-        **{key: three_digits(value) for key, value in values.items()},
+    speed, slow, fast = (three_digits(speed_m_s * factor) for factor in (1, 1 / 3, 1.6))
+    text = IMAGE.format(
+        speed=speed, step=three_digits(step_m), deepest=f"{step_m * (deepest_m // step_m):.6g}", band=band_hz
     )
+    text += "".join(_optional(f"image.{name}", "auto") for name in ("component", "statics", "correction"))
+    text += _optional_section("dispersion.velocity_range_m_s", f"[{slow}, {fast}]")
+    return text + _optional_section("section.mute_velocity_m_s", speed) * stations.is_line
+
+
+def _optional(path: str, value: str, prefix: str = "  # ") -> str:
+    """A key as a comment for the user to take in, with its description."""
+    section, name = path.split(".")
+    return (
+        f"{prefix}{name}: {value}  # {SECTIONS[section].__dataclass_fields__[name].metadata['description']}\n"
+    )
+
+
+def _optional_section(path: str, value: str) -> str:
+    section = path.partition(".")[0]
+    return f"\n# {section}:  # {SECTIONS[section].__doc__}\n" + _optional(path, value, "#   ")

@@ -1,21 +1,36 @@
 """The `velocity` section."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
-from noiselens.base.layers import Layer
-from noiselens.base.plausible import check_layers
+from noiselens.base.keys.config import Config
+from noiselens.base.keys.declare import File, Keys, Positive, key
+from noiselens.base.keys.plausible import check_layers
+from noiselens.base.layers import Layers
 from noiselens.errors import UserError
 
 
 @dataclass(frozen=True)
-class VelocitySettings:
-    layers: tuple[Layer, ...] = ()
-    datum_m: float | None = None
-    shallow: str | None = None
-    model: Literal["tomography", "dispersion"] | Path | None = None
-    model_ratio: float = 1.0
+class VelocitySettings(Keys):
+    """The model through which waves are focused."""
+
+    layers: Layers = key(
+        (),
+        "Flat layers from the top down, for the wave type that is imaged. Optional with `model`, under "
+        "which they take over.",
+    )
+    datum_m: float | None = key(None, "The elevation of depth zero. Default: the stations' mean elevation.")
+    shallow: Literal["dispersion"] | None = key(
+        None,
+        "`dispersion` replaces the layers by the inverted mean shear profile, as deep as that is resolved. "
+        "Default: off.",
+    )
+    model: Literal["tomography", "dispersion"] | File | None = key(
+        None,
+        "A 3-D model; `tomography`, `dispersion`, or a NetCDF file with `velocity(depth, y, x)`. Default: "
+        "none.",
+    )
+    model_ratio: Positive = key(1.0, "The 3-D model's speeds are divided by this: 1.73 turns P into S.")
 
     def __post_init__(self) -> None:
         if not self.layers and not self.model:
@@ -25,3 +40,11 @@ class VelocitySettings:
         if self.model_ratio != 1 and not self.model:
             raise UserError("velocity.model_ratio: is given, but velocity.model is not")
         check_layers("velocity.layers", self.layers)
+
+
+SECTIONS = {"velocity": VelocitySettings}
+
+
+def check(config: Config) -> None:
+    if config.velocity and config.velocity.model == "tomography" and not config.tomography:
+        raise UserError("velocity.model: is `tomography`, but the config has no such section")

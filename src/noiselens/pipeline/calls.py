@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from noiselens.base.convert import to_plain
+from noiselens.base.keys.declare import to_plain
 
 # Raise a step's number with any change to its results: that reruns the step and what follows it.
 # A step that is not listed is at version 1.

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from noiselens.base.convert import to_plain
 from noiselens.base.files.finding import find_files, fingerprint
+from noiselens.base.keys.config import Config
+from noiselens.base.keys.declare import to_plain
 from noiselens.errors import UserError
-from noiselens.pipeline.config import Config
 
 
 def require_inputs(settings: Config, config: Path) -> None:

@@ -10,10 +10,11 @@ from typing import Any
 
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest
+from noiselens.base.keys.config import Config
 from noiselens.base.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
 from noiselens.errors import UserError
 from noiselens.layout import STATE
-from noiselens.pipeline.config import Config, to_config
+from noiselens.pipeline.config import to_config
 from noiselens.pipeline.lock import lock_output
 
 RESULTS = ("image.nc", "velocity_scan.nc", "dispersion.nc", "tomography.nc", "section.nc", "section-*.nc")

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.base.files import netcdf
+from noiselens.base.keys.config import Config
 from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.files.survey import Survey
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.imaging.files.stacks import plan_spectra
-from noiselens.pipeline.config import Config
 from noiselens.recordings.files.waveforms.pieces import DAY_S
 
 

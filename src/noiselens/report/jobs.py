@@ -17,7 +17,7 @@ from noiselens.correlation.method.gathers import BinnedGather
 from noiselens.errors import UserError
 from noiselens.imaging.figures import focusing, image
 from noiselens.imaging.figures import stages as medium
-from noiselens.pipeline.report_settings import ReportSettings
+from noiselens.pipeline.config import ReportSettings
 from noiselens.report import explorer, verdict
 from noiselens.report.overlays import add_overlays
 from noiselens.report.page import render

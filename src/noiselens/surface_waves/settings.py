@@ -1,38 +1,73 @@
 """The `dispersion` section."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
+from typing import Annotated, Literal
 
-from noiselens.base.plausible import check_speed
+from annotated_types import Ge, Le, Lt
+
+from noiselens.base.keys.config import Config
+from noiselens.base.keys.declare import Count, Keys, Limits, NotNegative, Positive, Range, distinct, key
+from noiselens.base.keys.plausible import check_speed
+from noiselens.correlation.settings import require_source, source_of
 from noiselens.errors import UserError
-from noiselens.surface_waves.method.controls import QualityRules, Search
+
+CurveName = Literal["rayleigh_phase", "rayleigh_group", "love_phase", "love_group"]
 
 
 @dataclass(frozen=True)
-class MeasureSettings:
-    """What the measured velocities depend on. The inversion for depth is not among it."""
+class MeasureSettings(Keys):
+    """What the measured velocities depend on. The quality rules' defaults are Hillers and Campillo's."""
 
-    frequencies_hz: tuple[float, ...] = ()
-    velocity_range_m_s: tuple[float, float] | None = None
-    min_amplitude: float = QualityRules.min_amplitude
-    min_wavelengths: float = QualityRules.min_wavelengths
-    min_segment_hz: float | None = None
-    geometry: str = "auto"
-    step_m: float | None = None
-    correlation_length_m: float | None = None
-    deviation: float | None = None
-    max_pairs: int = 6000
+    frequencies_hz: Range = key(
+        (), "The frequencies of the results. Default: 20, even in log frequency across the band."
+    )
+    velocity_range_m_s: Limits | None = key(
+        None, "Limits on phase and group velocity. Default: half to twice what a wide search resolves."
+    )
+    min_amplitude: Annotated[NotNegative, Lt(1)] = key(
+        0.5, "The least height of a pair's stacked envelopes for a group velocity."
+    )
+    min_wavelengths: Positive = key(
+        1.0, "The least distance, in wavelengths, for group and three-station measurements."
+    )
+    min_segment_hz: Positive | None = key(
+        None, "The least span of an unbroken group curve. Default: a quarter of its lowest frequency."
+    )
+    geometry: Literal["auto", "line", "map"] = key(
+        "auto", "Local velocities along a `line` or as a `map`; `auto` goes by the array's shape."
+    )
+    step_m: Positive | None = key(
+        None, "Distance between the nodes of local velocities. Default: half the station spacing."
+    )
+    correlation_length_m: Positive | None = key(
+        None,
+        "The distance over which local velocities are expected to be alike. Default: the station spacing.",
+    )
+    deviation: Annotated[Positive, Le(1)] | None = key(
+        None, "Expected relative rms of local slowness; less damps more. Default: fitted to the data."
+    )
+    max_pairs: Annotated[int, Ge(10)] = key(
+        6000, "Of more pairs than this, the nearest and a random sample are used."
+    )
 
 
 @dataclass(frozen=True)
-class ShearSettings:
-    curves: tuple[str, ...] = ()
-    layers: int = Search.layers
-    models: int = Search.models
-    keep: int | None = None
-    vp_vs: tuple[float, float] = Search.vp_vs
-    max_locations: int = 30
-    jobs: int = 4
+class ShearSettings(Keys):
+    """The search for layered models. Its default size is Hillers and Campillo's."""
+
+    curves: Annotated[tuple[str, ...], distinct(CurveName)] = key(
+        (), "The curves that are fitted together. Default: Rayleigh phase, or else Love phase."
+    )
+    layers: Annotated[Count, Le(12)] = key(4, "Layers above the half-space.")
+    models: Annotated[int, Ge(50)] = key(2500, "Models tried at each location.")
+    keep: Annotated[int, Ge(2)] | None = key(
+        None, "The best models, which give the mean and the spread. Default: a fifth of `models`."
+    )
+    vp_vs: Limits = key((1.6, 2.2), "Limits on the ratio of P to S velocity.")
+    max_locations: Annotated[int, Ge(4)] = key(
+        30, "The most locations that are inverted; nodes between are interpolated."
+    )
+    jobs: Count = key(4, "Parallel jobs that share the locations.")
 
     def __post_init__(self) -> None:
         if self.keep and self.keep > self.models:
@@ -43,10 +78,37 @@ class ShearSettings:
 
 @dataclass(frozen=True)
 class DispersionSettings(MeasureSettings):
-    shear: Literal["none"] | ShearSettings = field(default_factory=ShearSettings)
+    """Surface-wave dispersion and shear velocity, `dispersion.nc`."""
+
+    shear: Literal["none"] | ShearSettings = key(
+        ShearSettings(), "The inversion for shear velocity, or `none`. Default: on."
+    )
 
     def __post_init__(self) -> None:
         if min(self.frequencies_hz, default=1) <= 0:
             raise UserError("dispersion.frequencies_hz: must be positive")
         if self.velocity_range_m_s:
             check_speed("dispersion.velocity_range_m_s", self.velocity_range_m_s[1])
+
+
+SECTIONS = {"dispersion": DispersionSettings}
+
+
+def shear_key(config: Config) -> str | None:
+    """The key of `velocity` that asks for the surface waves' shear velocities, if any."""
+    return next(
+        (name for name in ("shallow", "model") if getattr(config.velocity, name, "") == "dispersion"), None
+    )
+
+
+def dispersion_of(config: Config) -> DispersionSettings | None:
+    """The `dispersion` section, or its defaults where only `velocity` asks for it."""
+    return config.dispersion or (DispersionSettings() if shear_key(config) else None)
+
+
+def check(config: Config) -> None:
+    require_source(config, "dispersion")
+    if (name := shear_key(config)) and not source_of(config):
+        raise UserError(f"velocity.{name}: `dispersion` needs a source of responses")
+    if name and config.dispersion and config.dispersion.shear == "none":
+        raise UserError(f"velocity.{name}: needs shear velocities, but dispersion.shear is none")

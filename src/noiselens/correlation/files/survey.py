@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from noiselens import __version__
-from noiselens.base.convert import to_plain
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest, fingerprint
 from noiselens.base.geometry import Stations
+from noiselens.base.keys.declare import to_plain
 from noiselens.correlation.files.archive import open_recordings, stamp_recordings
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.layout import STATE

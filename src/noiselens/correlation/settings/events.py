@@ -1,49 +1,116 @@
 """The `events` section."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
 
-from noiselens.base.layers import Layer
-from noiselens.base.plausible import check_layers, check_speed
+from annotated_types import Ge, Gt
+
+from noiselens.base.keys.config import Config
+from noiselens.base.keys.declare import (
+    Components,
+    File,
+    Keys,
+    Limits,
+    NotNegative,
+    Patterns,
+    Positive,
+    Share,
+    Words,
+    as_in,
+    ascending,
+    key,
+    required,
+)
+from noiselens.base.keys.plausible import check_layers
+from noiselens.base.layers import SLOWEST_M_S, Layer, Layers
 from noiselens.correlation.settings.noise import SPELLINGS, NoiseSettings
 from noiselens.errors import UserError
 
 
 @dataclass(frozen=True)
-class MddSettings:
-    solver: str = "svd"
-    threshold: float = 0.1
-    velocity_m_s: float | None = None
+class MddSettings(Keys):
+    solver: Literal["svd", "damped"] = key(
+        "svd", "`svd` truncates the singular values; `damped` is damped least squares."
+    )
+    threshold: Share = key(
+        0.1, "Singular values under this share of each frequency's largest are dropped or damped."
+    )
+    velocity_m_s: Annotated[float, Ge(SLOWEST_M_S)] | None = key(
+        None,
+        "Slope of the butterfly window. Default: `section.mute_velocity_m_s`, else the first breaks' speed.",
+    )
 
 
 @dataclass(frozen=True)
-class EventSettings:
-    waveforms: tuple[str, ...]
-    components: tuple[str, ...]
-    band_hz: tuple[float, float]
-    max_lag_s: float
-    method: str = "correlation"
-    window: str = "coda"
-    catalogue: Path | None = None
-    picks: Path | None = None
-    distance_m: tuple[float, float] | None = None
-    magnitude: tuple[float, float] | None = None
-    travel_times: str | tuple[Layer, ...] | None = None
-    vp_vs: float = 1.73
-    window_s: float | None = None
-    before_p_s: float | None = None
-    after_p_s: float | None = None
-    before_s_s: float | None = None
-    rate_hz: float | None = None
-    channels: tuple[str, ...] = ()
-    response: Literal["auto", "none"] | Path = "auto"
-    normalisation: str | None = None
-    whiten: bool | None = None
-    whiten_smoothing_hz: float | None = None
-    fill_missing: bool | None = None
-    stabilisation: float = 0.01
-    mdd: MddSettings = field(default_factory=MddSettings)
+class EventSettings(Keys):
+    """Responses from recordings of earthquakes."""
+
+    waveforms: Patterns = required(
+        "A glob, a folder, or a list of them, with continuous or already cut recordings."
+    )
+    components: Components = as_in(NoiseSettings, "components")
+    band_hz: Limits = required("The band that is kept.")
+    max_lag_s: Positive = as_in(NoiseSettings, "max_lag_s")
+    method: Literal["correlation", "coherence", "mdd"] = key(
+        "correlation", "`correlation`, `coherence`, or `mdd` for multidimensional deconvolution."
+    )
+    window: Literal["coda", "p"] = key(
+        "coda", "`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit."
+    )
+    catalogue: File | None = key(
+        None, "A table or QuakeML. Default: none; traces that overlap in time are one event, used whole."
+    )
+    picks: File | None = key(
+        None,
+        "A table of `station`, `phase`, `time` and optionally `event`. Default: the picks in the QuakeML.",
+    )
+    distance_m: Annotated[tuple[float, float], ascending(NotNegative)] | None = key(
+        None, "Least and greatest distance of an epicentre from the array's centre. Default: any."
+    )
+    magnitude: Annotated[tuple[float, float], ascending(float)] | None = key(
+        None, "Least and greatest magnitude. Default: any."
+    )
+    travel_times: Literal["ak135", "iasp91", "prem"] | Layers | None = key(
+        None,
+        "For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`, else "
+        "`ak135`.",
+    )
+    vp_vs: Annotated[float, Gt(1)] = key(
+        1.73, "P speed over S speed, for layers and for S times from P picks."
+    )
+    window_s: Positive | None = key(
+        None, "Length of a `p` window. Default: 2.5 times `max_lag_s`, and at least 7.5 longest periods."
+    )
+    before_p_s: NotNegative | None = key(
+        None, "A `p` window starts this long before the earliest P. Default: a fifteenth of its length."
+    )
+    after_p_s: NotNegative | None = key(
+        None, "A `coda` window starts this long after P. Default: the source's duration, from its magnitude."
+    )
+    before_s_s: NotNegative | None = key(
+        None, "A `coda` window ends this long before S. Default: a tenth of the time from P to S."
+    )
+    rate_hz: Positive | None = as_in(NoiseSettings, "rate_hz")
+    channels: Words = as_in(NoiseSettings, "channels")
+    response: Literal["auto", "none"] | File = as_in(NoiseSettings, "response")
+    normalisation: Literal["energy", "maximum", "one_bit", "one-bit", "onebit", "none"] | None = key(
+        None,
+        "Of each window: `energy`, `maximum`, `one_bit` or `none`. Default: `energy` for `coda`, `one_bit` "
+        "for `p`.",
+    )
+    whiten: bool | None = key(
+        None, "Flatten each window's spectrum first. Default: true for `p`, false for `coda`."
+    )
+    whiten_smoothing_hz: NotNegative | None = as_in(NoiseSettings, "whiten_smoothing_hz")
+    fill_missing: bool | None = key(
+        None,
+        "Interpolate a missing trace from the stations to either side. Default: true for `coda`, false for "
+        "`p`.",
+    )
+    stabilisation: Positive = key(
+        0.01, "For `coherence`: added to the product of two amplitude spectra, as a share of its peak."
+    )
+    mdd: MddSettings = key(MddSettings(), "Settings of the method `mdd`.")
 
     def __post_init__(self) -> None:
         timing = {"p": ("window_s", "before_p_s"), "coda": ("after_p_s", "before_s_s")}
@@ -62,7 +129,6 @@ class EventSettings:
             raise UserError(f"events.components: mdd needs like directions, as in ZZ, and not {mixed[0]}")
         if isinstance(self.travel_times, tuple):
             check_layers("events.travel_times", self.travel_times)
-        check_speed("events.mdd.velocity_m_s", self.mdd.velocity_m_s)
 
     @property
     def shortest_s(self) -> float:
@@ -115,3 +181,14 @@ class Borrowed:
     datum_m: float | None = None
     mute_velocity_m_s: float | None = None
     lines: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def borrowed(config: Config) -> Borrowed:
+    """Only what the events use of other sections, so that no other change makes them run again."""
+    events, velocity, section, taken = config.events, config.velocity, config.section, Borrowed()
+    if events.catalogue and velocity:
+        taken = Borrowed(() if events.travel_times else velocity.layers, velocity.datum_m)
+    if events.method == "mdd" and section:
+        mute_m_s = None if events.mdd.velocity_m_s else section.mute_velocity_m_s
+        taken = replace(taken, mute_velocity_m_s=mute_m_s, lines=section.lines)
+    return taken

@@ -2,10 +2,18 @@
 
 from dataclasses import dataclass
 
+from noiselens.base.keys.declare import Components, Keys, Limits, Patterns, Positive, key, required
+
 
 @dataclass(frozen=True)
-class ImportSettings:
-    files: tuple[str, ...]
-    components: tuple[str, ...] = ()
-    band_hz: tuple[float, float] | None = None
-    max_lag_s: float | None = None
+class ImportSettings(Keys):
+    """Responses that are stacked already."""
+
+    files: Patterns = required("A correlations.nc, SAC pairs, or a NoisePy or MSNoise folder of stacks.")
+    components: Components = key(
+        (),
+        "The components to take; the first says whether the vertical or the horizontals are imaged. "
+        "Default: all.",
+    )
+    band_hz: Limits | None = key(None, "The band that the stacks hold, as the default for later stages.")
+    max_lag_s: Positive | None = key(None, "Cut the lags to this. Default: keep all.")

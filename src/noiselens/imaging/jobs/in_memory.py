@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.base.convert import part_of, to_plain
 from noiselens.base.files.datasets import as_file, read_dataset, to_dataset
+from noiselens.base.keys.declare import part_of, to_plain
 from noiselens.base.layers import layers_above
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.responses import Responses

@@ -1,44 +1,81 @@
 """The `image` and `velocity_scan` sections."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
+from noiselens.base.keys.declare import (
+    ComponentName,
+    File,
+    Keys,
+    Limits,
+    Positive,
+    Range,
+    Share,
+    key,
+    required,
+)
 from noiselens.errors import UserError
 from noiselens.imaging.settings.limits import check_grid
 
+StepName = Literal[
+    "station_delays", "class", "local", "shrinking", "full_field", "normalised", "touma2021", "touma2023"
+]
+
 
 @dataclass(frozen=True)
-class Guides:
-    guide_depths_m: tuple[float, ...]
+class Guides(Keys):
+    guide_depths_m: Range = required("Depths with bright echoes, on which the delays are fitted.")
 
 
 @dataclass(frozen=True)
-class SpectraSettings:
+class SpectraSettings(Keys):
     """What the band's spectra depend on. The depths and the deeper layers are not among it."""
 
-    x_m: tuple[float, ...] = ()
-    y_m: tuple[float, ...] = ()
-    band_hz: tuple[float, float] | None = None
-    mute_velocity_m_s: Literal["none"] | float | None = None
-    taper_band: bool = True
-    near_diagonal_mask: bool = False
-    component: str = "auto"
+    x_m: Range = key((), "Image points along east. Default: the array's extent, at about half a wavelength.")
+    y_m: Range = key((), "Image points along north. Default: as for `x_m`.")
+    band_hz: Limits | None = key(None, "The band that is imaged. Default: the source's band.")
+    mute_velocity_m_s: Literal["none"] | Positive | None = key(
+        None,
+        "Lags before distance over this speed are muted, or `none`. Default: 0.9 times the top layer's "
+        "speed, or with `statics: auto` the direct wave's if that is slower.",
+    )
+    taper_band: bool = key(True, "Weigh the band with a Hann window.")
+    near_diagonal_mask: bool = key(False, "Fade out pairs closer than a wavelength.")
+    component: Literal["auto", ComponentName] = key(
+        "auto",
+        "One that the stacks hold or can be turned to. If the first stored component is horizontal, `auto` "
+        "is TT, or else the sum of EE and NN; otherwise it is that first one.",
+    )
 
 
 @dataclass(frozen=True)
-class CorrectionSettings:
-    correction: str | tuple[str, ...] = "auto"
-    local_window_m: float | None = None
-    false_alarm_rate: float = 1e-4
+class CorrectionSettings(Keys):
+    """What each depth's own correction depends on."""
+
+    correction: Literal["auto", "none", StepName] | tuple[StepName, ...] = key(
+        "auto", "`auto`, `none`, a paper's chain by name, or a list of steps: see docs/correction.md."
+    )
+    local_window_m: Positive | None = key(
+        None, "Side of the windows of the `local` step. Default: nine resolution cells."
+    )
+    false_alarm_rate: Share = key(1e-4, "The chance that a voxel of pure noise is `trusted`.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ImageSettings(SpectraSettings, CorrectionSettings):
-    depths_m: tuple[float, ...] = ()
-    statics: Literal["auto", "none", "surface_waves"] | Guides | Path | None = None
-    propagator: str = "phase_shift"
-    keep_focused: bool = True
+    """The 3-D image, `image.nc`."""
+
+    depths_m: Range = required("The depths to image, below the datum.")
+    statics: Literal["auto", "none", "surface_waves"] | Guides | File | None = key(
+        None,
+        "Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table. `auto` "
+        "and `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with "
+        "`correction: none`.",
+    )
+    propagator: Literal["phase_shift", "homogeneous"] = key(
+        "phase_shift", "`phase_shift` through the layers, or the `homogeneous` Green's function."
+    )
+    keep_focused: bool = key(True, "Keep `focused/`. Without it, a new correction redatums again.")
 
     def __post_init__(self) -> None:
         if self.statics is None:  # one who asks for no correction expects the raw image
@@ -47,19 +84,23 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
         if not isinstance(self.correction, str) and "station_delays" in self.correction[1:]:
             raise UserError("image.correction: station_delays can only be the first step")
         guides = self.statics.guide_depths_m if isinstance(self.statics, Guides) else ()
-        for key, depths in (("depths_m", self.depths_m), ("statics.guide_depths_m", guides)):
+        for name, depths in (("depths_m", self.depths_m), ("statics.guide_depths_m", guides)):
             if depths and min(depths) <= 0:
                 raise UserError(
-                    f"image.{key}: {min(depths):g} is not below the datum; depth is positive down"
+                    f"image.{name}: {min(depths):g} is not below the datum; depth is positive down"
                 )
 
 
 @dataclass(frozen=True)
-class ScanSettings:
-    velocities_m_s: tuple[float, ...] = ()
-    times_s: tuple[float, ...] = ()
+class ScanSettings(Keys):
+    """Focusing quality against trial velocity and echo time, `velocity_scan.nc`."""
+
+    velocities_m_s: Range = key(
+        (), "Trial velocities. Default: 0.7 to 1.6 times the top layer's, in steps of 3 %."
+    )
+    times_s: Range = key((), "Two-way echo times. Default: those of `image.depths_m`, at most eight.")
 
     def __post_init__(self) -> None:
-        for key in ("velocities_m_s", "times_s"):
-            if min(getattr(self, key), default=1) <= 0:
-                raise UserError(f"velocity_scan.{key}: must be positive")
+        for name in ("velocities_m_s", "times_s"):
+            if min(getattr(self, name), default=1) <= 0:
+                raise UserError(f"velocity_scan.{name}: must be positive")

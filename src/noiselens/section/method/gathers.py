@@ -1,6 +1,7 @@
 """From the two sides of each correlation to one trace, and the traces' common-midpoint gathers."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,7 @@ def forward_share(forward: np.ndarray, backward: np.ndarray, first_breaks: np.nd
     return float(np.mean(ahead[live] / (ahead + behind)[live]))
 
 
-def lit_side(share: float) -> str:
+def lit_side(share: float) -> Literal["both", "forward", "backward"]:
     """Reflections lie on the side that the illumination travels to (Nishitsuji et al. 2016, fig. 9)."""
     return (
         "forward"

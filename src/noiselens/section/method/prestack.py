@@ -12,7 +12,7 @@ from noiselens.recordings.method.members import FEWEST_STATIONS
 from noiselens.section.method import wavelet
 from noiselens.section.method.gathers import Gather, balanced, forward_share, lit_side
 from noiselens.section.method.line import Line, midpoint_step_m
-from noiselens.section.method.recipe import Recipe
+from noiselens.section.settings import SectionSettings
 
 WIDEST = 0.2  # of the line's length: stations farther from it are no line
 MOST_BINS = 20_000
@@ -35,7 +35,7 @@ class Prestack:
     example_source: int
     forward_share: float
     notes: list[str]
-    recipe: Recipe
+    recipe: SectionSettings
     band_hz: tuple[float, float]
     bin_m: float
     mute_m_s: float
@@ -45,7 +45,9 @@ class Prestack:
         return self.gather.take(np.flatnonzero(abs(self.bins - index) <= reach))
 
 
-def sort_line(stacks: Correlations, recipe: Recipe, top_m_s: float | None, datum_m: float) -> Prestack:
+def sort_line(
+    stacks: Correlations, recipe: SectionSettings, top_m_s: float | None, datum_m: float
+) -> Prestack:
     """`stacks` has one line's stations and one component. `top_m_s` is the speed under the stations."""
     has = stacks.values[0].any(axis=1)
     traces, source, receiver = stacks.values[0, has], stacks.source[has], stacks.receiver[has]

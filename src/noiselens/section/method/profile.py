@@ -10,7 +10,7 @@ from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.rounding import round_up
 from noiselens.section.method import migration, multiples, smoothing, velocities
 from noiselens.section.method.prestack import Prestack
-from noiselens.section.method.recipe import Recipe
+from noiselens.section.settings import SectionSettings
 
 NEAR_MODEL = np.geomspace(0.8, 1.25, 31)
 # The first breaks may be surface waves, at half the speed of P, or steep waves far faster than the ground.
@@ -40,7 +40,7 @@ class Migrated:
     in_depth: np.ndarray
     depth_m: np.ndarray
     rms_m_s: np.ndarray
-    recipe: Recipe
+    recipe: SectionSettings
 
 
 def stack_line(sorted_: Prestack, layers: Sequence[Layer]) -> Stack:

@@ -10,7 +10,6 @@ from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.log import progress
 from noiselens.errors import UserError
 from noiselens.surface_waves.files.curves import Curves, read_curves
-from noiselens.surface_waves.method.controls import Search
 from noiselens.surface_waves.method.profile import Inverted, depth_nodes, invert_location
 from noiselens.surface_waves.settings import ShearSettings
 
@@ -39,7 +38,6 @@ def run(curves: Path, profiles: Path, settings: ShearSettings, batch: str) -> No
     """`batch` is "mean" or a job's number. The file has no profile where nothing can be inverted."""
     data = read_curves(curves)
     names = _curve_names(data, settings)
-    size = Search(settings.layers, settings.models, settings.keep or settings.models // 5, settings.vp_vs)
     mean = data.observed(names, MEAN)[0]
     if not mean.curves:
         note = f"Shear velocity: not inverted, since too little of {' and '.join(names)} is resolved."
@@ -53,7 +51,7 @@ def run(curves: Path, profiles: Path, settings: ShearSettings, batch: str) -> No
     for place in progress(places, len(places), "locations"):
         observed, used = data.observed(names, place)
         # The seed is the place's, so the results do not depend on how the jobs share the work.
-        if observed.curves and (found := invert_location(observed, size, depth_m, seed=place + 1)):
+        if observed.curves and (found := invert_location(observed, settings, depth_m, seed=place + 1)):
             rows[place] = _row(found, used, observed.velocity_m_s, observed.error_m_s, depth_m)
         elif place == MEAN:
             notes.append("Shear velocity: not inverted, since no layered model guides the measured waves.")

@@ -16,7 +16,6 @@ from noiselens.surface_waves.files.curves import Curves, write_curves
 from noiselens.surface_waves.files.gather import read_gather
 from noiselens.surface_waves.files.mesh import mesh_variables
 from noiselens.surface_waves.method import survey
-from noiselens.surface_waves.method.controls import QualityRules
 from noiselens.surface_waves.method.gather import Gather, Pairs
 from noiselens.surface_waves.method.least_squares import SlownessInversion
 from noiselens.surface_waves.method.local import Velocities
@@ -41,7 +40,6 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
     waves = survey.measure_means(gather, dense_hz, limits)
     inversion = _inversion(gather.pairs, settings)
     mesh = inversion.mesh
-    rules = QualityRules(limits, settings.min_amplitude, settings.min_wavelengths, settings.min_segment_hz)
     inverted_hz = _inverted_frequencies([found.mean for found in waves.values()], frequency_hz)
 
     image_m_s = next(iter(waves.values())).mean.image_velocity_m_s
@@ -57,7 +55,7 @@ def run(correlations: Path, measured: Path, curves: Path, settings: MeasureSetti
     }
     to_invert = {}
     for name, found in waves.items():
-        local = survey.measure_local(found, inversion, rules)
+        local = survey.measure_local(found, inversion, limits, settings)
         own = dispersion.mean_variables(WAVE_NAMES[name], found.mean, frequency_hz)
         own |= dispersion.local_variables(local, mesh, frequency_hz)
         variables |= {("love_" if name == "love" else "") + key: value for key, value in own.items()}

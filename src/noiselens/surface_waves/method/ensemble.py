@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from noiselens.base.numerics.arrays import Floats
-from noiselens.surface_waves.method.controls import Search
 from noiselens.surface_waves.method.forward import Observations
 from noiselens.surface_waves.method.neighbourhood import search
+from noiselens.surface_waves.settings import ShearSettings
 
 VELOCITY_LATITUDE = 1.6
 """A layer's velocity is sought within this factor of the rule of thumb at its depth."""
@@ -39,7 +39,7 @@ class LayerSpace:
     depth. Their ranges overlap, so that two can be close. A layer may be slower than the one above.
     """
 
-    def __init__(self, observed: Observations, size: Search) -> None:
+    def __init__(self, observed: Observations, size: ShearSettings) -> None:
         self.size = size
         self.dimensions = 2 * size.layers + 2
         self._depth_m, self._guess_m_s = observed.rule_of_thumb()
@@ -60,7 +60,7 @@ class LayerSpace:
         return top_m, shear_m_s, float(low + point[-1] * (high - low))
 
 
-def search_layers(observed: Observations, size: Search, seed: int = 0) -> Ensemble:
+def search_layers(observed: Observations, size: ShearSettings, seed: int = 0) -> Ensemble:
     """Run the neighbourhood algorithm and keep the best models. The ensemble is empty if none has a curve.
 
     A buried slow layer can mimic almost any curve, so of two models that fit, the one without ranks first.
@@ -74,7 +74,7 @@ def search_layers(observed: Observations, size: Search, seed: int = 0) -> Ensemb
         return float(np.hypot(observed.misfit(predictions[-1]), fall / REVERSAL))
 
     points, costs = search(cost, space.dimensions, size.models, np.random.default_rng(seed))
-    best = costs.argsort(kind="stable")[: min(size.keep, np.isfinite(costs).sum())]
+    best = costs.argsort(kind="stable")[: min(size.keep or size.models // 5, np.isfinite(costs).sum())]
     models = [space.model(point) for point in points[best]]
     top_m, shear_m_s, vp_vs = (np.array([model[part] for model in models]) for part in range(3))
     curves = np.array([predictions[index] for index in best])

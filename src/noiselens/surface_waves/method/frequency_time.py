@@ -5,10 +5,10 @@ from scipy import fft
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.interpolation import peak_shift
-from noiselens.surface_waves.method.controls import QualityRules
 from noiselens.surface_waves.method.gather import Gather
 from noiselens.surface_waves.method.local import Velocities
 from noiselens.surface_waves.method.mean_curve import MeanCurve
+from noiselens.surface_waves.settings import MeasureSettings
 
 LARGEST_JUMP_PERIODS = 0.5
 SHORTEST_SEGMENT_RATIO = 1.25
@@ -16,7 +16,11 @@ SHORTEST_SEGMENT_RATIO = 1.25
 
 
 def pair_group_velocities(
-    gather: Gather, components: tuple[str, ...], mean: MeanCurve, rules: QualityRules
+    gather: Gather,
+    components: tuple[str, ...],
+    mean: MeanCurve,
+    limits_m_s: tuple[float, float],
+    rules: MeasureSettings,
 ) -> Velocities:
     """Group velocity (frequency, pair) at the frequencies of `mean`, which supplies the wavelength.
 
@@ -28,7 +32,7 @@ def pair_group_velocities(
     bins_hz = fft.rfftfreq(length, gather.step_s)
     to_zero_lag = np.exp(-2j * np.pi * bins_hz * gather.lag_s[0]).astype(np.complex64)
     spectra = [fft.rfft(gather.traces[name].astype(np.float32), length) * to_zero_lag for name in components]
-    slowest, fastest = rules.velocity_range_m_s
+    slowest, fastest = limits_m_s
     earliest_s, latest_s = distance_m / fastest, np.minimum(distance_m / slowest, gather.lag_s[-1])
 
     time_s, amplitude = np.empty((2, len(frequency_hz), len(distance_m)))

@@ -7,10 +7,10 @@ import numpy as np
 
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.arrays import Floats
-from noiselens.surface_waves.method.controls import Search
 from noiselens.surface_waves.method.ensemble import Ensemble, search_layers
 from noiselens.surface_waves.method.forward import Observations
 from noiselens.surface_waves.method.linearised import Profile, refine
+from noiselens.surface_waves.settings import ShearSettings
 
 STARTING_MODELS = 10
 DEPTHS = 24
@@ -39,7 +39,9 @@ def tops_around(depth_m: Floats) -> Floats:
     return np.append(0, (depth_m[1:] + depth_m[:-1]) / 2)
 
 
-def invert_location(observed: Observations, size: Search, depth_m: Floats, seed: int = 0) -> Inverted | None:
+def invert_location(
+    observed: Observations, size: ShearSettings, depth_m: Floats, seed: int = 0
+) -> Inverted | None:
     """Both inversions, or None if no layered model guides the observed waves.
 
     The linearised one starts from the mean of the ten best models, as in the paper.

@@ -6,7 +6,6 @@ import numpy as np
 
 from noiselens.base.numerics.arrays import Complexes, Floats
 from noiselens.base.rounding import significant
-from noiselens.surface_waves.method.controls import QualityRules
 from noiselens.surface_waves.method.focal_spots import FocalSpots, fit_focal_spots
 from noiselens.surface_waves.method.frequency_time import pair_group_velocities
 from noiselens.surface_waves.method.gather import Gather, Pairs, Wave, waves_in
@@ -17,6 +16,7 @@ from noiselens.surface_waves.method.mesh import Mesh
 from noiselens.surface_waves.method.phase_maps import pair_phase_times, phase_maps
 from noiselens.surface_waves.method.spectra import one_sided_spectra, zero_lag
 from noiselens.surface_waves.method.three_station import segment_velocities
+from noiselens.surface_waves.settings import MeasureSettings
 
 ANY_GROUND_M_S = (60.0, 6000.0)
 """Surface waves from the softest soil to the mantle."""
@@ -86,16 +86,18 @@ def neighbour_segments(pairs: Pairs, mesh: Mesh) -> Pairs:
     return Pairs(pairs.xy_m, first, second)
 
 
-def measure_local(measured: Measured, inversion: SlownessInversion, rules: QualityRules) -> Local:
+def measure_local(
+    measured: Measured, inversion: SlownessInversion, limits_m_s: tuple[float, float], rules: MeasureSettings
+) -> Local:
     """Measure between stations, and invert for the mesh's nodes, at the mean curve's frequencies."""
     gather, wave, mean = measured.gather, measured.wave, measured.mean
     pairs, segments = gather.pairs, neighbour_segments(gather.pairs, inversion.mesh)
-    picks = pair_group_velocities(gather, wave.components, mean, rules)
+    picks = pair_group_velocities(gather, wave.components, mean, limits_m_s, rules)
     times, first = pair_phase_times(pairs, measured.spectra[wave.lead], wave.lead, mean, inversion)
     rays = inversion.mesh.ray_lengths(pairs.xy_m[segments.source], pairs.xy_m[segments.receiver])
     expected_s_m = (rays @ (1 / first.velocity_m_s.T)).T / segments.distance_m
     between = segment_velocities(
-        segments, pairs, measured.spectra, mean, expected_s_m, rules.velocity_range_m_s, rules.min_wavelengths
+        segments, pairs, measured.spectra, mean, expected_s_m, limits_m_s, rules.min_wavelengths
     )
     group = group_maps(pairs, picks, mean.group_m_s, inversion)
     return Local(picks, between, group, phase_maps(times.joined(segments, between), mean, inversion))

@@ -6,7 +6,7 @@ import xarray as xr
 from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import MASKED, SAMPLES, View, resampled
-from noiselens.tomography.method.controls import OUTLIER_WEIGHT
+from noiselens.tomography.method.inversion import OUTLIER_WEIGHT
 
 
 def sections(dataset: xr.Dataset) -> list[Section]:

@@ -6,7 +6,7 @@ other axis has one value. `node_x` and `node_y` give each column's place on the 
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,12 @@ from noiselens.base.files.axes import depth_axis, grid_axes
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.tomography.method.controls import Controls
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Water
 from noiselens.tomography.method.inversion import Solution
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Frame, Picks, Survey
+from noiselens.tomography.settings import Controls
 
 POSITIONS = ("x", "y", "elevation")
 
@@ -139,6 +139,6 @@ def read_inversion(path: Path) -> Inversion:
         data["predicted"],
         Frame(**setup["frame"]),
         Medium(grid, data["start_velocity"].reshape(grid.shape), ground),
-        Controls(**setup["controls"]),
+        Controls(**{item.name: setup["controls"][item.name] for item in fields(Controls)}),
         solution,
     )

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.keys.declare import part_of
 from noiselens.base.layers import SLOWEST_M_S
 from noiselens.base.log import log, warn
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.errors import UserError
 from noiselens.tomography.files.inversion import Inversion, write_inversion
 from noiselens.tomography.files.picks import PickFile, read_picks, read_surface
-from noiselens.tomography.method.controls import OUTLIER_WEIGHT, Controls
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.ground import Water
-from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.inversion import OUTLIER_WEIGHT, invert
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.start import GridSize, Unit, starting_medium
 from noiselens.tomography.method.survey import Frame, Picks, Survey, choose_frame, nominal_error_s
-from noiselens.tomography.settings import InversionSettings
+from noiselens.tomography.settings import Controls, InversionSettings
 
 FEWEST_PICKS = 10
 FASTEST_M_S = 20_000  # Above any solid's.
@@ -42,14 +42,7 @@ def run(inversion: Path, settings: InversionSettings) -> None:
     start = _start(survey, frame, settings, notes)
     log.debug("%d picks, and %d x %d x %d nodes in depth, y and x", used.sum(), *start.grid.shape)
 
-    controls = Controls(
-        settings.damping,
-        settings.smoothing_nodes,
-        settings.iterations,
-        settings.max_step_percent,
-        settings.max_step_m_s,
-        settings.min_dws,
-    )
+    controls = part_of(settings, Controls)
     solution = invert(survey, start, controls)
     predicted_s = np.empty(used.size)
     predicted_s[used] = solution.predicted_s

@@ -17,12 +17,14 @@ from scipy.ndimage import maximum_filter
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.errors import UserError
-from noiselens.tomography.method.controls import Controls
 from noiselens.tomography.method.forward import Rays, earliest, follow, sensitivities, trace
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.normal_equations import penalty_matrix, solve_normal, weighted_kernel
 from noiselens.tomography.method.survey import Survey
+from noiselens.tomography.settings import Controls
 
+OUTLIER_WEIGHT = 0.25  # a pick that keeps less of its weight is called an outlier
+MARGIN_NODES = 2  # around the rays, which are free to change too
 CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half its weight.
 FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anything.
 RETRACE_CHANGE = 0.05  # Of ln v, at one node in twenty. After it, rays may have changed branch.
@@ -151,7 +153,7 @@ def _linearise(
     weight, width = _robust_weights(survey, state)
     dws = (weight @ lengths).reshape(free.shape) / state.medium.grid.spacing_m
     # A node stays free once freed, so those still fixed at the end hold their starting values.
-    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * controls.margin_nodes + 1)
+    free = free | maximum_filter((dws >= controls.min_dws) & (dws > 0), 2 * MARGIN_NODES + 1)
     if not free.any():
         raise UserError(
             f"tomography.min_dws: is {controls.min_dws:g}, but the best sampled node has {dws.max():.3g}, "

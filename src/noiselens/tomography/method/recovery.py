@@ -6,12 +6,12 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.tomography.method.controls import Controls
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.inversion import invert
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Survey
+from noiselens.tomography.settings import Controls
 
 
 def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: float | None = None) -> Floats:
