@@ -12,7 +12,6 @@ import pytest
 
 import noiselens
 from noiselens.layout import ROOT
-from noiselens.steps.__main__ import MOVED
 
 PACKAGE = Path(noiselens.__file__).parent
 
@@ -52,10 +51,9 @@ def test_no_modules_import_each_other(graph):
 
 
 def test_jobs_that_run_once_a_day_or_a_depth_load_nothing_heavy():
-    names = (MOVED.get(name, f"steps.{name}") for name in ("__main__", "correlate_day", "redatum", "correct"))
-    steps = ", ".join(f"noiselens.{name}" for name in names)
+    steps = "noiselens.steps, noiselens.correlation.jobs.noise, noiselens.imaging.jobs.depths"
     loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {steps}; print(*sys.modules)"])
-    heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "noiselens.api"}
+    heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "pydantic", "noiselens.api"}
     assert not heavy & set(loaded.decode().split())
 
 

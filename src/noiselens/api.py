@@ -20,15 +20,17 @@ from noiselens.base.files.datasets import as_file, read_dataset, to_contents, to
 from noiselens.base.keys.declare import part_of, to_plain
 from noiselens.base.keys.read import read_keys
 from noiselens.base.layers import layers_above
-from noiselens.base.log import log
+from noiselens.base.log import log, warn
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.errors import UserError
+from noiselens.imaging.files import in_memory
+from noiselens.imaging.files.corrected import corrected_contents
+from noiselens.imaging.files.focused import focused_contents
 from noiselens.imaging.files.spectra import header_of
-from noiselens.imaging.jobs import correct as correct_step
-from noiselens.imaging.jobs import in_memory as prepared
-from noiselens.imaging.jobs import redatum as redatum_step
-from noiselens.imaging.jobs import volume as gather_image
+from noiselens.imaging.files.volume import LEFT_IN_DEPTH_FILES, volume_contents
+from noiselens.imaging.method.focusing import focus_depth
 from noiselens.imaging.method.scene import Plane
+from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
 from noiselens.imaging.settings.scales import check_lengths
 from noiselens.medium.method.propagator import Medium
@@ -61,7 +63,7 @@ def prepare_spectra(
     stacks = as_file(_checked(correlations))
     if band_hz := image.band_hz or read_layout(stacks).band_hz:
         check_lengths(part_of(image, SpectraSettings), velocity.layers, band_hz[1])
-    spectra = prepared.prepare(stacks, image, velocity)
+    spectra = in_memory.prepare(stacks, image, velocity)
     return spectra.assign_attrs(statics_by_default=int(options.get("statics") is None))
 
 
@@ -71,15 +73,18 @@ def redatum(
     """One depth's `focused_matrix(part, output, input)`, and its `intensity_raw(y, x)` before the statics."""
     _require(spectra, "spectra", ["spectra"])
     image = _image({"depths_m": [depth_m], "propagator": propagator})
-    header, depth_m = prepared.final_header(spectra), image.depths_m[0]
+    header, depth_m = in_memory.final_header(spectra), image.depths_m[0]
     medium = Medium(layers_above(_velocity(layers).layers, depth_m), header.datum_m)
     try:
         check_lengths(image, _velocity(layers).layers, header.band.high_hz, [depth_m])
     except UserError as error:  # one of many depths may rightly be that shallow
         log.warning(error)
-    weighted = partial(prepared.responses, spectra, weighted=True) if prepared.WEIGHTED in spectra else None
-    plain, statics = partial(prepared.responses, spectra), prepared.statics(spectra)
-    found = redatum_step.compute(header, medium, depth_m, image.propagator, plain, weighted, statics)
+    weighted = partial(in_memory.responses, spectra, weighted=True) if in_memory.WEIGHTED in spectra else None
+    plain, statics = partial(in_memory.responses, spectra), in_memory.statics(spectra)
+    focuser = header.focuser(medium, depth_m, image.propagator)
+    depth = focus_depth(focuser, header.max_lag_s, plain, weighted, statics)
+    warn(depth.notes)
+    found = focused_contents(header, depth_m, depth, statics)
     settings = {"depth_m": depth_m, "layers": medium.layers, "propagator": image.propagator}
     return to_dataset(found, to_plain(settings))
 
@@ -93,18 +98,19 @@ def correct(focused: xr.Dataset, spectra: xr.Dataset, **options: Any) -> xr.Data
     _require(focused, "focused", ["focused_matrix"])
     _require(spectra, "spectra", ["spectra"])
     settings, made = _options(CorrectionSettings, options), json.loads(focused.attrs["settings"])
-    spectra, layers = prepared.as_redatumed(spectra, focused), _velocity(made["layers"]).layers
+    spectra, layers = in_memory.as_redatumed(spectra, focused), _velocity(made["layers"]).layers
     if settings.correction in ("none", ()) and spectra.attrs.get("statics_by_default"):  # as in a config
-        spectra = prepared.without_statics(spectra)
+        spectra = in_memory.without_statics(spectra)
         focused = redatum(spectra, made["layers"], made["depth_m"], made["propagator"])
-    header, statics = header_of(as_file(focused)), prepared.statics(spectra)
+    header, statics = header_of(as_file(focused)), in_memory.statics(spectra)
     medium = Medium(layers, header.datum_m)
-    focuser = redatum_step.make_focuser(header, medium, made["depth_m"], made["propagator"], statics)
-    load = partial(prepared.responses, spectra, prepared.WEIGHTED in spectra, statics)
+    focuser = header.focuser(medium, made["depth_m"], made["propagator"]).through(statics)
+    load = partial(in_memory.responses, spectra, in_memory.WEIGHTED in spectra, statics)
     plane = Plane(focuser, header.band, focused.focused_matrix.values, load)
     rest = to_contents(focused, ("focused_matrix", "floor"))
-    found = correct_step.compute(
-        header, plane, focused.floor.values.ravel(), rest.variables, [*rest.notes], settings
+    judged = correct_and_judge(plane, focused.floor.values.ravel(), settings, "intensity_weighted" in focused)
+    found = corrected_contents(header, plane, judged, rest.variables, settings.false_alarm_rate).after(
+        rest.notes
     )
     return to_dataset(found, made | {"settings": to_plain(settings)})
 
@@ -118,8 +124,8 @@ def gather(planes: Iterable[xr.Dataset]) -> xr.Dataset:
             raise UserError("planes: do not share one grid and one array")
     if not planes or len({float(plane.depth) for plane in planes}) < len(planes):
         raise UserError("planes: give one or more, and each depth once")
-    parts = [to_contents(plane, gather_image.LEFT_IN_DEPTH_FILES) for plane in planes]
-    return to_dataset(gather_image.compute(header_of(as_file(planes[0])), parts), {})
+    parts = [to_contents(plane, LEFT_IN_DEPTH_FILES) for plane in planes]
+    return to_dataset(volume_contents(header_of(as_file(planes[0])), parts), {})
 
 
 def draw_slice(volume: xr.Dataset, depth_m: float, **style: Any) -> Figure:

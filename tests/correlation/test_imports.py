@@ -8,7 +8,7 @@ from obspy.io.sac import SACTrace
 from recordings import TABLE, archive, correlate, pair, peak_lag_s
 
 from noiselens.cli import main
-from noiselens.correlation.jobs import imports as import_stacks
+from noiselens.correlation.jobs.imports import import_stacks
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
 
@@ -20,7 +20,7 @@ def pulse(lag_s):
 
 
 def imported(folder, files, stations=None, **settings):
-    import_stacks.run(folder / "imported.nc", stations, ImportSettings((str(files),), **settings))
+    import_stacks(folder / "imported.nc", stations, ImportSettings((str(files),), **settings))
     return xr.load_dataset(folder / "imported.nc")
 
 

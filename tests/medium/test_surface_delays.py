@@ -6,7 +6,7 @@ from surface_waves import Band, Ground, ray_field
 
 from noiselens.base.files import netcdf
 from noiselens.errors import UserError
-from noiselens.imaging.jobs import surface_statics
+from noiselens.medium.jobs.media import derive_surface_statics
 from noiselens.surface_waves.method.forward import Curve
 from noiselens.surface_waves.method.near_field import OFFSETS, NearFieldLove
 
@@ -26,7 +26,7 @@ def statics(folder, layers, signal=1.0, limits=None):
     slowness = interp1d(levels, curves, axis=0)
     field = ray_field(XY_M, BAND.frequency_hz, lambda xy_m: slowness(excess(xy_m)))
     write_correlations(folder / "in.nc", BAND.correlations(XY_M, {"ZZ": field}, 0.2, signal=signal))
-    surface_statics.run(folder / "in.nc", folder / "out.nc", limits, GROUND.vp_vs * 700)
+    derive_surface_statics(folder / "in.nc", folder / "out.nc", limits, GROUND.vp_vs * 700)
     return netcdf.load(folder / "out.nc")
 
 
@@ -50,7 +50,7 @@ def test_noise_alone_gives_no_delays(tmp_path):
     with pytest.raises(UserError, match=r"image\.statics: the direct surface waves give no local"):
         statics(tmp_path, 1, signal=0.0)
     assert not (tmp_path / "out.nc").exists()
-    surface_statics.run(tmp_path / "in.nc", tmp_path / "out.nc", None, 1260, required=False)
+    derive_surface_statics(tmp_path / "in.nc", tmp_path / "out.nc", None, 1260, required=False)
     found = netcdf.load(tmp_path / "out.nc")
     assert not found.delay.any() and "They are too weak" in found.summary
 

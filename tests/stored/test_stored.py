@@ -14,14 +14,13 @@ from noiselens.base.files.netcdf import FORMAT_VERSION
 from noiselens.base.layers import Layer
 from noiselens.cli import main
 from noiselens.correlation.files.daily import read_daily, read_pairs
-from noiselens.correlation.jobs import imports as import_stacks
+from noiselens.correlation.jobs.imports import import_stacks
 from noiselens.correlation.settings.imports import ImportSettings
-from noiselens.imaging.jobs import correct
-from noiselens.imaging.jobs import volume as gather_image
+from noiselens.imaging.jobs.depths import correct, gather_image
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.pipeline.config import ReportSettings, read_config
-from noiselens.report import jobs as report
+from noiselens.report.writing import write_report
 from noiselens.surface_waves.files.curves import read_curves
 from noiselens.tomography.files.inversion import read_inversion
 
@@ -50,7 +49,7 @@ def test_every_file_loads_whole(stored):
 
 def test_correlations_come_in_unchanged(stored, tmp_path):
     source = stored / "noise" / "correlations.nc"
-    import_stacks.run(tmp_path / "again.nc", None, ImportSettings((str(source),)))
+    import_stacks(tmp_path / "again.nc", None, ImportSettings((str(source),)))
     before, after = noiselens.load(source), noiselens.load(tmp_path / "again.nc")
     for name in ("correlation", "half_stack", "windows", "station", "x", "y"):
         np.testing.assert_array_equal(after[name], before[name])
@@ -64,8 +63,8 @@ def test_a_run_carries_on_from_stored_days_and_depths(stored, tmp_path):
 
     spectra, statics, again = run / "spectra/plain.nc", run / "statics/table.nc", tmp_path / "3000m.nc"
     medium = {"depth_m": 3000, "layers": (Layer(0, 3000),), "propagator": "phase_shift", "statics": statics}
-    correct.run(spectra, run / "focused/3000m.nc", again, settings=CorrectionSettings("class"), **medium)
-    gather_image.run([again, run / "corrected/4000m.nc"], spectra, tmp_path / "image.nc", statics)
+    correct(spectra, run / "focused/3000m.nc", again, settings=CorrectionSettings("class"), **medium)
+    gather_image([again, run / "corrected/4000m.nc"], spectra, tmp_path / "image.nc", statics)
     before, after = noiselens.load(run / "image.nc"), noiselens.load(tmp_path / "image.nc")
     assert set(after.variables) >= set(before.variables)
     np.testing.assert_allclose(after.intensity, before.intensity, atol=0.01 * float(before.intensity.max()))
@@ -92,8 +91,8 @@ def test_results_are_drawn_exported_and_reported(stored, tmp_path):
     assert main(["draw", image, str(tmp_path / "slice.png"), "--depth", "3000"]) == 0
     assert main(["export", "vtk", image, str(tmp_path / "image.vtr")]) == 0
     (tmp_path / "notes.json").write_text("[]")
-    results = {path.stem: path for path in stored.glob("*/*.nc")}
-    report.run(tmp_path / "report.html", {}, ReportSettings(), tmp_path / "notes.json", **results)
+    results = {path.stem: [path] for path in stored.glob("*/*.nc")}
+    write_report(tmp_path / "report.html", {}, ReportSettings(), tmp_path / "notes.json", **results)
     page = (tmp_path / "report.html").read_text()
     for title in (
         "Verdict",

@@ -9,8 +9,7 @@ from scipy import fft
 
 from noiselens.base.files.netcdf import read_remarks
 from noiselens.correlation.files.survey import plan_survey
-from noiselens.correlation.jobs import days as correlate_day
-from noiselens.correlation.jobs import stack as stack_days
+from noiselens.correlation.jobs.noise import correlate_day, stack_days
 from noiselens.pipeline.config import to_config
 
 START = obspy.UTCDateTime("2020-12-31T23:30:00")  # the hour spans a midnight and a new year
@@ -72,8 +71,8 @@ def correlate(folder, config, **noise):
     survey = plan_survey(output, settings.stations, settings.noise)
     days = [output / f"{day}.nc" for day in survey.manifests]
     for daily, manifest in zip(days, survey.manifests.values()):
-        correlate_day.run(output / manifest, daily, settings.noise.for_days(), 1)
-    stack_days.run(days, output / survey.sites_file, output / "correlations.nc", settings.noise)
+        correlate_day(output / manifest, daily, settings.noise.for_days(), 1)
+    stack_days(days, output / survey.sites_file, output / "correlations.nc", settings.noise)
     notes = survey.notes + read_remarks(output / "correlations.nc")[0]
     return xr.load_dataset(output / "correlations.nc"), "\n".join(notes)
 

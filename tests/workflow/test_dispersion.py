@@ -10,8 +10,7 @@ from noiselens.base.files import netcdf
 from noiselens.errors import UserError
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.pipeline.config import to_config
-from noiselens.surface_waves.jobs import invert as shear
-from noiselens.surface_waves.jobs import measure as dispersion
+from noiselens.surface_waves.jobs.curves import invert_shear, measure_dispersion
 
 BAND = Band(2.0, 8.0, 3.0)
 LINE_M = np.c_[35.0 * np.arange(12), np.zeros(12)]
@@ -26,8 +25,8 @@ def write_line(folder, component="ZZ", xy_m=LINE_M, signal=1.0):
 
 def measure(folder, **keys):
     settings = to_config({"output": "x", "correlations": {"files": "x"}, "dispersion": keys}).dispersion
-    dispersion.run(folder / "in.nc", folder / "measured.nc", folder / "curves.nc", settings)
-    shear.run(folder / "curves.nc", folder / "mean.nc", settings.shear, "mean")
+    measure_dispersion(folder / "in.nc", folder / "measured.nc", folder / "curves.nc", settings)
+    invert_shear(folder / "curves.nc", folder / "mean.nc", settings.shear, "mean")
     return netcdf.load(folder / "measured.nc")
 
 

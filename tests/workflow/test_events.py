@@ -11,8 +11,9 @@ from obspy.core import inventory
 from scipy.signal import butter, correlate, sosfiltfilt
 
 from noiselens.correlation.files.events.plan import plan_events
-from noiselens.correlation.jobs import events as step
+from noiselens.correlation.jobs.events import correlate_events
 from noiselens.correlation.method import tiles
+from noiselens.correlation.settings.events import borrowed
 from noiselens.errors import UserError
 from noiselens.pipeline.config import to_config
 
@@ -43,7 +44,7 @@ def stack(tmp_path, monkeypatch):
         config.output.mkdir(exist_ok=True)
         monkeypatch.chdir(config.output)
         paths = [config.output / name for name in ("correlations.nc", "events.nc")]
-        step.run(*paths, config.stations, config.events, config.borrowed, threads)
+        correlate_events(*paths, config.stations, config.events, borrowed(config), threads)
         return load(tmp_path, "correlations.nc"), load(tmp_path, "events.nc")
 
     return stacked
@@ -191,7 +192,7 @@ def test_mistakes_name_their_key(tmp_path, keys, cause):
         config = to_config(
             {"output": str(tmp_path / "out"), "stations": write_stations(tmp_path, X_M), "events": section}
         )
-        plan_events(config.output, config.stations, config.events, config.borrowed)
+        plan_events(config.output, config.stations, config.events, borrowed(config))
 
 
 def test_check_describes_the_events_and_writes_nothing(tmp_path):

@@ -99,7 +99,7 @@ def test_the_statics_changed(survey):
 
 def test_a_step_upgraded(survey, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
-        "from noiselens.pipeline import calls\ncalls.VERSIONS['correct'] = 99\n"
+        "from noiselens.imaging import jobs\nobject.__setattr__(jobs.CORRECT, 'version', 99)\n"
     )
     assert set(planned(*survey, env=os.environ | {"PYTHONPATH": str(tmp_path)})) == {
         "correct",

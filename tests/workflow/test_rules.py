@@ -64,7 +64,8 @@ def test_the_linter_passes_every_rule(tmp_path):
     result = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True)
     assert result.returncode == 0, result.stderr
     texts = [path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk")]
-    assert set(re.findall(r"^ *rule (\w+):", "".join(texts), re.M)) <= set(result.stdout.split())
+    defined = set(re.findall(r"^ *use rule job as (\w+) ", "".join(texts), re.M))
+    assert "redatum" in defined and defined <= set(result.stdout.split())
 
 
 def test_a_job_that_asks_for_more_than_the_machine_has_gets_what_there_is(tmp_path):

@@ -21,7 +21,7 @@ from manual import blocks, shell
 from noiselens.cli import main
 from noiselens.pipeline.config import to_config
 from noiselens.section.figures import for_print
-from noiselens.section.jobs import line as step
+from noiselens.section.jobs.line import make_section
 
 ONE_CORE = ("--cores", "1")
 BAND = {"components": ["ZZ"], "band_hz": [1, 5], "max_lag_s": 16}
@@ -83,7 +83,7 @@ def test_a_3d_model_is_averaged_under_the_line(tee, tmp_path):
     keys = {"velocity": {"model": str(tmp_path / "model.nc")}, "section": {"lines": {"east": "TE*"}}}
     config = to_config(tee[1] | keys | {"output": str(tmp_path)})
     paths = tee[0] / "results" / "correlations.nc", tmp_path / "results" / "section.nc"
-    step.run(*paths, config.section, config.velocity, config.velocity.model)
+    make_section(*paths, config.section, config.velocity, config.velocity.model)
     np.testing.assert_allclose(load(tmp_path, "section.nc").migration_velocity, 3000, rtol=1e-4)
 
 

@@ -17,7 +17,7 @@ from noiselens.pipeline.config import read_config, to_config
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import View
 from noiselens.tomography.files.inversion import read_inversion
-from noiselens.tomography.jobs import invert as tomography
+from noiselens.tomography.jobs.model import invert_picks
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
 TRUTH = LinearMedium(1200.0, (20.0, -3.0, 2.0))
@@ -40,7 +40,7 @@ def rms(values):
 
 def invert(folder, **keys):
     section = {"picks": str(folder / "picks.csv"), "iterations": 1} | keys
-    tomography.run(folder / "out.nc", to_config({"output": "x", "tomography": section}).tomography)
+    invert_picks(folder / "out.nc", to_config({"output": "x", "tomography": section}).tomography)
     return read_inversion(folder / "out.nc"), " ".join(read_remarks(folder / "out.nc")[0])
 
 

@@ -1,33 +1,43 @@
-"""What every stage uses: the settings, and the way a job starts."""
+"""What every stage uses: the settings, and the one rule from which all others inherit."""
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import noiselens
-from noiselens.correlation.settings import source_of
-from noiselens.correlation.settings.events import borrowed
-from noiselens.surface_waves.settings import shear_key
+from noiselens.base.jobs import depth_name, depth_of
+from noiselens.base.keys.declare import part_of, to_plain
 from noiselens.layout import ROOT, STATE
-from noiselens.pipeline.calls import call
-from noiselens.pipeline.calls import depth_name
-from noiselens.pipeline.calls import depth_of
-from noiselens.pipeline.calls import files
-from noiselens.pipeline.calls import growing
-from noiselens.pipeline.session import open_run
-from noiselens.pipeline.session import plain_errors
-from noiselens.pipeline.session import repeat_errors
-from noiselens.pipeline.session import show_outcome
+from noiselens.pipeline.calls import call, name_logs, needs
+from noiselens.pipeline.session import open_run, plain_errors, repeat_errors, show_outcome, watched
+from noiselens.pipeline.stages import STAGES
 
-SETTINGS = open_run(config, workflow)
-ENVIRONMENT = str(ROOT / "envs" / "conda.yaml")
+RUN, SURVEY = open_run(config, workflow)
+SETTINGS, VELOCITY, IMAGE = RUN.config, RUN.config.velocity, RUN.config.image
+RESOURCES = {"mem_mb": needs(workflow, RUN, "mem_mb"), "runtime": needs(workflow, RUN, "minutes")}
+
+
+wildcard_constraints:
+    day=r"\d{4}-\d\d-\d\d",
+    depth=r"[\d.]+m",
+
 
 # printf is built into the shell, so a list of thousands of files passes no limit on arguments.
 # The interpreter is not in the command's text, so moving the install reruns nothing.
-STEP = (
-    r"printf '%s\n' {params.call:q} {params.files:q}"
-    ' | "$NOISELENS_PYTHON" -m noiselens.steps {threads} {log:q}'
-)
+rule job:
+    log:
+        [],  # the Snakefile names each rule's log after its output
+    conda:
+        str(ROOT / "envs" / "conda.yaml")
+    threads: needs(workflow, RUN, "threads")
+    resources:
+        **RESOURCES,
+    shell:
+        r"printf '%s\n' {params.call:q} {params.files:q}"
+        ' | "$NOISELENS_PYTHON" -m noiselens.steps {threads} {log:q}'
+
+
 os.environ.update(NOISELENS_PYTHON=sys.executable)
 
 if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):

@@ -1,34 +1,22 @@
 """One page from every result."""
 
-from noiselens.base.files.finding import fingerprint
-from noiselens.pipeline.session import keep_notes
-from noiselens.pipeline.session import note_leftovers
-from noiselens.base.keys.declare import to_plain
+from noiselens.pipeline.session import keep_notes, note_leftovers
+from noiselens.pipeline.stages import results_of
+from noiselens.report.jobs import WRITE_REPORT
 
-with plain_errors():
-    OVERLAYS = fingerprint(to_plain(SETTINGS.report).values())
+RESULTS = results_of(SETTINGS)
 
 
-rule write_report:
+use rule job as write_report with:
     input:
-        **REPORTED,
+        **RESULTS,
     output:
         page=report("report.html", caption="../report/page.rst", category="Results"),
-    log:
-        "logs/report.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=growing(2000),
-        runtime=growing(10),
     params:
-        call=call(
-            "report",
-            watch=OVERLAYS,
+        **call(
+            WRITE_REPORT,
+            watch=watched(*vars(SETTINGS.report).values()),
             settings=to_plain(SETTINGS),
             overlays=SETTINGS.report,
-            remarks=lambda _: keep_notes(NOTES + note_leftovers(REPORTED)),
+            remarks=lambda _: keep_notes((SURVEY.notes if SURVEY else []) + note_leftovers(RESULTS)),
         ),
-        files=files,
-    shell:
-        STEP

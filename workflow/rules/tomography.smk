@@ -1,114 +1,55 @@
 """From first-arrival picks to tomography.nc: one inversion, then its appraisal in parallel."""
 
-from noiselens.base.files.finding import fingerprint
-from noiselens.base.keys.declare import part_of
-from noiselens.tomography.settings import InversionSettings
-from noiselens.tomography.settings import ProductSettings
+from noiselens.tomography import jobs as tomography
+from noiselens.tomography.settings import InversionSettings, ProductSettings
 
-INVERSION = "tomography/inversion.nc"
+TOMOGRAPHY, INVERSION = SETTINGS.tomography, "tomography/inversion.nc"
 
-if SETTINGS.tomography:
-    TOMOGRAPHY = SETTINGS.tomography
-    with plain_errors():
-        PICKS = fingerprint(TOMOGRAPHY.files)
-    # A pick takes at least 12 bytes of a .sgt file, or 40 of a table, and 25 kB as a ray.
-    PICK_COUNT = TOMOGRAPHY.picks.stat().st_size / (12 if TOMOGRAPHY.picks.suffix.lower() == ".sgt" else 40)
-    RAYS_MB = 600 + PICK_COUNT / 40
-    RAYS_MINUTES = 15 + PICK_COUNT / 2000
-    REPORTED["tomography"] = "tomography.nc"
+if TOMOGRAPHY:
 
-    rule invert_picks:
+    use rule job as invert_picks with:
         output:
             inversion=INVERSION,
-        log:
-            "logs/tomography/inversion.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(RAYS_MB),
-            runtime=growing(RAYS_MINUTES),
         params:
-            call=call("tomography", watch=PICKS, settings=part_of(TOMOGRAPHY, InversionSettings)),
-            files=files,
-        shell:
-            STEP
+            **call(
+                tomography.INVERT_PICKS,
+                watch=watched(*TOMOGRAPHY.files),
+                settings=part_of(TOMOGRAPHY, InversionSettings),
+            ),
 
-    rule tomography_resolution:
+    use rule job as tomography_resolution with:
         input:
             inversion=INVERSION,
         output:
             output="tomography/resolution.nc",
-        log:
-            "logs/tomography/resolution.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(RAYS_MB + 600),
-            runtime=growing(RAYS_MINUTES),
         params:
-            call=call("tomography_appraisal:resolution"),
-            files=files,
-        shell:
-            STEP
+            **call(tomography.RESOLUTION),
 
-    rule tomography_trade_off:
+    use rule job as tomography_trade_off with:
         input:
             inversion=INVERSION,
         output:
             output="tomography/trade_off_{factor}.nc",
-        log:
-            "logs/tomography/trade_off_{factor}.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(RAYS_MB),
-            runtime=growing(RAYS_MINUTES),
         params:
-            call=call("tomography_appraisal:trade_off", factor=lambda wildcards: float(wildcards.factor)),
-            files=files,
-        shell:
-            STEP
+            **call(tomography.TRADE_OFF, factor=lambda w: float(w.factor)),
 
-    rule tomography_checkerboard:
+    use rule job as tomography_checkerboard with:
         input:
             inversion=INVERSION,
         output:
             output="tomography/checkerboard_{number}.nc",
-        log:
-            "logs/tomography/checkerboard_{number}.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(RAYS_MB),
-            runtime=growing(RAYS_MINUTES),
         params:
-            call=call(
-                "tomography_appraisal:checkerboard",
-                board=lambda wildcards: TOMOGRAPHY.checkerboards[int(wildcards.number)],
-            ),
-            files=files,
-        shell:
-            STEP
+            **call(tomography.CHECKERBOARD, board=lambda w: TOMOGRAPHY.checkerboards[int(w.number)]),
 
-    rule tomography_characteristic:
+    use rule job as tomography_characteristic with:
         input:
             inversion=INVERSION,
         output:
             output="tomography/characteristic.nc",
-        log:
-            "logs/tomography/characteristic.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(RAYS_MB),
-            runtime=growing(RAYS_MINUTES),
         params:
-            call=call("tomography_appraisal:characteristic"),
-            files=files,
-        shell:
-            STEP
+            **call(tomography.CHARACTERISTIC),
 
-    rule tomography_products:
+    use rule job as tomography_products with:
         input:
             inversion=INVERSION,
             resolution="tomography/resolution.nc",
@@ -117,15 +58,5 @@ if SETTINGS.tomography:
             characteristic="tomography/characteristic.nc" if TOMOGRAPHY.characteristic_model else [],
         output:
             output="tomography.nc",
-        log:
-            "logs/tomography/products.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=growing(1000),
-            runtime=growing(10),
         params:
-            call=call("tomography_products", settings=part_of(TOMOGRAPHY, ProductSettings)),
-            files=files,
-        shell:
-            STEP
+            **call(tomography.COLLECT, settings=part_of(TOMOGRAPHY, ProductSettings)),

@@ -11,24 +11,27 @@ import numpy as np
 
 from noiselens.base.files.times import iso
 from noiselens.base.geometry import Stations
+from noiselens.base.jobs import Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.base.layers import vertical_time_s
 from noiselens.base.rounding import size_text, three_digits
 from noiselens.base.wording import listed
+from noiselens.correlation import jobs as correlation
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.correlation.settings import source_of
 from noiselens.correlation.settings.events import borrowed
+from noiselens.imaging import jobs as imaging
 from noiselens.imaging.method.defaults import aliasing, beyond_reach
 from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.pipeline import costs
 from noiselens.pipeline.config import read_config
 from noiselens.pipeline.presence import require_inputs
-from noiselens.pipeline.size import Size, measure
+from noiselens.pipeline.size import measure
+from noiselens.pipeline.stages import offered
 from noiselens.recordings.method.members import members
 from noiselens.tomography.files.picks import read_picks
 
@@ -143,17 +146,19 @@ def _image_problems(settings: Config, stations: Stations | None, layout: Layout 
 
 def _needs(settings: Config, size: Size) -> Iterator[str]:
     cores = os.cpu_count() or 1
-    jobs = [(size.days, costs.day(size)), (1, costs.stack(size))]
+    counts = {correlation.CORRELATE_DAY: size.days, correlation.STACK_DAYS: 1}
     if size.depths:
-        jobs += [
-            (1, costs.spectra(size)),
-            (int(bool(settings.image and settings.image.statics != "none")), costs.statics(size)),
-            (size.depths, costs.redatum(size)),
-            (size.depths, costs.correct(size)),
-        ]
+        counts |= {imaging.PREPARE_SPECTRA: 1, imaging.REFINE_STATICS: int(settings.image.statics != "none")}
+        counts |= {imaging.REDATUM: size.depths, imaging.CORRECT: size.depths}
+    jobs = [(count, job.cost(Run(settings, cores, lambda: size))) for job, count in counts.items()]
     seconds = 10 + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
     memory_mb = max(cost.mem_mb for count, cost in jobs if count)
-    disk = {name: count for name, count in costs.disk_bytes(size).items() if count}
+    disk = {
+        name: count
+        for own in offered("jobs", "disk_bytes").values()
+        for name, count in own(size).items()
+        if count
+    }
     existing = next(path for path in (settings.output, *settings.output.parents) if path.exists())
     yield "\nExpected for the correlations and the image, from scratch and within a factor of about three:"
     yield f"  time: {timedelta(seconds=round(seconds))} on {cores} cores"

@@ -1,69 +1,85 @@
-"""How a rule calls its step."""
+"""How a rule calls its job, and how Snakemake learns what that job needs."""
 
+import base64
 import json
 import math
+import pickle
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
+from noiselens.base.jobs import Job, Run
 from noiselens.base.keys.declare import to_plain
 
-# Raise a step's number with any change to its results: that reruns the step and what follows it.
-# A step that is not listed is at version 1.
-VERSIONS = {
-    "correct": 3,
-    "dispersion": 2,
-    "gather_image": 2,
-    "redatum": 2,
-    "report": 3,
-    "spectra": 2,
-    "surface_statics": 3,
-}
 
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A job with its arguments, any of which may be a function of the rule's wildcards.
 
-def call(step: str, watch: Any = None, **arguments: Any) -> Callable[[Any], str]:
-    """The `call` param of a rule. The job reruns when anything in it changes.
-
-    `step` is a module of `noiselens.steps`, whose `run` is called, or `module:function`. `watch` is
-    not passed on: it holds fingerprints of outside files. Any value may be a function of the wildcards.
+    `watch` is not passed on: it holds the fingerprints of the user's files.
     """
 
-    def encode(wildcards: Any) -> str:
-        def resolve(value: Any) -> Any:
-            return to_plain(value(wildcards) if callable(value) else value)
+    job: Job
+    watch: Any
+    arguments: dict[str, Any]
 
-        values = {name: resolve(value) for name, value in arguments.items()}
-        version = VERSIONS.get(step, 1)
-        return json.dumps({"step": step, "version": version, "watch": resolve(watch), "arguments": values})
-
-    return encode
-
-
-def files(wildcards: Any, input: Any, output: Any) -> str:
-    """The `files` param of a rule: its named inputs and outputs. An empty list is left out."""
-
-    def named(group: Any) -> dict[str, Any]:
+    def _resolved(self, wildcards: Any) -> dict[str, Any]:
         return {
-            name: str(item) if isinstance(item, str) else [*map(str, item)]
-            for name, item in group.items()
-            if item
+            name: value(wildcards) if callable(value) else value for name, value in self.arguments.items()
         }
 
-    return json.dumps({"input": named(input), "output": named(output)})
+    def __call__(self, wildcards: Any) -> str:
+        """What Snakemake records. It reruns the job when this text changes."""
+        watch = self.watch(wildcards) if callable(self.watch) else self.watch
+        recorded = {"step": self.job.name, "version": self.job.version, "watch": watch}
+        return json.dumps(to_plain(recorded | {"arguments": self._resolved(wildcards)}))
+
+    def files(self, wildcards: Any, input: Any, output: Any) -> str:
+        """What the job's process needs. Snakemake does not record it, since it depends on the rule's files.
+
+        The settings go as they are, pickled, so that no job has to check them or load the checker.
+        """
+
+        def named(group: Any) -> dict[str, Any]:
+            return {
+                name: str(item) if isinstance(item, str) else [*map(str, item)]
+                for name, item in group.items()
+                if item
+            }
+
+        arguments = base64.b64encode(pickle.dumps(self._resolved(wildcards))).decode()
+        return json.dumps(
+            {
+                "function": self.job.function,
+                "input": named(input),
+                "output": named(output),
+                "arguments": arguments,
+            }
+        )
 
 
-def growing(amount: float | Callable[[Any], float]) -> Callable[..., int]:
-    """A resource that doubles with each retry. `amount` may be a function of the wildcards."""
+def call(job: Job, watch: Any = None, **arguments: Any) -> dict[str, Callable[..., str]]:
+    """The `params` of a rule. Pass only the settings that the job uses: a change to any of them reruns it."""
+    made = Call(job, watch, arguments)
+    return {"call": made, "files": made.files}
 
-    def resource(wildcards: Any, attempt: int) -> int:
-        return math.ceil(amount(wildcards) if callable(amount) else amount) * 2 ** (attempt - 1)
+
+def needs(workflow: Any, run: Run, amount: str) -> Callable[..., int]:
+    """For any rule, its job's `threads`, or a field of its cost, which doubles with each retry."""
+
+    def resource(wildcards: Any, attempt: int, rulename: str) -> int:
+        job = workflow.get_rule(rulename).params.call.job
+        return (
+            job.threads(run)
+            if amount == "threads"
+            else math.ceil(getattr(job.cost(run), amount)) * 2 ** (attempt - 1)
+        )
 
     return resource
 
 
-def depth_name(depth_m: float) -> str:
-    """A depth as it stands in file names, such as `14000m` or `0.022m`. `depth_of` reads it back."""
-    return f"{depth_m:.12f}".rstrip("0").rstrip(".") + "m"
-
-
-def depth_of(wildcards: Any) -> float:
-    return float(wildcards.depth.removesuffix("m"))
+def name_logs(workflow: Any) -> None:
+    """Give each job a log named as its first output. No rule could inherit one, as their wildcards differ."""
+    for rule in workflow.rules:
+        if rule.shellcmd:
+            rule.set_log(f"logs/{rule.output[0].rpartition('.')[0] if rule.output else rule.name}.log")

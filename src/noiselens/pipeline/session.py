@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from noiselens.base.files.atomic import write_text
-from noiselens.base.files.finding import digest
-from noiselens.base.keys.config import Config
+from noiselens.base.files.finding import digest, fingerprint
+from noiselens.base.jobs import Run
 from noiselens.base.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
+from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.errors import UserError
 from noiselens.layout import STATE
 from noiselens.pipeline.config import to_config
 from noiselens.pipeline.lock import lock_output
-
-RESULTS = ("image.nc", "velocity_scan.nc", "dispersion.nc", "tomography.nc", "section.nc", "section-*.nc")
+from noiselens.pipeline.size import Sizer
 
 
 @contextmanager
@@ -30,34 +30,47 @@ def plain_errors() -> Iterator[None]:
         os._exit(2)
 
 
-def open_run(config: Mapping[str, Any], workflow: Any) -> Config:
-    """The settings of a run, with its output folder made and, if this process will write there, locked."""
+def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | None]:
+    """Make the output folder, lock it if this process will write there, and index any archive of noise."""
     log_to_terminal()
     with plain_errors():
-        settings = to_config(config)
+        settings, survey = to_config(config), None
         try:
             (settings.output / STATE).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
         if workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv):
             lock_output(settings.output)
-    return settings
+        if settings.noise and settings.noise.waveforms:
+            survey = plan_survey(settings.output, settings.stations, settings.noise, workflow.is_main_process)
+        return Run(settings, workflow.resource_settings.cores or 4, Sizer(settings, survey)), survey
 
 
-def keep_notes(notes: list[str]) -> str:
+def watched(*paths: Any) -> str:
+    """The fingerprint of the user's files. None stands for a key that is not given."""
+    with plain_errors():
+        return fingerprint(paths)
+
+
+def keep_notes(notes: list[str]) -> Path:
     """Write planning's notes for the report, to a file whose name changes with them, and show new ones."""
     path = STATE / "plan" / f"notes-{digest(notes)}.json"
     if not path.exists():
         write_text(path, json.dumps(notes))
         warn(notes)
-    return str(path)
+    return path
 
 
-def note_leftovers(reported: Mapping[str, str | list[str]]) -> list[str]:
+def note_leftovers(results: Mapping[str, list[str]]) -> list[str]:
     """Results of a section that the config no longer has. They are the user's to remove."""
-    wanted = {name for item in reported.values() for name in ([item] if isinstance(item, str) else item)}
-    found = sorted(path for pattern in RESULTS for path in Path().glob(pattern) if path.name not in wanted)
-    return [f"{path}: is left from an earlier config, and is not brought up to date" for path in found]
+    wanted = {name for own in results.values() for name in own}
+    found = {
+        path.name for name in results for path in (*Path().glob(f"{name}.nc"), *Path().glob(f"{name}-*.nc"))
+    }
+    return [
+        f"{name}: is left from an earlier config, and is not brought up to date"
+        for name in sorted(found - wanted)
+    ]
 
 
 def _logged(mark: str, pattern: str) -> list[str]:

@@ -1,12 +1,13 @@
 """How large a run is, as far as that is known before each job."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from noiselens.base.files import netcdf
+from noiselens.base.jobs import Size
 from noiselens.base.keys.config import Config
 from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.files.survey import Survey
@@ -14,28 +15,6 @@ from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.imaging.files.stacks import plan_spectra
 from noiselens.recordings.files.waveforms.pieces import DAY_S
-
-
-@dataclass(frozen=True)
-class Size:
-    """The defaults stand in for what only a job that has not run yet can tell."""
-
-    stations: int = 100
-    components: int = 1
-    lags: int = 1001
-    days: int = 0
-    samples_a_day: float = 0
-    windows_a_day: int = 0
-    bins: int = 0
-    parts: int = 2
-    frequencies: int = 0
-    points: int = 0
-    depths: int = 0
-
-    @property
-    def stack_bytes(self) -> float:
-        """One trace for every pair and component."""
-        return 2.0 * self.stations * (self.stations + 1) * self.components * self.lags
 
 
 def measure(settings: Config, survey: Survey | None, layout: Layout | None = None) -> Size:

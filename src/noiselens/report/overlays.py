@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from noiselens.base.files import netcdf
 from noiselens.base.files.text import read_text
 from noiselens.base.projection import project
 from noiselens.errors import UserError
@@ -112,3 +113,10 @@ def _bounds(volume: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Least and greatest x and y, with a margin that gives a line some width."""
     ends, margin_m = np.array([volume[name].values[[0, -1]] for name in "xy"]), _width_m(volume) / 10
     return ends[:, 0] - margin_m, ends[:, 1] + margin_m
+
+
+def read_truth(path: Path) -> xr.DataArray:
+    truth = netcdf.load(path)
+    if "reflectivity" not in truth or set(truth.reflectivity.dims) != {"depth", "y", "x"}:
+        raise UserError(f"report.truth: {path} has no variable reflectivity(depth, y, x)")
+    return truth.reflectivity.transpose("depth", "y", "x")

@@ -1,7 +1,7 @@
 """The `section` section."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from annotated_types import Le
@@ -75,6 +75,10 @@ class SectionSettings(Keys):
             if not re.fullmatch(r"\w[\w-]*", name):
                 raise UserError(f"section.lines: {name!r} names a file, so use only letters, digits, _ and -")
         check_speed("section.mute_velocity_m_s", self.mute_velocity_m_s)
+
+    def only_line(self, name: str | None) -> "SectionSettings":
+        """So that a change to one line reruns no other."""
+        return replace(self, lines={own: stations for own, stations in self.lines.items() if own == name})
 
 
 SECTIONS = {"section": SectionSettings}

@@ -2,13 +2,16 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+
+from noiselens.base.files import netcdf
 
 FONT_PT = 9
 # A decorator for whatever makes figures. It leaves a notebook's own settings alone.
@@ -63,3 +66,18 @@ def time_unit(extent_s: float) -> tuple[str, float]:
 def decibels(ratio: Any) -> Any:
     """Of a ratio of powers, as an array or a DataArray. Zero gives -300 dB."""
     return 10 * np.log10(np.maximum(ratio, 1e-30))
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A run's result files by kind, such as "image". `truth` is a known answer to draw beside them."""
+
+    files: Mapping[str, Sequence[Path]]
+    truth: Any = None
+
+    def paths(self, kind: str) -> Sequence[Path]:
+        return self.files.get(kind, ())
+
+    def each(self, kind: str, draw: Callable[[Any], list[Section]]) -> list[Section]:
+        """The sections that `draw` makes of each dataset of a kind."""
+        return [section for path in self.paths(kind) for section in draw(netcdf.load(path))]

@@ -37,3 +37,21 @@ def draw(axes: Any, plane: xr.DataArray, extent_m: float, **style: Any) -> Any:
 
 def extent_of(image: xr.Dataset) -> float:
     return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))
+
+
+def station_dots(panel: Any, image: xr.Dataset, values: Any, **style: Any) -> Any:
+    """A map of the stations, each coloured by its value."""
+    unit, metres = length_unit(extent_of(image))
+    size = np.clip(5000 / image.sizes["station"], 4, 60)
+    dots = panel.scatter(
+        image.station_x / metres,
+        image.station_y / metres,
+        size,
+        values,
+        edgecolors="k",
+        linewidths=0.4,
+        **style,
+    )
+    panel.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})")
+    panel.set_aspect("equal", "datalim")
+    return dots

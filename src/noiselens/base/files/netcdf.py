@@ -47,6 +47,12 @@ class Contents(NamedTuple):
     chosen: Mapping[str, Any] | None = None
     coordinates: Sequence[str] = ()
 
+    def after(self, notes: Sequence[str], chosen: Mapping[str, Any] | None = None) -> "Contents":
+        """With the notes and derived defaults of the files that it was made from, before its own."""
+        return self._replace(
+            notes=list(dict.fromkeys([*notes, *self.notes])), chosen={**(chosen or {}), **(self.chosen or {})}
+        )
+
 
 def variable(dims: str, values: Any, units: str, long_name: str, **attrs: Any) -> Variable:
     """`dims` is space-separated, as in "depth y x"."""

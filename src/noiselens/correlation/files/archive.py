@@ -1,8 +1,10 @@
 """Open an archive of recordings: index it, place its stations, and choose each day's channels."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import misplaced
@@ -10,7 +12,7 @@ from noiselens.correlation.files.manifests import Days, plan_days
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.instruments import read_instruments
-from noiselens.recordings.files.stations import Positions, choose_positions
+from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 from noiselens.recordings.files.waveforms.archive import Stamps, header_positions, index_files, stamp_files
 
 
@@ -60,3 +62,18 @@ def open_recordings(
     if silent := sorted(set(positions.sites) - set(listed.values())):
         notes.append(f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}")
     return Opened(positions, listed, instruments.responses, days, list(dict.fromkeys(notes)))
+
+
+def downloaded_manifest(
+    receipt: Path, inventory: Path, stations: Path | None, settings: NoiseSettings
+) -> tuple[dict[str, Any], list[str]]:
+    """What the job of a downloaded day reads, and notes on what it cannot."""
+    fetched = json.loads(receipt.read_bytes())
+    stamps = stamp_files(fetched["files"])
+    scans = index_files(stamps)
+    for scan in scans.values():  # a service sends whole records, which reach into the days on both sides
+        scan.pieces = [piece for piece in scan.pieces if piece.date == receipt.stem]
+    instruments = read_instruments(inventory, settings.response, settings.band_hz)
+    days = plan_days(scans, stamps, read_positions(stations or inventory), instruments, settings)
+    manifest = days.manifests.get(receipt.stem, {"day": 0, "stations": {}, "responses": {}})
+    return manifest, fetched["notes"] + instruments.notes + days.notes

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,11 @@ from noiselens.base.files import netcdf
 from noiselens.base.files.axes import read_stations, station_variables
 from noiselens.base.files.netcdf import variable
 from noiselens.base.geometry import Stations
+from noiselens.correlation.method.gathers import BinnedGather
 from noiselens.errors import UserError
 
 CHUNK_BYTES = 64 << 20
+MOST_PAIRS_SHOWN = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,3 +96,25 @@ def empty_pairs(layout: Layout, windows: np.ndarray, section: str, what: str) ->
         if empty := np.count_nonzero(counts == 0):
             notes.append(f"{component}: {empty} of {len(counts)} pairs share no {what}, and are zero")
     return notes
+
+
+@cache
+def read_binned(path: Path) -> tuple[Layout, BinnedGather]:
+    """The correlations averaged by distance, as the report shows them.
+
+    A large file is sampled in runs of pairs; its counts of windows say which pairs have data.
+    """
+    with netcdf.reading(path) as file:
+        layout = read_layout(file)
+        gather = BinnedGather(layout.stations, len(layout.lag_s))
+        chunks, every = layout.chunks(8), 1 + len(layout.source) // MOST_PAIRS_SHOWN
+        for index, chunk in enumerate(chunks):
+            source, receiver = layout.source[chunk], layout.receiver[chunk]
+            present = (
+                file["windows"][:, 0, chunk].T if layout.has_halves else file["correlation"][0, chunk]
+            ).any(axis=1)
+            gather.count(source[present], receiver[present])
+            if index % every == 0:
+                halves = file["half_stack"][:, 0, chunk] if layout.has_halves else None
+                gather.add(source, receiver, file["correlation"][0, chunk], halves)
+    return layout, gather

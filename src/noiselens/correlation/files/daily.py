@@ -1,6 +1,7 @@
 """A day's stacks: every pair of that day's stations, in parts that alternate between the two halves."""
 
 import json
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,11 @@ import numpy as np
 
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import variable
+from noiselens.base.log import progress
+from noiselens.base.wording import some_days
+from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.method.rotation import recorded_components, rotate
+from noiselens.correlation.method.stacks import pair_azimuth_rad
 from noiselens.correlation.method.tiles import pair_number
 
 
@@ -91,3 +97,34 @@ def read_pairs(
     )
     traces[:, :, present], windows[:, :, present] = (values[:, :, numbers - span.start] for values in stored)
     return traces, windows
+
+
+def read_substacks(
+    dailies: list[Daily], layout: Layout, chunk: slice
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    source, receiver, wanted = layout.source[chunk], layout.receiver[chunk], layout.components
+    recorded, azimuth = recorded_components(wanted), pair_azimuth_rad(layout.stations, source, receiver)
+    for daily in progress(dailies, len(dailies), "days stacked"):
+        traces, windows = read_pairs(daily, layout.stations.names, source, receiver)
+        if recorded != wanted:
+            traces = rotate(traces, recorded, wanted, azimuth)
+            windows = windows[:, [recorded.index(recorded_components([name])[0]) for name in wanted]]
+        yield traces, windows
+
+
+def fault_notes(dailies: list[Daily], live: set[str]) -> list[str]:
+    """What was wrong with each station's recordings, and on which days. The dead stations come first."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    dates: dict[str, list[str]] = defaultdict(list)
+    for daily in dailies:
+        for name in daily.names:
+            counts[name].update(daily.faults[name])
+            dates[name] += [daily.path.stem] * bool(daily.faults[name])
+    notes = []
+    for name, faults in sorted(counts.items(), key=lambda item: (item[0] in live, item[0])):
+        found = "; ".join(f"{what}: {count}" for what, count in faults.items())
+        if name not in live:
+            notes.append(f"{name}: is dead, with no usable window, and is left out ({found or 'no data'})")
+        elif faults:
+            notes.append(f"{name}: {found} ({some_days(dates[name])})")
+    return notes + list(dict.fromkeys(note for daily in dailies for note in daily.notes))

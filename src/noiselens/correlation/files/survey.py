@@ -43,7 +43,7 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
     if fields and not look:
         return Survey(**fields)
     stamps = stamp_recordings(settings.waveforms, "noise.waveforms", output, [table, settings.response])
-    metadata = fingerprint([table, settings.response if isinstance(settings.response, Path) else None])
+    metadata = fingerprint([table, settings.response_file])
     now = digest([__version__, INDEX_VERSION, stamps, metadata])
     if state == now and all(
         (output / name).exists() for name in [fields["sites_file"], *fields["manifests"].values()]

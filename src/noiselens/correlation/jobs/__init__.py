@@ -1,1 +1,67 @@
 """The jobs that make correlations.nc."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from noiselens.base.files.finding import watched_files
+from noiselens.base.jobs import BYTES_A_SECOND, FLOPS, Cost, Job, Run, Size
+from noiselens.base.keys.config import Config
+from noiselens.correlation.method.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
+from noiselens.correlation.settings import source_of
+
+SAMPLES_A_SECOND = 3e7  # decoded and transformed
+
+
+def results(config: Config) -> dict[str, list[str]]:
+    return {
+        "correlations": ["correlations.nc"] * bool(source_of(config)),
+        "events": ["events.nc"] * bool(config.events),
+    }
+
+
+def disk_bytes(size: Size) -> dict[str, float]:
+    return {"daily/": size.days * size.parts * size.stack_bytes, "correlations.nc": 3 * size.stack_bytes}
+
+
+@cache
+def event_files(patterns: tuple[str, ...], output: Path) -> dict[str, int]:
+    """The bytes in each file of earthquakes' recordings."""
+    paths = watched_files(patterns, "events.waveforms", output)
+    return {path: os.path.getsize(path) for path in paths if os.path.exists(path)}
+
+
+def _day_threads(run: Run) -> int:
+    return run.threads_each(run.size().days)
+
+
+def _day_cost(run: Run) -> Cost:
+    size = run.size()
+    spectra_bytes = 8.0 * size.stations * size.windows_a_day * size.bins * size.components**0.5
+    pair_bins = size.stations**2 / 2 * size.components * size.bins
+    seconds = size.samples_a_day / SAMPLES_A_SECOND + size.parts * size.stack_bytes / BYTES_A_SECOND
+    seconds += pair_bins * (8 * size.windows_a_day + 400 * size.parts) / FLOPS
+    held = min(spectra_bytes, IN_MEMORY_BYTES) + 2 * min(spectra_bytes, TILE_BYTES)
+    held += min(size.stack_bytes, 4.0 * MOST_IN_TILE * size.stations * size.lags)
+    held += _day_threads(run) * (40 * size.samples_a_day / size.stations + 3 * PRODUCT_BYTES)
+    return Cost.of_work(seconds, held)
+
+
+def _stack_cost(run: Run) -> Cost:
+    size = run.size()
+    passes = 3 + size.days * size.parts
+    return Cost.of_work(passes * size.stack_bytes / BYTES_A_SECOND, min(16 * size.stack_bytes, 1.2e9))
+
+
+def _events_cost(run: Run) -> Cost:
+    recorded_mb = sum(event_files(run.config.events.waveforms, run.config.output).values()) / 1e6
+    return Cost(1500 + min(4 * recorded_mb, 4000), 10 + recorded_mb / 500)
+
+
+CORRELATE_DAY = Job("correlate_day", "correlation.jobs.noise:correlate_day", _day_cost, _day_threads)
+CORRELATE_DOWNLOAD = Job(
+    "download:correlate_day", "correlation.jobs.noise:correlate_download", _day_cost, _day_threads
+)
+STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost)
+IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost)
+CORRELATE_EVENTS = Job("events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4)

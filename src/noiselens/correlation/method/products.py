@@ -1,9 +1,13 @@
 """Cross-spectra of all pairs between two tiles of stations, and their correlations."""
 
+from collections.abc import Callable
+from concurrent.futures import Executor
+
 import numpy as np
 import scipy.fft
 
 from noiselens.correlation.method.frame import Frame
+from noiselens.correlation.method.tiles import pair_number, pairs_between, pairs_from
 
 PAIRS_A_BATCH = 128  # their spectra and traces stay in the processor's cache
 
@@ -26,3 +30,36 @@ def to_lags(spectra: np.ndarray, frame: Frame) -> np.ndarray:
         circular = scipy.fft.irfft(padded[: len(batch)], frame.length, norm="forward")
         batch[:, :half], batch[:, half:] = circular[:, -half:], circular[:, : half + 1]
     return traces
+
+
+def correlate_tile(
+    index: int,
+    tiles: list[np.ndarray],
+    sources: np.ndarray,
+    receivers: Callable[[int], np.ndarray],
+    windows: np.ndarray,
+    frame: Frame,
+    pool: Executor,
+) -> tuple[slice, np.ndarray, np.ndarray]:
+    """All pairs whose source is in one tile: their run of pair numbers, mean correlations and windows.
+
+    `sources` are that tile's spectra (bin, station, window), and `receivers` gives any tile's by its index.
+    `windows` counts those that each two stations share.
+    """
+    count, conjugate = len(windows), sources.conj()
+    run = pairs_from(tiles[index], count)
+    counts = np.empty(run.stop - run.start, "i4")
+    traces = np.empty((len(counts), len(frame.lag_s)), "f4")
+
+    def with_tile(other: int) -> None:
+        spectra = cross_spectra(conjugate, receivers(other))
+        source, receiver = pairs_between(tiles[index], tiles[other])
+        spectra = spectra.reshape(len(spectra), -1)
+        if other == index:
+            upper = np.flatnonzero(source <= receiver)
+            spectra, source, receiver = spectra.take(upper, axis=1), source[upper], receiver[upper]
+        rows, shared = pair_number(count, source, receiver) - run.start, windows[source, receiver]
+        traces[rows], counts[rows] = to_lags(spectra, frame) / shared.clip(1)[:, None], shared
+
+    list(pool.map(with_tile, range(index, len(tiles))))
+    return run, traces, counts

@@ -30,3 +30,8 @@ def rotate(
             for b, weight_b in weights[second].items():
                 rotated[..., index, :, :] += weight_a * weight_b * values[..., components.index(a + b), :, :]
     return rotated
+
+
+def reverse_pairs(traces: np.ndarray, component: str) -> np.ndarray:
+    """Traces (..., lag) with source and receiver exchanged. R and T turn round with the pair."""
+    return (-1) ** sum(letter in "RT" for letter in component) * traces[..., ::-1]

@@ -1,7 +1,8 @@
 """The `events` section."""
 
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt
 
@@ -157,6 +158,21 @@ class EventSettings(Keys):
     @property
     def fills(self) -> bool:
         return self.window == "coda" if self.fill_missing is None else self.fill_missing
+
+    @property
+    def response_file(self) -> Path | None:
+        return self.response if isinstance(self.response, Path) else None
+
+    @property
+    def derived(self) -> dict[str, Any]:
+        """The defaults that the report lists."""
+        used = {
+            "rate_hz": self.as_noise.rate,
+            "normalisation": self.levelling,
+            "whiten": self.whitens,
+            "fill_missing": self.fills,
+        } | ({"whiten_smoothing_hz": self.as_noise.smoothing} if self.whitens else {})
+        return {f"events.{name}": value for name, value in used.items() if getattr(self, name) is None}
 
     @property
     def as_noise(self) -> NoiseSettings:

@@ -1,6 +1,7 @@
 """The `noise` section."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 from annotated_types import Gt, Le
@@ -129,6 +130,16 @@ class NoiseSettings(Keys):
         """The directions of ground motion that are needed; the horizontals go together."""
         letters = set("".join(recorded_components(self.components)))
         return [group for whole in ("EN", "Z") if (group := "".join(c for c in whole if c in letters))]
+
+    @property
+    def response_file(self) -> Path | None:
+        return self.response if isinstance(self.response, Path) else None
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """The defaults that the report lists."""
+        chosen = {"noise.window_s": self.window, "noise.rate_hz": self.rate}
+        return chosen | ({"noise.whiten_smoothing_hz": self.smoothing} if self.whiten else {})
 
     def for_days(self) -> "NoiseSettings":
         """Without the keys that only choose files, so that naming more files reruns no day."""

@@ -1,12 +1,9 @@
-"""What was estimated once for all depths: the weights, the delays, and what each did to the picture."""
+"""The weights against clutter, and the picture after each stage of the imaging."""
 
-from typing import Any
-
-import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
-from noiselens.base.drawing.planes import LABELS, draw, extent_of
+from noiselens.base.drawing.planes import LABELS, draw, extent_of, station_dots
 from noiselens.base.rounding import three_digits
 from noiselens.imaging.figures.image import standing_db, telling_depths
 
@@ -23,7 +20,7 @@ def sections(image: xr.Dataset) -> list[Section]:
     """None for an image without statics."""
     if "statics" not in image:
         return []
-    text, pictures = [image.attrs.get("statics_summary", "")], []
+    text, pictures = [], []
     if "clutter_weight" in image:
         speed_m_s = float(image.clutter_velocity)
         wave = (
@@ -31,30 +28,9 @@ def sections(image: xr.Dataset) -> list[Section]:
             if speed_m_s
             else "No direct wave stands out."
         )
-        text.insert(
-            0, f"{wave} Each pair and lag of {image.attrs['component']} is weighted by how quiet it is."
-        )
+        text.append(f"{wave} Each pair and lag of {image.attrs['component']} is weighted by how quiet it is.")
         pictures.append(_weights(image))
-    if image.statics.any():
-        pictures.append(_delays(image))
-    return [Section("Weights and station delays", [*filter(None, text)], [*pictures, _stages(image)])]
-
-
-def _stations(panel: Any, image: xr.Dataset, values: Any, **style: Any) -> Any:
-    unit, metres = length_unit(extent_of(image))
-    size = np.clip(5000 / image.sizes["station"], 4, 60)
-    dots = panel.scatter(
-        image.station_x / metres,
-        image.station_y / metres,
-        size,
-        values,
-        edgecolors="k",
-        linewidths=0.4,
-        **style,
-    )
-    panel.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})")
-    panel.set_aspect("equal", "datalim")
-    return dots
+    return [Section("From the raw image to the final one", text, [*pictures, _stages(image)])]
 
 
 def _weights(image: xr.Dataset) -> Picture:
@@ -71,7 +47,7 @@ def _weights(image: xr.Dataset) -> Picture:
         )
         panel.set(title=title, xlabel=f"offset ({unit})", ylabel=f"lag ({time})")
         panel.invert_yaxis()
-    dots = _stations(axes[0, 2], image, image.station_weight, cmap="viridis", vmin=0, vmax=1)
+    dots = station_dots(axes[0, 2], image, image.station_weight, cmap="viridis", vmin=0, vmax=1)
     figure.colorbar(dots, label="weight", location="bottom")
     axes[0, 2].set_title("mean weight of a station's pairs")
     caption = (
@@ -80,34 +56,6 @@ def _weights(image: xr.Dataset) -> Picture:
         "then changes. Right: a dark station is noisy, or stands on ground that rings. The image is dimmer "
         "where the weights are low."
     )
-    return Picture(figure, caption)
-
-
-def _delays(image: xr.Dataset) -> Picture:
-    views = {"delay of a vertical ray": image.statics}
-    if "ground_delay" in image and "echo_delay" in image and image.echo_delay.any():
-        views["the part that the echoes added"] = image.echo_delay
-    figure, axes = panels(1, len(views), 4.5)
-    largest_s = float(abs(image.statics).max())
-    (time, seconds), metres = time_unit(largest_s), length_unit(extent_of(image))[1]
-    style = {"cmap": "RdBu_r", "vmin": -largest_s / seconds, "vmax": largest_s / seconds}
-    caption = "Red stations hear an echo late, as over slow ground."
-    if "ground_delay" in image:
-        places = image.ground_east / metres, image.ground_north / metres
-        axes[0, 0].pcolormesh(
-            *places, image.ground_delay / seconds, shading="gouraud", rasterized=True, **style
-        )
-        caption += (
-            " The map under them is the surface waves' part. It lies in the top "
-            f"{three_digits(float(image.ground_thickness))} m, and a slanting ray takes the delay of the "
-            "ground that it crosses there."
-        )
-    for panel, (title, delay_s) in zip(axes[0], views.items()):
-        dots = _stations(panel, image, delay_s / seconds, **style)
-        panel.set_title(title)
-        if "ground_delay" in image:  # the map gives even a line some width
-            panel.set_aspect("equal", "box")
-    figure.colorbar(dots, ax=axes[0], label=f"one-way delay ({time})")
     return Picture(figure, caption)
 
 

@@ -14,6 +14,8 @@ from noiselens.base.geometry import Grid, Stations
 from noiselens.correlation.method.responses import Band, Responses
 from noiselens.imaging.method.clutter import Clutter
 from noiselens.imaging.method.conditioning import Conditioning
+from noiselens.imaging.method.redatum import Focuser
+from noiselens.medium.method.propagator import Medium, Propagator
 from noiselens.medium.method.statics import Statics
 
 MOST_LAGS_SHOWN = 200
@@ -21,7 +23,7 @@ MOST_LAGS_SHOWN = 200
 
 @dataclass(frozen=True, eq=False)
 class Header:
-    """Everything in a file but the spectra themselves."""
+    """All that a file of spectra holds besides them: the array, the image's grid and the band."""
 
     stations: Stations
     grid: Grid
@@ -31,6 +33,9 @@ class Header:
     datum_m: float
     max_lag_s: float
     split: str
+
+    def focuser(self, medium: Medium, depth_m: float, propagator: str) -> Focuser:
+        return Focuser(Propagator(self.stations, self.grid, medium, depth_m, self.frequency_hz, propagator))
 
     @property
     def variables(self) -> dict[str, Variable]:

@@ -9,6 +9,7 @@ from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.splitting import SPLITS, fold, split
 from noiselens.imaging.method.clutter import Clutter, Stacks, passband
 from noiselens.imaging.method.conditioning import Conditioning
+from noiselens.imaging.method.slowness import array_slowness_power
 
 BEAMED_SOURCES = 24
 
@@ -59,6 +60,13 @@ class Assembly:
     def station_weights(self) -> np.ndarray:
         """The mean weight of each station's pairs, over the lags that are not muted."""
         return self._weight_sums[0] / self._weight_sums[1].clip(1e-9)
+
+    def beam(self, top_m_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """Slownesses along north or east, and the power that crosses the array with each two of them."""
+        slowness_s_m = np.linspace(-1.5, 1.5, 61) / top_m_s
+        return slowness_s_m, array_slowness_power(
+            self.gathers, self._plain.frequency_hz, self._stations.xy_m, slowness_s_m
+        )
 
     def finish(self) -> tuple[np.ndarray, float]:
         """The symmetric matrices (part, frequency, station, station) over their rms, and that rms."""

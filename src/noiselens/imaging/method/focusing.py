@@ -1,15 +1,19 @@
 """All that is kept of one depth before correction."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from noiselens.base.layers import vertical_time_s
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import FULL, NULL, Responses
+from noiselens.imaging.method.defaults import beyond_reach
 from noiselens.imaging.method.noise_floor import noise_floor
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.resolution import Spread, measure_spread
 from noiselens.imaging.method.scene import resolution_cell_m
+from noiselens.medium.method.statics import Statics
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +40,55 @@ def ideal_spread(responses: Responses, focuser: Focuser) -> Spread:
     every = 1 + len(responses.stations) // 100
     spectrum = np.sqrt(power(responses.spectra[0, :, ::every]).mean(axis=(1, 2)))
     return measure_spread(focuser.ideal(centre, spectrum), grid, resolution_cell_m(focuser, responses.band))
+
+
+@dataclass(frozen=True, eq=False)
+class Depth:
+    """`raw` is the focused matrix before weights and delays, and `weighted` the confocal image between them.
+
+    `raw` is over `raw_scale`, and all else over the scale of the last responses. `notes` say why all is
+    zero, if it is.
+    """
+
+    final: Focused
+    raw: np.ndarray
+    raw_scale: float
+    weighted: np.ndarray | None
+    ideal: Spread
+    cell_m: float
+    two_way_s: float
+    notes: list[str]
+
+
+def focus_depth(
+    focuser: Focuser,
+    max_lag_s: float,
+    load_plain: Callable[[], Responses],
+    load_weighted: Callable[[], Responses] | None = None,
+    statics: Statics | None = None,
+) -> Depth:
+    """Responses are loaded one at a time, being the largest arrays, and are changed in place."""
+    depth_m = focuser.propagator.depth_m
+    two_way_s = 2 * vertical_time_s(focuser.propagator.medium.layers, depth_m)
+    notes = beyond_reach(depth_m, two_way_s, max_lag_s)
+
+    def audible(responses: Responses) -> Responses:
+        """The spectra are periodic in time: an echo from beyond the last lag would be an early one's copy."""
+        if not notes:
+            return responses
+        return replace(responses, spectra=np.zeros(responses.spectra.shape, responses.spectra.dtype))
+
+    responses, weighted = audible(load_plain()), None
+    raw, raw_scale = focuser.matrix(focuser.reduce(responses)) if statics else None, responses.scale
+    if load_weighted:
+        del responses
+        responses = audible(load_weighted())
+        weighted = focuser.confocal(focuser.reduce(responses))[0]
+    if statics:
+        responses.remove_delays(statics.delay_s)
+        focuser = focuser.through(statics)
+    final, ideal = focus(responses, focuser), ideal_spread(responses, focuser)
+    cell_m = resolution_cell_m(focuser, responses.band)
+    return Depth(
+        final, final.matrices[0] if raw is None else raw, raw_scale, weighted, ideal, cell_m, two_way_s, notes
+    )

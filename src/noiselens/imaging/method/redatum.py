@@ -4,6 +4,7 @@ R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses a
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
 
@@ -13,6 +14,7 @@ from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses
 from noiselens.imaging.method.skeleton import Skeleton, find_skeleton, real_times
 from noiselens.medium.method.propagator import Propagator
+from noiselens.medium.method.statics import Statics
 
 TOLERANCE = 1.5e-3
 SAMPLED_FREQUENCIES = 12
@@ -37,6 +39,14 @@ class Focuser:
     def __init__(self, propagator: Propagator) -> None:
         self.propagator = propagator
         self._kept: dict[int, list[np.ndarray]] = {}
+
+    def through(self, statics: Statics | None) -> "Focuser":
+        """With the part of the delays that depends on a ray's direction, if they have one."""
+        if not statics or not statics.ground:
+            return self
+        return Focuser(
+            replace(self.propagator, medium=replace(self.propagator.medium, ground=statics.ground))
+        )
 
     def _samples(self, count: int, stations: np.ndarray | None) -> np.ndarray:
         """Random columns of T, or with `stations` random ones of those rows, from across the band."""

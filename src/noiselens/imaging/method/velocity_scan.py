@@ -1,16 +1,23 @@
 """Find the speed of a uniform medium at which echoes focus best (Touma et al. 2021)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from noiselens.base.geometry import Grid, diffraction_limit_m, principal_axes
+from noiselens.base.layers import Layer, vertical_time_s
+from noiselens.base.log import progress
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import Responses
+from noiselens.errors import UserError
+from noiselens.imaging.settings.image import ScanSettings
 
 MOST_MIDPOINTS = 150
 BRIGHTEST = 8
 SIDE_LOBES = np.array([1.5, 2.0, 2.5, 3.0])  # offsets, in resolution cells
+MOST_TIMES = 8
 
 
 def focusing(
@@ -67,3 +74,52 @@ def best_velocity(speeds_m_s: Sequence[float], quality_db: np.ndarray) -> float:
         return float(speeds_m_s[best])
     curve = np.polyfit(np.asarray(speeds_m_s[near]) / speeds_m_s[best] - 1, quality_db[near], 2)
     return float(speeds_m_s[best] * (1 - curve[1] / (2 * curve[0])))
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """The two arrays in decibels are (time, speed)."""
+
+    times_s: list[float]
+    speeds_m_s: list[float]
+    quality_db: np.ndarray
+    side_lobes_db: np.ndarray
+    best_m_s: float
+    notes: list[str]
+
+
+def scan_speeds(
+    responses: Responses,
+    grid: Grid,
+    datum_m: float,
+    max_lag_s: float,
+    layers: Sequence[Layer],
+    depths_m: Sequence[float],
+    settings: ScanSettings,
+) -> Scan:
+    """The layers and the depths only give the default speeds and times."""
+    speeds_m_s = sorted(set(settings.velocities_m_s)) or list(
+        layers[0].velocity_m_s * 1.03 ** np.arange(-12, 17)
+    )
+    asked_s = sorted(set(settings.times_s)) or [
+        2 * vertical_time_s(layers, depth) for depth in sorted(depths_m)
+    ]
+    times_s = [time_s for time_s in asked_s if time_s <= max_lag_s]
+    if not times_s:
+        raise UserError(f"velocity_scan.times_s: all are past the longest lag, {max_lag_s:g} s")
+    notes = [f"velocity_scan: times past the longest lag, {max_lag_s:g} s, are left out"] * (
+        times_s != asked_s
+    )
+    times_s = times_s if settings.times_s else times_s[:: -(-len(times_s) // MOST_TIMES)]
+
+    trials = progress(product(times_s, speeds_m_s), len(times_s) * len(speeds_m_s), "velocity scan")
+    levels = [focusing(responses, grid, datum_m, speed, time_s) for time_s, speed in trials]
+    peak, lobes = np.reshape(levels, (len(times_s), -1, 2)).clip(1e-300).transpose(2, 0, 1)
+    # The side lobes of all trials together: each trial's own would favour slow speeds (docs/correction.md).
+    quality = peak / np.exp(np.log(lobes).mean(axis=1, keepdims=True))
+    quality_db = 10 * np.log10(quality)
+    # As ratios, not decibels, so that the times that do focus outweigh those that hold no echo.
+    best_m_s = best_velocity(speeds_m_s, 10 * np.log10(quality.mean(axis=0)))
+    if best_m_s in (speeds_m_s[0], speeds_m_s[-1]):
+        notes.append("velocity_scan: the best velocity is at the end of velocities_m_s; widen the range")
+    return Scan(times_s, speeds_m_s, quality_db, 10 * np.log10(lobes / peak), best_m_s, notes)

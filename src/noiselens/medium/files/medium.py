@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from noiselens.base.files import netcdf
+from noiselens.base.files.axes import grid_axes, station_variables
 from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.geometry import Grid, Stations
 from noiselens.base.layers import Layer
 from noiselens.medium.method.propagator import Medium
 
@@ -24,3 +28,15 @@ def layer_variables(layers: Sequence[Layer]) -> dict[str, Variable]:
         "layer_top": variable("layer", [layer.top_m for layer in layers], "m", "depth of the layer's top"),
         "layer_velocity": variable("layer", [layer.velocity_m_s for layer in layers], "m s-1", "wave speed"),
     }
+
+
+def traced_variables(
+    layers: Sequence[Layer], excess_s: np.ndarray, stations: Stations, grid: Grid
+) -> dict[str, Variable]:
+    excess = variable("station y x", excess_s, "s", "time through the model less the layers'")
+    return (
+        layer_variables(layers)
+        | grid_axes(grid)
+        | {"excess_time": excess}
+        | station_variables(stations, "station_")
+    )

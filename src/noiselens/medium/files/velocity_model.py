@@ -9,11 +9,12 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from noiselens.base.files import netcdf
-from noiselens.base.layers import SLOWEST_M_S
+from noiselens.base.geometry import Stations
+from noiselens.base.layers import SLOWEST_M_S, Layer
 from noiselens.base.numerics.arrays import Floats
 from noiselens.base.projection import project, unproject
 from noiselens.errors import UserError
-from noiselens.medium.method.volume import Chart, levels_above
+from noiselens.medium.method.volume import Chart, Volume, levels_above
 from noiselens.tomography.method.grid import NodeGrid
 
 LENGTHS = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | dict.fromkeys(
@@ -50,6 +51,15 @@ class ModelFile:
         count = levels_above(depths_m, depth_m)
         grid = replace(self.grid, depth_m=depths_m[:count])
         return replace(self, grid=grid, velocity_m_s=self.velocity_m_s[:count], datum_m=datum_m)
+
+    def as_volume(self, stations: Stations, ratio: float, layers: tuple[Layer, ...]) -> Volume:
+        """In the stations' coordinates, with its speeds divided by `ratio`, over the config's `layers`."""
+        volume = Volume(self.grid, self.velocity_m_s / ratio, self.chart(stations.projection), layers)
+        if not volume.covers(stations.y_m, stations.x_m).any():
+            raise UserError(
+                f"{self.path}: lies under none of the stations. Give both in the same coordinates and units"
+            )
+        return volume
 
     def digest(self) -> str:
         """Changes with the values and their places, and not with the file's date or layout."""
@@ -173,3 +183,14 @@ def _filled(velocity: Floats) -> Floats:
     for level in velocity:
         level[:] = level[tuple(distance_transform_edt(~np.isfinite(level), return_indices=True)[1])]
     return velocity
+
+
+def digest_above(model: ModelFile, depth_m: float, spectra: Path) -> str | None:
+    """Changes with the part of a model that the image of one depth sees.
+
+    The image's datum is known once the spectra exist. Snakemake asks again before the job runs.
+    """
+    if not spectra.exists():
+        return None
+    with netcdf.reading(spectra) as file:
+        return model.above(depth_m, float(file.datum_m)).digest()

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.medium.method.delay_map import DelayMap
 from noiselens.surface_waves.method import survey
@@ -17,7 +16,6 @@ from noiselens.surface_waves.method.forward import Curve, Observations
 from noiselens.surface_waves.method.gather import Gather
 from noiselens.surface_waves.method.least_squares import SlownessInversion
 from noiselens.surface_waves.method.linearised import refine
-from noiselens.surface_waves.method.mesh import Mesh
 from noiselens.surface_waves.method.near_field import NearFieldLove, offset_weights
 from noiselens.surface_waves.method.phase_maps import pair_phase_times
 from noiselens.surface_waves.method.profile import depth_nodes, tops_around
@@ -90,7 +88,7 @@ def _wave_delays(measured: Measured, inversion: SlownessInversion) -> SurfaceDel
     rows = np.flatnonzero(maps.resolved.any(axis=1))
     if len(rows) < FEWEST_FREQUENCIES:
         return None
-    grid = _map_grid(inversion.mesh)
+    grid = inversion.mesh.as_grid(inversion.mesh.step_m, MOST_ALONG_AXIS)
     under = inversion.mesh.interpolation(np.vstack([pairs.xy_m, grid.xy_m]))
     frequency_hz = maps.frequency_hz[rows]
     slowness = under @ (1 / maps.velocity_m_s[rows].T)
@@ -116,14 +114,6 @@ def _wave_delays(measured: Measured, inversion: SlownessInversion) -> SurfaceDel
     delay_s -= delay_s[pairs.stations].mean()
     ground = DelayMap(grid, delay_s[len(pairs.xy_m) :].reshape(grid.shape), thickness_m)
     return SurfaceDelays(ground, frequency_hz, 1 / slowness[: len(pairs.xy_m)], top_m, profile.shear_m_s)
-
-
-def _map_grid(mesh: Mesh) -> Grid:
-    """A map's own nodes, or a box around a line, whose values are continued across it."""
-    if not mesh.is_line:
-        return Grid(*mesh.axes[::-1])
-    ends_m = zip(mesh.nodes_m.min(axis=0) - mesh.step_m, mesh.nodes_m.max(axis=0) + mesh.step_m)
-    return Grid(*(np.linspace(a, b, min(int((b - a) / mesh.step_m) + 2, MOST_ALONG_AXIS)) for a, b in ends_m))
 
 
 def vertical_delays(

@@ -144,3 +144,8 @@ def excess_times_s(
 def _samples(volume: Volume, cells: int) -> int:
     """An even number of samples to a cell, enough to meet every level of the model."""
     return max(SAMPLES_A_CELL, 2 * -(-volume.grid.depth_m.size // cells))
+
+
+def top_speed_m_s(volume: Volume) -> float:
+    """The inverse of the mean slowness at depth zero."""
+    return 1 / float(volume.slowness(np.zeros(1), *volume.grid.points()[1:, 0]).mean())

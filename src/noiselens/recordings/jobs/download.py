@@ -9,11 +9,11 @@ from noiselens.base.log import progress
 from noiselens.errors import UserError
 from noiselens.recordings.files.fdsn import Service
 from noiselens.recordings.files.stationxml import read_inventory
-from noiselens.recordings.method.orientation import channel_weights
+from noiselens.recordings.method.orientation import may_record
 from noiselens.recordings.settings import DownloadSettings
 
 
-def inventory(stations: Path, settings: DownloadSettings) -> None:
+def download_stations(stations: Path, settings: DownloadSettings) -> None:
     """From the first day on, with no end, so that days added later find their metadata here."""
     from obspy import UTCDateTime
 
@@ -29,7 +29,7 @@ def inventory(stations: Path, settings: DownloadSettings) -> None:
         read_inventory(scratch)
 
 
-def waveforms(
+def download_day(
     stations: Path, receipt: Path, settings: DownloadSettings, letters: str, lowest_rate_hz: float
 ) -> None:
     """One file a channel, in a folder named as the receipt is. Files that are there already are kept."""
@@ -41,7 +41,7 @@ def waveforms(
         for network in read_inventory(stations).select(starttime=start + 1, endtime=start + 86399)
         for station in network
         for channel in station
-        if (channel.sample_rate or lowest_rate_hz) >= lowest_rate_hz and _of_use(channel.dip, letters)
+        if (channel.sample_rate or lowest_rate_hz) >= lowest_rate_hz and may_record(channel.dip, letters)
     }
     paths, notes = [], []
     for channel in progress(sorted(channels), len(channels), f"{receipt.stem}: channels fetched"):
@@ -54,10 +54,3 @@ def waveforms(
         else:
             notes.append(f"{channel}: the service has no data for {receipt.stem}")
     write_text(receipt, json.dumps({"files": paths, "notes": notes}))
-
-
-def _of_use(dip_deg: float | None, letters: str) -> bool:
-    if dip_deg is None:
-        return True
-    vertical, level = (channel_weights([(0.0, dip_deg)], letter) is not None for letter in "ZN")
-    return "Z" in letters if vertical else letters != "Z" if level else True

@@ -22,3 +22,11 @@ def channel_weights(azimuth_dip_deg: Sequence[tuple[float, float]], letter: str)
     if np.linalg.norm(directions @ weights - wanted) > MISALIGNED:
         return None
     return np.where(abs(weights) > 1e-4, weights, 0.0)
+
+
+def may_record(dip_deg: float | None, letters: str) -> bool:
+    """Whether a channel with this dip could help to give the wanted directions, such as "EN" or "Z"."""
+    if dip_deg is None:
+        return True
+    vertical, level = (channel_weights([(0.0, dip_deg)], letter) is not None for letter in "ZN")
+    return "Z" in letters if vertical else letters != "Z" if level else True

@@ -1,11 +1,15 @@
 """The variables of section.nc."""
 
+from dataclasses import asdict
+
 import numpy as np
 
-from noiselens.base.files.axes import ALONG_LINE, depth_axis
-from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.files.axes import ALONG_LINE, depth_axis, line_variables, station_variables
+from noiselens.base.files.netcdf import Contents, Variable, variable
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.section.method.prestack import Prestack
 from noiselens.section.method.profile import Migrated, Stack
+from noiselens.section.settings import SectionSettings
 
 
 def result_variables(
@@ -59,3 +63,40 @@ def working_variables(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
         "picked": variable("analysis time", picked, "1", "a velocity is picked here"),
         "picked_velocity": variable("analysis time", speed_m_s, "m s-1", "velocity through the picks"),
     }
+
+
+def section_contents(
+    stacks: Correlations,
+    sorted_: Prestack,
+    stack: Stack,
+    migrated: Migrated,
+    settings: SectionSettings,
+    datum_m: float,
+    notes: list[str],
+) -> Contents:
+    name, xy_m = next(iter(settings.lines), None), sorted_.line.place(sorted_.distance_m)
+    variables = result_variables(sorted_, stack, migrated, settings.min_fold) | working_variables(
+        sorted_, stack
+    )
+    variables |= station_variables(stacks.stations, "station_") | line_variables(
+        xy_m, stacks.stations.projection
+    )
+    asked, suffix = asdict(settings), f" ({name})" if name else ""
+    chosen = {
+        f"section.{key}{suffix}": value
+        for key, value in (asdict(migrated.recipe) | {"component": stacks.components[0]}).items()
+        if asked[key] in (None, "auto")
+    }
+    attrs = {
+        "line": name,
+        "datum_m": datum_m,
+        "component": stacks.components[0],
+        "band_hz": sorted_.band_hz,
+        "mute_velocity_m_s": sorted_.mute_m_s,
+        "sides": sorted_.recipe.sides,
+        "forward_share": sorted_.forward_share,
+        "gather_source": stacks.stations.names[sorted_.example_source],
+        "projection": stacks.stations.projection,
+    }
+    notes = [f"section{suffix}: {note}" for note in notes]
+    return Contents("Reflection section", variables, attrs, notes, chosen, ("x", "y"))

@@ -1,7 +1,5 @@
 """dispersion/curves.nc: the curves that the shear inversion reads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,34 +7,8 @@ import numpy as np
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import variable
 from noiselens.surface_waves.files.mesh import mesh_variables, read_mesh
-from noiselens.surface_waves.method.forward import Curve, Observations
+from noiselens.surface_waves.method.curves import Curves
 from noiselens.surface_waves.method.local import Velocities
-from noiselens.surface_waves.method.mesh import Mesh
-
-FEWEST_FREQUENCIES = 3
-SMALLEST_ERROR = 0.02
-"""As a part of the velocity: no stack of flat layers describes the ground better."""
-
-
-@dataclass(frozen=True)
-class Curves:
-    """Curves by name, such as "rayleigh_phase". Their places are the mesh's nodes, then the array's mean."""
-
-    mesh: Mesh
-    velocities: dict[str, Velocities]
-
-    def observed(self, names: Sequence[str], place: int) -> tuple[Observations, np.ndarray]:
-        """The usable data of one place, and which (name, frequency) they are."""
-        used = np.array([self.velocities[name].resolved[:, place] for name in names])
-        used &= used.sum(axis=1, keepdims=True) >= FEWEST_FREQUENCIES
-        curves = []
-        for name, rows in zip(names, used):
-            if rows.any():
-                found, (kind, measure) = self.velocities[name], name.split("_")
-                velocity = found.velocity_m_s[rows, place]
-                error = np.maximum(found.error_m_s[rows, place], SMALLEST_ERROR * velocity)
-                curves.append(Curve(kind, measure == "group", found.frequency_hz[rows], velocity, error))
-        return Observations(tuple(curves)), used
 
 
 def write_curves(path: Path, curves: Curves) -> None:

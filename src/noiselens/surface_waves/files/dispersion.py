@@ -5,14 +5,23 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.base.files import netcdf
-from noiselens.base.files.netcdf import Variable, variable
+from noiselens.base.files.axes import station_variables
+from noiselens.base.files.netcdf import Contents, Variable, variable
+from noiselens.base.geometry import Stations
+from noiselens.base.log import warn
+from noiselens.base.rounding import significant
 from noiselens.errors import UserError
-from noiselens.surface_waves.files.mesh import mesh_dims
+from noiselens.surface_waves.files.mesh import mesh_dims, mesh_variables
+from noiselens.surface_waves.method import survey
+from noiselens.surface_waves.method.dispersion import Dispersion
 from noiselens.surface_waves.method.focal_spots import FocalSpots
 from noiselens.surface_waves.method.gather import Pairs
 from noiselens.surface_waves.method.mean_curve import Doubt, MeanCurve
 from noiselens.surface_waves.method.mesh import Mesh
 from noiselens.surface_waves.method.survey import Local
+from noiselens.surface_waves.settings import MeasureSettings
+
+WAVE_NAMES = {"rayleigh": "Rayleigh", "love": "Love", "horizontal": "horizontal"}
 
 
 def mean_variables(wave: str, mean: MeanCurve, frequency_hz: np.ndarray) -> dict[str, Variable]:
@@ -84,3 +93,61 @@ def focal_variables(spots: dict[str, FocalSpots]) -> dict[str, Variable]:
 def nothing_inverted(key: str, path: Path) -> UserError:
     reasons = " ".join(note for note in netcdf.read_remarks(path)[0] if note.startswith("Shear"))
     return UserError(f"{key}: the surface waves gave no profile. {reasons} See the `dispersion` keys")
+
+
+def measured_contents(found: Dispersion, stations: Stations, settings: MeasureSettings) -> Contents:
+    frequency_hz, mesh, notes = found.frequency_hz, found.inversion.mesh, []
+    image_m_s = next(iter(found.waves.values())).mean.image_velocity_m_s
+    variables = {
+        "frequency": variable("frequency", frequency_hz, "Hz", "frequency"),
+        "image_frequency": variable("image_frequency", found.dense_hz, "Hz", "frequency"),
+        "image_velocity": variable("image_velocity", image_m_s, "m s-1", "phase velocity"),
+        **station_variables(stations, "station_"),
+        **mesh_variables(mesh, stations.projection),
+        **path_variables(found.pairs, "pair"),
+        **path_variables(survey.neighbour_segments(found.pairs, mesh), "segment"),
+        **focal_variables(survey.measure_focal_spots(found.waves, frequency_hz, mesh)),
+    }
+    for name, wave in found.waves.items():
+        own = mean_variables(WAVE_NAMES[name], wave.mean, frequency_hz)
+        own |= local_variables(found.local[name], mesh, frequency_hz)
+        variables |= {("love_" if name == "love" else "") + key: value for key, value in own.items()}
+        notes += _doubts(name, wave.mean.at(frequency_hz), found.local[name])
+    if "horizontal" in found.waves:
+        notes.append(
+            "Dispersion: with no vertical or rotated component, the curves are those of "
+            f"{' and '.join(found.waves['horizontal'].wave.components)}, and are inverted as Love waves."
+        )
+    if settings.step_m and mesh.step_m > 1.01 * settings.step_m:
+        notes.append(f"dispersion.step_m: widened to {mesh.step_m:.3g} m, to limit the number of nodes.")
+    derived = {
+        "frequencies_hz": [float(value) for value in frequency_hz],
+        "velocity_range_m_s": list(found.limits_m_s),
+        "geometry": "line" if mesh.is_line else "map",
+        "step_m": significant(mesh.step_m, 3),
+        "correlation_length_m": significant(found.inversion.length_m, 3),
+    }
+    chosen = {
+        f"dispersion.{k}": value for k, value in derived.items() if getattr(settings, k) in (None, (), "auto")
+    }
+    attrs = {
+        "datum_m": float(stations.elevation_m[found.pairs.stations].mean()),
+        "projection": stations.projection,
+    }
+    return Contents("Surface-wave velocities", variables, attrs, notes, chosen)
+
+
+def _doubts(name: str, mean: MeanCurve, local: survey.Local) -> list[str]:
+    title, notes = f"Dispersion of the {WAVE_NAMES[name]} wave", []
+    for reason in Doubt:
+        if len(flagged := mean.frequency_hz[mean.doubt & reason > 0]):
+            listed = ", ".join(f"{value:g}" for value in flagged)
+            notes.append(
+                f"{title}: not resolved at {listed} Hz ({str(reason.name).lower().replace('_', ' ')})."
+            )
+    if not mean.resolved.any():
+        warn([f"{title}: no frequency is resolved; the report says why"])
+    for measure, found in (("phase", local.phase), ("group", local.group)):
+        if not found.at(mean.frequency_hz).resolved.any():
+            notes.append(f"{title}: too few pairs pass the quality rules for local {measure} velocities.")
+    return notes

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from noiselens.base.geometry import principal_axes
+from noiselens.base.geometry import Grid, principal_axes
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.base.numerics.interpolation import linear_weights
 
@@ -126,6 +126,17 @@ class Mesh:
         return [
             np.linspace(0, size - 1, count).round().astype(int) for size, count in zip(self.shape, counts)
         ]
+
+    def nodes_of(self, kept: list[Integers]) -> Integers:
+        """The flat indices of the nodes that `thinned` keeps."""
+        return np.ravel_multi_index(np.ix_(*kept), self.shape).ravel()
+
+    def as_grid(self, margin_m: float, most: int) -> Grid:
+        """A map's own nodes, or a box with a margin around a line and at most so many points along a side."""
+        if not self.is_line:
+            return Grid(*self.axes[::-1])
+        ends_m = zip(self.nodes_m.min(axis=0) - margin_m, self.nodes_m.max(axis=0) + margin_m)
+        return Grid(*(np.linspace(a, b, min(int((b - a) / self.step_m) + 2, most)) for a, b in ends_m))
 
     def spread(self, kept: list[Integers]) -> Floats:
         """Matrix (node, kept node) of linear interpolation from the nodes that `thinned` keeps."""

@@ -19,10 +19,10 @@ from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Water
-from noiselens.tomography.method.inversion import Solution
+from noiselens.tomography.method.inversion import OUTLIER_WEIGHT, Solution
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Frame, Picks, Survey
-from noiselens.tomography.settings import Controls
+from noiselens.tomography.settings import Controls, InversionSettings
 
 POSITIONS = ("x", "y", "elevation")
 
@@ -58,6 +58,32 @@ class Inversion:
         return variable(
             dims, np.swapaxes(values, -1, -2) if self.frame.runs_north else values, units, long_name
         )
+
+    @property
+    def doubts(self) -> list[str]:
+        outliers, notes = int((self.solution.weight < OUTLIER_WEIGHT).sum()), []
+        if outliers:
+            notes.append(
+                f"tomography: outliers keep under a quarter of their weight: "
+                f"{outliers} of {self.used.sum()} picks"
+            )
+        if not self.solution.converged:
+            notes.append(f"tomography.iterations: the fit had not settled after {self.controls.iterations}")
+        return notes
+
+    def derived(self, settings: InversionSettings) -> dict[str, Any]:
+        """The values that stood in for the keys which the config left open."""
+        grid = self.start.grid
+        values = {
+            "datum_m": self.frame.datum_m,
+            "spacing_m": grid.spacing_m,
+            "depth_step_m": float(np.diff(grid.depth_m)[0]),
+            "max_depth_m": float(grid.depth_m[-1]),
+            "damping": self.solution.damping,
+            "start": "the 1-D model that fits the picks best",
+            "surface": "drawn through the sources and receivers",
+        }
+        return {name: value for name, value in values.items() if getattr(settings, name) in (None, ())}
 
     def attributes(self) -> dict[str, Any]:
         azimuth = (90 - np.degrees(self.frame.angle_rad)) % 360 if self.frame.is_line else None

@@ -223,3 +223,13 @@ def _objective(survey: Survey, state: _State, problem: _Linearised, penalty: spa
     model = state.model[problem.free]
     loss = problem.width**2 * np.log1p((_residual(survey, state) / problem.width) ** 2).sum()
     return float(loss + model @ penalty @ model)
+
+
+def predict_all(everything: Survey, used: Mask, start: Medium, solution: Solution) -> Floats:
+    """Every pick's time through the final model, also where it was not inverted."""
+    predicted_s = np.empty(used.size)
+    predicted_s[used] = solution.predicted_s
+    if not used.all():
+        final = replace(start, velocity_m_s=solution.velocity_m_s)
+        predicted_s[~used] = trace(everything.select(~used), final).time_s
+    return predicted_s

@@ -81,3 +81,8 @@ def _buried_columns(medium: Medium) -> tuple[Floats, Floats]:
     points = medium.grid.points()
     points[0] = np.maximum(points[0], surface_depth_m(medium))
     return points[0], medium.grid.interpolate(medium.velocity_m_s, points)
+
+
+def in_ground(medium: Medium) -> Mask:
+    """The nodes under the land surface or the sea floor."""
+    return medium.grid.points()[0] >= surface_depth_m(medium) - 1e-6 * medium.grid.spacing_m

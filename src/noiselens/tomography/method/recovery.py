@@ -6,9 +6,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.base.numerics.statistics import robust_deviation
+from noiselens.base.rounding import significant
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.inversion import Solution, invert
 from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls
@@ -26,6 +28,12 @@ def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: floa
     )
     signs = 1 - 2 * ((tier + row + column) % 2)
     return np.asarray(signs if top_m is None else signs * (tier == 0))
+
+
+def default_block_m(survey: Survey, grid: NodeGrid) -> tuple[float, float, float]:
+    """A checkerboard's block in x, y and depth: a sixth of the longest offset wide, and half as deep."""
+    side_m = significant(max(survey.distance_m.max() / 6, 2 * grid.spacing_m), 2)
+    return side_m, side_m, side_m / 2
 
 
 def characteristic_pattern(anomaly: Floats, sampled: Mask) -> Floats:
@@ -54,6 +62,14 @@ def recover(
     time_s = simulated.time_s + np.random.default_rng(0).normal(0, noise_s)
     found = invert(replace(survey, time_s=time_s), background, controls, rays)
     return np.asarray(found.velocity_m_s / background.velocity_m_s - 1)
+
+
+def recover_like(
+    solution: Solution, survey: Survey, background: Medium, pattern: Floats, controls: Controls
+) -> Floats:
+    """Invert as the real picks were: with their damping, and noise as large as their residuals."""
+    noise_s = survey.error_s * robust_deviation((survey.time_s - solution.predicted_s) / survey.error_s)
+    return recover(survey, background, pattern, noise_s, replace(controls, damping=solution.damping))
 
 
 def semblance(pattern: Floats, found: Floats, nodes: int = 5) -> Floats:

@@ -95,3 +95,12 @@ def choose_frame(picks: Picks, datum_m: float) -> Frame:
     # The map coordinate that changes most must ascend along the line: it is the output's axis.
     east, north = principal_axes(positions)[0]
     return Frame(datum_m, is_line=True, angle_rad=float(np.arctan2(north, east)))
+
+
+def frame_around(picks: Picks, used: Mask, datum_m: float | None) -> Frame:
+    """The frame of the picks that are used. Without `datum_m`, depth zero is their highest position."""
+    source_m, receiver_m = picks.source_m[used], picks.receiver_m[used]
+    highest_m = float(max(source_m[:, 2].max(), receiver_m[:, 2].max()))
+    return choose_frame(
+        Picks(source_m, receiver_m, picks.time_s[used]), highest_m if datum_m is None else datum_m
+    )

@@ -1,0 +1,63 @@
+"""image.nc: all depths in one volume, with what they share."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from noiselens.base.files import netcdf
+from noiselens.base.files.netcdf import Contents, Variable, variable
+from noiselens.imaging.files.spectra import Header
+from noiselens.medium.files.delays import statics_of
+
+LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
+OF_SPECTRA = ("slowness_", "array_power", "clutter_", "station_weight")
+OF_STATICS = ("ground_", "echo_delay")
+
+
+def _starting_with(file: Any, starts: tuple[str, ...]) -> dict[str, Variable]:
+    return netcdf.read_variables(file, [name for name in file.variables if not name.startswith(starts)])
+
+
+def volume_contents(header: Header, planes: Sequence[Contents]) -> Contents:
+    """The settings recorded are the deepest plane's, whose layers include all the others'."""
+    planes = sorted(planes, key=lambda plane: float(plane.variables["depth"].values))
+    variables = {}
+    for name, (dims, values, attrs) in planes[0].variables.items():
+        if name in header.variables or name == "statics" or dims == (name,):
+            variables[name] = Variable(dims, values, attrs)
+        elif all(name in plane.variables for plane in planes):  # an older release's planes have fewer
+            stacked = np.array([plane.variables[name].values for plane in planes])
+            if dims == ("y", "x"):
+                variables[name] = Variable(("depth", *dims), stacked, attrs)
+            else:  # CF puts other axes before the spatial ones
+                variables[name] = Variable((*dims, "depth"), np.moveaxis(stacked, 0, -1), attrs)
+    deepest = planes[-1].attrs
+    settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
+    own: dict[str, Any] = {"false_alarm_rate": deepest["false_alarm_rate"], "settings": json.dumps(settings)}
+    notes = [note for plane in planes for note in json.loads(plane.attrs["notes"])]
+    labels = [name for name in header.variables if name.startswith("station_")]
+    return Contents(
+        "Reflectivity image", variables, header.attributes | own | {"scale": None}, notes, {}, labels
+    )
+
+
+def read_plane(corrected: Path) -> Contents:
+    with netcdf.reading(corrected) as file:
+        return Contents("", netcdf.read_variables(file, LEFT_IN_DEPTH_FILES), file.__dict__)
+
+
+def with_shared(volume: Contents, header: Header, spectra: Path, statics: Path | None) -> Contents:
+    """Add the weights and the delays, which no depth's file holds."""
+    with netcdf.reading(spectra) as file:
+        volume.variables.update(_starting_with(file, OF_SPECTRA))
+        settings = {"spectra": json.loads(file.settings), "depths": json.loads(volume.attrs["settings"])}
+        volume.attrs.update(component=getattr(file, "component", None), settings=json.dumps(settings))
+    if statics:
+        with netcdf.reading(statics) as file:
+            delay = variable("station", statics_of(file, header.stations).delay_s, "s", "one-way delay")
+            volume.variables.update(_starting_with(file, OF_STATICS), statics=delay)
+            volume.attrs["statics_summary"] = getattr(file, "summary", None)
+    return volume.after(*netcdf.read_remarks(spectra, *filter(None, [statics])))

@@ -1,0 +1,39 @@
+"""Write report.html: the verdict, the data, the explorer, and then each stage from the last to the first."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from noiselens.base.drawing.parts import Results, styled
+from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import write_text
+from noiselens.base.log import VERDICT_MARK, log
+from noiselens.correlation.files.correlations import read_binned
+from noiselens.pipeline.config import ReportSettings
+from noiselens.pipeline.stages import offered
+from noiselens.report import explorer, verdict
+from noiselens.report.overlays import add_overlays, read_truth
+from noiselens.report.page import render
+
+
+@styled
+def write_report(
+    page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **files: Sequence[Path]
+) -> None:
+    """`files` are the run's results by kind, and `remarks` holds planning's notes."""
+    results = Results(files, read_truth(overlays.truth) if overlays.truth and "image" in files else None)
+    by_stage = {stage: draw(results) for stage, draw in offered("figures", "sections").items()}
+    sections, notes = by_stage.pop("correlation"), json.loads(remarks.read_bytes())
+    for path in results.paths("image"):
+        volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
+        notes += left_out
+        layout, gather = read_binned(*results.paths("correlations"))
+        judged = verdict.section(volume, gather.apparent_speed_m_s(layout.lag_s))
+        log.debug("%s%s", VERDICT_MARK, judged.paragraphs[0])
+        sections = [judged, *sections, explorer.section(volume)]
+    sections += [section for own in reversed(by_stage.values()) for section in own]
+    own_notes, chosen = netcdf.read_remarks(*(path for group in files.values() for path in group))
+    write_text(
+        page, render(sections, list(dict.fromkeys(notes + own_notes)), chosen, settings, netcdf.versions())
+    )

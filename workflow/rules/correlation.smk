@@ -1,0 +1,87 @@
+"""From noise, earthquakes or other tools' stacks to correlations.nc."""
+
+from noiselens.base.files.finding import watched_files
+from noiselens.correlation import jobs as correlation
+from noiselens.correlation.settings.events import borrowed
+
+NOISE, EVENTS, STACKS = SETTINGS.noise, SETTINGS.events, SETTINGS.correlations
+DAILY = "daily/{day}.nc" if NOISE and NOISE.keep_daily else temp("daily/{day}.nc")
+STATIONS = watched(SETTINGS.stations)
+
+if SURVEY:
+
+    use rule job as correlate_day with:
+        output:
+            daily=DAILY,
+        params:
+            **call(
+                correlation.CORRELATE_DAY,
+                manifest=lambda w: Path(SURVEY.manifests[w.day]),
+                settings=NOISE.for_days(),
+            ),
+
+elif NOISE:
+
+    use rule job as correlate_day with:
+        input:
+            receipt="download/{day}.json",
+            inventory="download/stations.xml",
+        output:
+            daily=DAILY,
+        params:
+            **call(
+                correlation.CORRELATE_DOWNLOAD,
+                watch=[STATIONS, watched(NOISE.response_file)],
+                stations=SETTINGS.stations,
+                settings=replace(NOISE.for_days(), channels=NOISE.channels, response=NOISE.response),
+            ),
+
+
+if NOISE:
+
+    use rule job as stack_days with:
+        input:
+            days=expand("daily/{day}.nc", day=sorted(SURVEY.manifests) if SURVEY else NOISE.download.days),
+        output:
+            correlations="correlations.nc",
+        params:
+            **call(
+                correlation.STACK_DAYS,
+                watch=None if SURVEY else STATIONS,
+                sites=Path(SURVEY.sites_file if SURVEY else SETTINGS.stations or "download/stations.xml"),
+                settings=replace(NOISE, keep_daily=True),
+            ),
+
+elif EVENTS:
+    with plain_errors():
+        RECORDINGS = correlation.event_files(EVENTS.waveforms, SETTINGS.output)
+
+    use rule job as correlate_events with:
+        output:
+            correlations="correlations.nc",
+            summary="events.nc",
+        params:
+            **call(
+                correlation.CORRELATE_EVENTS,
+                watch=watched(
+                    *RECORDINGS, SETTINGS.stations, EVENTS.catalogue, EVENTS.picks, EVENTS.response_file
+                ),
+                stations=SETTINGS.stations,
+                settings=EVENTS,
+                taken=borrowed(SETTINGS),
+            ),
+
+elif STACKS:
+    with plain_errors():
+        STACK_FILES = watched_files(STACKS.files, "correlations.files", SETTINGS.output)
+
+    use rule job as import_stacks with:
+        output:
+            correlations="correlations.nc",
+        params:
+            **call(
+                correlation.IMPORT_STACKS,
+                watch=[watched(*STACK_FILES), STATIONS],
+                stations=SETTINGS.stations,
+                settings=STACKS,
+            ),
