@@ -1,6 +1,6 @@
 """MDD and migration beside PyLops, the three methods under one-sided light, and the paper's size."""
 
-import resource
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -11,10 +11,11 @@ import dipping_model
 import earthquakes
 import numpy as np
 import pylops_peers
-from driving import run
+from driving import run, write_config
 from obspy.taup import TauPyModel
 from threadpoolctl import threadpool_limits
 
+from benchmarks.measure import measured
 from noiselens.correlation.method import mdd
 from noiselens.section.method import migration
 
@@ -122,13 +123,9 @@ def papers_size(folder: Path) -> None:
             "velocity": earthquakes.layer_config(),
             "section": {"mute_velocity_m_s": 3400, "lines": {"TN": "TN*", "TE": "TE*"}},
         }
-        start_s, start_cpu_s = time.monotonic(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        run(folder, config, "--cores", "1")
-        cpu_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - start_cpu_s
-        print(
-            f"The paper's size by {method}, files to report on one core: {time.monotonic() - start_s:.0f} s, "
-            f"{cpu_s:.0f} CPU s (target {TARGET_S:g} s)"
-        )
+        command = [sys.executable, "-m", "noiselens", "run", write_config(folder, config), "--cores", 1]
+        usage = measured(command, folder)
+        print(f"The paper's size by {method}, files to report on one core: {usage}; target {TARGET_S:g} s")
 
 
 def main() -> None:

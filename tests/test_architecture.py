@@ -1,60 +1,73 @@
-"""Imports point one way, as the table in docs/architecture.md has it."""
+"""The shape that docs/architecture.md describes. `make lint` checks which way the imports point."""
 
-import ast
 import graphlib
+import importlib
+import inspect
 import re
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
+import grimp
 import pytest
 
 import noiselens
+from noiselens.base.jobs import Job
 from noiselens.layout import ROOT
+from noiselens.pipeline.stages import STAGES
 
 PACKAGE = Path(noiselens.__file__).parent
 
 
-def name_of(path):
-    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+def loaded_by(modules):
+    command = [sys.executable, "-c", f"import sys, {', '.join(modules)}; print(*sys.modules)"]
+    return set(subprocess.check_output(command, text=True).split())
 
 
-def imports_of(path):
-    """Dotted names, from inside functions too."""
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path}: a relative import would escape these tests"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def test_no_modules_import_each_other():
+    graph = grimp.build_graph("noiselens", cache_dir=None)
+    imported = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules - {"noiselens"}}
+    imported["noiselens.base.keys.declare"].remove("noiselens.base.keys.read")  # only once a config is read
+    graphlib.TopologicalSorter(imported).prepare()
 
 
-@pytest.fixture(scope="module")
-def imports():
-    return {name_of(path): set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_has_its_parts_its_rules_and_its_tests(stage):
+    parts = {path.stem for path in (PACKAGE / stage).glob("[!_]*")}
+    drawn = {"figures"} if stage != "recordings" else set()  # which has no result of its own
+    assert parts == {"settings", "method", "files", "jobs"} | drawn
+    assert (ROOT / "workflow" / "rules" / f"{stage}.smk").exists() and (ROOT / "tests" / stage).is_dir()
 
 
-@pytest.fixture(scope="module")
-def graph(imports):
-    """Each module, and the package's modules that it imports."""
-
-    def module(name):
-        own = name.removeprefix("noiselens.")
-        return {own, own.rpartition(".")[0]} & imports.keys() if own != name else set()
-
-    return {name: set().union(*map(module, used)) for name, used in imports.items()}
-
-
-def test_no_modules_import_each_other(graph):
-    graphlib.TopologicalSorter(graph).prepare()
+@pytest.mark.parametrize("stage", [*STAGES, "report"])
+def test_every_job_has_a_rule_and_a_function_that_fits_a_screen(stage):
+    rules = (ROOT / "workflow" / "rules" / f"{stage}.smk").read_text()
+    jobs = {
+        n: j
+        for n, j in vars(importlib.import_module(f"noiselens.{stage}.jobs")).items()
+        if isinstance(j, Job)
+    }
+    assert jobs
+    for name, job in jobs.items():
+        module, _, function = job.function.partition(":")
+        lines = inspect.getsourcelines(getattr(importlib.import_module(f"noiselens.{module}"), function))[0]
+        assert re.search(rf"\b{name}\b", rules) and len(lines) <= 40, name
 
 
 def test_jobs_that_run_once_a_day_or_a_depth_load_nothing_heavy():
-    steps = "noiselens.steps, noiselens.correlation.jobs.noise, noiselens.imaging.jobs.depths"
-    loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {steps}; print(*sys.modules)"])
-    heavy = {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "pydantic", "noiselens.api"}
-    assert not heavy & set(loaded.decode().split())
+    loaded = loaded_by(
+        f"noiselens.{name}" for name in ("steps", "correlation.jobs.noise", "imaging.jobs.depths")
+    )
+    assert (
+        not {"xarray", "pandas", "matplotlib", "scipy.signal", "snakemake", "pydantic", "noiselens.api"}
+        & loaded
+    )
+
+
+def test_the_lists_of_jobs_load_none_of_their_functions():
+    loaded = loaded_by(f"noiselens.{stage}.jobs" for stage in STAGES)
+    assert not [name for name in loaded if ".jobs." in name and name.startswith("noiselens")]
 
 
 def test_nothing_is_defined_that_only_tests_use():

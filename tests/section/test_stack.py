@@ -42,9 +42,11 @@ def survey(x_m=X_M, y_m=None, up_m=None, arrivals=((1.0, SPEED_M_S, 0.2),), west
 
 def process(stacks, speed_m_s=SPEED_M_S, floor_s=None, **choices):
     layers = [Layer(0, speed_m_s)] if speed_m_s else []
-    sorted_ = sort_line(stacks, SectionSettings(**{"mute_velocity_m_s": SPEED_M_S} | choices), speed_m_s, 0.0)
-    stack = stack_line(sorted_, layers)
-    return sorted_, stack, migrate_line(sorted_, stack, layers, floor_s)
+    prestack = sort_line(
+        stacks, SectionSettings(**{"mute_velocity_m_s": SPEED_M_S} | choices), speed_m_s, 0.0
+    )
+    stack = stack_line(prestack, layers)
+    return prestack, stack, migrate_line(prestack, stack, layers, floor_s)
 
 
 def peak(axis, section):
@@ -56,20 +58,20 @@ def peak(axis, section):
 
 def test_a_crooked_uneven_hilly_line_stacks_as_well_as_a_straight_one():
     x_m = X_M + np.random.default_rng(1).uniform(-45, 45, len(X_M))
-    sorted_, stack, migrated = process(survey(x_m, 250 * np.sin(x_m / 600), 80 * np.sin(x_m / 300)))
+    prestack, stack, migrated = process(survey(x_m, 250 * np.sin(x_m / 600), 80 * np.sin(x_m / 300)))
     straight, flat, _ = process(survey())
-    time_s, size = peak(sorted_.gather.time_s, stack.values)
+    time_s, size = peak(prestack.gather.time_s, stack.values)
     assert time_s == pytest.approx(1.0, abs=0.01)
     assert size > 0.85 * peak(straight.gather.time_s, flat.values)[1]
     assert peak(migrated.depth_m, migrated.in_depth)[0] == pytest.approx(1500, abs=20)
     fine_m = np.linspace(x_m.min(), x_m.max(), 1000)
     arc_m = np.hypot(np.diff(fine_m), np.diff(250 * np.sin(fine_m / 600))).sum()
-    assert sorted_.line.length_m == pytest.approx(arc_m, rel=0.02)
+    assert prestack.line.length_m == pytest.approx(arc_m, rel=0.02)
 
 
 def test_the_fold_of_an_even_line_is_a_triangle():
-    sorted_, stack, _ = process(survey())
-    np.testing.assert_allclose(sorted_.distance_m, 50 * np.arange(61))
+    prestack, stack, _ = process(survey())
+    np.testing.assert_allclose(prestack.distance_m, 50 * np.arange(61))
     np.testing.assert_array_equal(stack.fold, np.minimum(np.arange(61), np.arange(61)[::-1]) // 2 + 1)
 
 
@@ -82,8 +84,8 @@ def test_semblance_corrects_a_wrong_guide(guide_m_s, mute_m_s):
 def test_neither_noise_nor_a_slow_multiple_is_picked():
     noise = process(survey(arrivals=(), noise=0.05))[1]
     assert not any(len(analysis.picked) for analysis in noise.analyses.values())
-    sorted_, stack, _ = process(survey(arrivals=((1.0, 3000, 0.2), (1.8, 2600, 0.1))))
-    assert sorted_.gather.time_s[stack.analyses[30].picked] == pytest.approx([1.0], abs=0.03)
+    prestack, stack, _ = process(survey(arrivals=((1.0, 3000, 0.2), (1.8, 2600, 0.1))))
+    assert prestack.gather.time_s[stack.analyses[30].picked] == pytest.approx([1.0], abs=0.03)
 
 
 @pytest.mark.parametrize(("westward", "side"), [(0.1, "forward"), (0.8, "both"), (10, "backward")])
@@ -99,8 +101,8 @@ def test_the_dark_side_holds_no_reflection():
 
 
 def test_the_mute_leaves_no_first_break_and_its_speed_is_measured():
-    sorted_, stack, _ = process(survey(noise=0), mute_velocity_m_s=None)
-    assert 0.85 * SPEED_M_S < sorted_.mute_m_s <= SPEED_M_S
+    prestack, stack, _ = process(survey(noise=0), mute_velocity_m_s=None)
+    assert 0.85 * SPEED_M_S < prestack.mute_m_s <= SPEED_M_S
     assert abs(stack.values[:160]).max() < 0.15 * abs(stack.values).max()
 
 

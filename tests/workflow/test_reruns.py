@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -101,7 +102,9 @@ def test_a_step_upgraded(survey, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "from noiselens.imaging import jobs\nobject.__setattr__(jobs.CORRECT, 'version', 99)\n"
     )
-    assert set(planned(*survey, env=os.environ | {"PYTHONPATH": str(tmp_path)})) == {
+    assert set(
+        planned(*survey, env=os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path[1:]])})
+    ) == {
         "correct",
         "all",
         *VOLUME,

@@ -1,11 +1,14 @@
 """Snakemake's linter on every rule, and the profiles."""
 
+import json
 import os
 import re
 import subprocess
 import sys
+import tarfile
 from itertools import pairwise
 
+import netCDF4
 import pytest
 from driving import noiselens, write_config
 from manual import ROOT
@@ -103,3 +106,31 @@ def test_the_profile_that_is_used(tmp_path, monkeypatch, arguments, profile):
     (tmp_path / "picks.csv").touch()
     command = snakemake_command(write_config(tmp_path, {"tomography": {"picks": "picks.csv"}}), arguments)
     assert [value for flag, value in pairwise(command) if flag == "--profile"] == profile
+
+
+def test_a_copied_profile_of_release_0_2_still_works_and_reaches_its_rules(tmp_path):
+    profile = tmp_path / "mine" / "config.yaml"
+    profile.parent.mkdir()
+    profile.write_text(
+        "__use_yte__: true\n__definitions__:\n  - from noiselens.formats.machine import memory_mb\n"
+        "cores: 2\nresources:\n  mem_mb: ?int(0.9 * memory_mb())\n"
+        "set-threads:\n  redatum: 1\nset-resources:\n  correlate_day:\n    mem_mb: 777\n"
+    )
+    path = write_config(tmp_path, archive(tmp_path) | {"velocity": {"layers": LAYERS}, "image": IMAGE})
+    shown = noiselens("run", path, "--profile", profile.parent, "--dry-run", cwd=tmp_path).stdout
+    jobs = {text.partition(":")[0]: text for text in shown.split("\nrule ")[1:]}
+    assert "mem_mb=777," in jobs["correlate_day"] and "threads: 2" not in jobs["redatum"]
+    assert "threads: 2" in jobs["correct"] and "log: logs/corrected/1000m.log" in jobs["correct"]
+
+
+def test_what_snakemake_records_of_a_day_stays_as_released(tmp_path):
+    """Were the command or the call to change, an upgrade would correlate every user's days again."""
+    path = write_config(tmp_path, archive(tmp_path))
+    shown = noiselens("run", path, "--dry-run", "--printshellcmds", cwd=tmp_path).stdout
+    assert ' | "$NOISELENS_PYTHON" -m noiselens.steps ' in shown
+    call = json.loads(re.search(r"'({\"step\": \"correlate_day\".*?)' '", shown)[1])
+    assert (call["version"], list(call["arguments"])) == (1, ["manifest", "settings"])
+    with tarfile.open(ROOT / "tests" / "stored" / "format-1.tar.xz") as stored:
+        day = stored.extractfile(next(name for name in stored.getnames() if "/daily/" in name)).read()
+    with netCDF4.Dataset("day", memory=day) as file:
+        assert json.dumps(call["arguments"]["settings"]) == json.dumps(json.loads(file.settings)["settings"])

@@ -8,6 +8,7 @@ import numpy as np
 
 from noiselens.base.rounding import three_digits
 
+LINE_WIDTH, LINE_DETOUR = 0.1, 1.35  # the most width, and the longest way along it, over a line's length
 STRAY_RADII = 5  # nested arrays grow by less than this from ring to ring
 
 
@@ -42,10 +43,9 @@ class Stations:
     def extents_m(self) -> np.ndarray:
         return length_and_width_m(self.xy_m)
 
-    @property
+    @cached_property
     def is_line(self) -> bool:
-        length, width = self.extents_m
-        return bool(width < 0.1 * length)
+        return forms_line(self.xy_m)
 
     @property
     def aperture_m(self) -> float:
@@ -117,7 +117,7 @@ def principal_axes(xy_m: np.ndarray) -> np.ndarray:
 
 
 def length_and_width_m(xy_m: np.ndarray) -> np.ndarray:
-    """Of (point, 2), along their own axes."""
+    """The extent of points (point, 2) along their longest direction, and across it."""
     return np.ptp((xy_m - xy_m.mean(axis=0)) @ principal_axes(xy_m).T, axis=0)
 
 
@@ -131,3 +131,15 @@ def farthest_m(stations: Stations, grid: Grid) -> float:
 def diffraction_limit_m(depth_m: float, wavelength_m: float, aperture_m: float) -> float:
     """lambda / (2 sin theta), with theta half the angle that the array spans (Touma et al. 2023, eq. 15)."""
     return float(wavelength_m / (2 * np.sin(np.arctan2(aperture_m / 2, depth_m))))
+
+
+def forms_line(xy_m: np.ndarray, may_bend: bool = False) -> bool:
+    """Whether points (point, 2) lie along a line, and not over an area.
+
+    A method that can follow a crooked line says `may_bend`. Points then also count if the way from each to
+    the next is little longer than the line.
+    """
+    length_m, width_m = length_and_width_m(xy_m)
+    in_order = xy_m[(xy_m @ principal_axes(xy_m)[0]).argsort()]
+    way_m = np.linalg.norm(np.diff(in_order, axis=0), axis=1).sum()
+    return bool(width_m < LINE_WIDTH * length_m or (may_bend and way_m < LINE_DETOUR * length_m))

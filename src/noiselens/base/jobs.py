@@ -34,7 +34,7 @@ class Size:
 
     @property
     def stack_bytes(self) -> float:
-        """One trace for every pair and component."""
+        """The size of one trace for every pair and component."""
         return 2.0 * self.stations * (self.stations + 1) * self.components * self.lags
 
 
@@ -48,7 +48,7 @@ class Cost:
 
     @classmethod
     def of_work(cls, seconds: float, held_bytes: float) -> "Cost":
-        """With a start, a margin on the memory, and several times the expected time."""
+        """The request for some work: with time to start, a margin on memory, and time to spare."""
         return cls(
             (START_BYTES + 1.2 * held_bytes) / 1e6, 3 + 4 * (START_S + seconds) / 60, START_S + seconds
         )
@@ -69,10 +69,11 @@ class Run:
 
 @dataclass(frozen=True)
 class Job:
-    """`function` is `module:name` within noiselens. It takes the rule's named files and its arguments.
+    """One kind of work that a rule can ask for.
 
-    `name` and `version` are recorded with the results, and a change to either reruns the job and what
-    follows. So raise `version` with any change to its results, and keep `name` when the function moves.
+    `function` is `module:name` within noiselens. It takes the rule's named files and its arguments. `name`
+    and `version` are recorded with the results, and a change to either reruns the job and what follows. So
+    raise `version` with any change to its results, and keep `name` when the function moves.
     """
 
     name: str

@@ -34,7 +34,10 @@ def draw(
     faults: Path | None,
     hypocentres: Path | None,
 ) -> None:
-    """`where` is a depth, or a profile's coordinates in pairs. A line's section needs neither."""
+    """Save one figure of a result.
+
+    `where` is a depth, or a profile's coordinates in pairs. A line's section needs neither.
+    """
     if target.suffix.lower() not in FORMATS:
         raise UserError(f"{target}: must end in {' or '.join(FORMATS)}")
     volume = netcdf.load(source)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.base.geometry import Stations
+from noiselens.base.geometry import Stations, forms_line
 from noiselens.base.rounding import round_up, significant, three_digits
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
@@ -117,7 +117,9 @@ def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s
     )
     text += "".join(_optional(f"image.{name}", "auto") for name in ("component", "statics", "correction"))
     text += _optional_section("dispersion.velocity_range_m_s", f"[{slow}, {fast}]")
-    return text + _optional_section("section.mute_velocity_m_s", speed) * stations.is_line
+    return text + _optional_section("section.mute_velocity_m_s", speed) * forms_line(
+        stations.xy_m, may_bend=True
+    )
 
 
 def _optional(path: str, value: str, prefix: str = "  # ") -> str:

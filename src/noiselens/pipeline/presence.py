@@ -9,7 +9,7 @@ from noiselens.errors import UserError
 
 
 def require_inputs(settings: Config, config: Path) -> None:
-    """`config` is the file that the settings came from."""
+    """Refuse a config that names a missing file. `config` is the file that the settings came from."""
     patterns = {
         "noise.waveforms": settings.noise and settings.noise.waveforms,
         "events.waveforms": settings.events and settings.events.waveforms,

@@ -18,7 +18,9 @@ from noiselens.recordings.files.waveforms.pieces import DAY_S
 
 
 def measure(settings: Config, survey: Survey | None, layout: Layout | None = None) -> Size:
-    """Also refuses what is past the limits, and image settings that do not fit the correlations."""
+    """The size of a run. Refuses what is past the limits, and image settings that do not fit the
+    correlations.
+    """
     size = Size()
     if noise := settings.noise:
         frame, stations = noise.frame, len(survey.positions["sites"]) if survey else size.stations

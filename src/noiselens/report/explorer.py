@@ -16,7 +16,7 @@ MOST_MARKS = 20_000
 
 
 def section(image: xr.Dataset) -> Section:
-    """`image` may hold the variables of `formats.overlays`."""
+    """The interactive view of the volume. `image` may hold the variables that `overlays` adds."""
     shown, text = _thinned(image), []
     if shown.intensity.size < image.intensity.size:
         kept, full = (" x ".join(str(data.sizes[name]) for name in AXES) for data in (shown, image))

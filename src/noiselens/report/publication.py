@@ -25,7 +25,10 @@ MOST_SAMPLES = 2000
 
 @dataclass(frozen=True)
 class Style:
-    """`linear`, `range_db` and `normalise` apply to intensities. `grey` greys what `mask` doubts."""
+    """How a figure for print is scaled and masked.
+
+    `linear`, `range_db` and `normalise` apply to intensities. `grey` greys what `mask` doubts.
+    """
 
     variable: str | None = None
     linear: bool = False

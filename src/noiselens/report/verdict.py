@@ -37,7 +37,7 @@ def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
 
 
 def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
-    """`strongest_m_s` is the speed of the strongest wave in the correlations, if one stands out."""
+    """The verdict. `strongest_m_s` is the speed of the correlations' strongest wave, if one stands out."""
     repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
     text = [

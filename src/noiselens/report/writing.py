@@ -21,7 +21,7 @@ from noiselens.report.page import render
 def write_report(
     page: Path, settings: dict[str, Any], overlays: ReportSettings, remarks: Path, **files: Sequence[Path]
 ) -> None:
-    """`files` are the run's results by kind, and `remarks` holds planning's notes."""
+    """Write the page. `files` are the run's results by kind, and `remarks` holds planning's notes."""
     results = Results(files, read_truth(overlays.truth) if overlays.truth and "image" in files else None)
     by_stage = {stage: draw(results) for stage, draw in offered("figures", "sections").items()}
     sections, notes = by_stage.pop("correlation"), json.loads(remarks.read_bytes())

@@ -69,7 +69,7 @@ def _sections(data: xr.Dataset) -> Picture:
 
 @styled
 def for_print(data: xr.Dataset, name: str | None, width_mm: float, shade: bool) -> Figure:
-    """One of the sections, under its fold."""
+    """A figure of one of the sections, under a plot of its fold."""
     if (name := name or "migrated_depth") not in TITLES:
         raise UserError(f"variable: a line's sections are {', '.join(TITLES)}, not {name}")
     figure = Figure(figsize=(width_mm / 25.4, 1 + 0.6 * width_mm / 25.4), layout="constrained")

@@ -64,7 +64,7 @@ def time_unit(extent_s: float) -> tuple[str, float]:
 
 
 def decibels(ratio: Any) -> Any:
-    """Of a ratio of powers, as an array or a DataArray. Zero gives -300 dB."""
+    """A ratio of powers in decibels, as an array or a DataArray. Zero gives -300 dB."""
     return 10 * np.log10(np.maximum(ratio, 1e-30))
 
 

@@ -24,12 +24,12 @@ class _File:
 
 
 def as_file(dataset: xr.Dataset) -> Any:
-    """For the readers whose argument is a netCDF4.Dataset."""
+    """A dataset that looks like an open NetCDF file, so that the same readers serve both."""
     return _File(dataset)
 
 
 def to_dataset(contents: Contents, settings: dict[str, Any]) -> xr.Dataset:
-    """With the attributes that its file would have."""
+    """A result as an xarray dataset, with the attributes that its file would have."""
     attrs = {
         "title": contents.title,
         "settings": json.dumps(settings),

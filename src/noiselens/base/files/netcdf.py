@@ -55,7 +55,7 @@ class Contents(NamedTuple):
 
 
 def variable(dims: str, values: Any, units: str, long_name: str, **attrs: Any) -> Variable:
-    """`dims` is space-separated, as in "depth y x"."""
+    """An array with its units and meaning. `dims` is space-separated, as in "depth y x"."""
     return Variable(tuple(dims.split()), values, {"units": units, "long_name": long_name, **attrs})
 
 

@@ -28,7 +28,10 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def read_number(cell: str, marks: set[str], place: str) -> float:
-    """`marks` are the `decimal_marks` of the cell's table. An error's message starts with `place`."""
+    """The number in a table's cell.
+
+    `marks` are the `decimal_marks` of the cell's table. An error's message starts with `place`.
+    """
     text = _bare(cell)
     if "," in text and "." in text:
         comma_is_decimal = text.rindex(",") > text.rindex(".")

@@ -16,6 +16,6 @@ def power(values: np.ndarray) -> np.ndarray:
 
 
 def gain_db(after: np.ndarray, before: np.ndarray) -> float:
-    """Of the mean intensity of complex images."""
+    """How much brighter one complex image is than another, by their mean intensity."""
     new, old = (power(image).mean(dtype=float) for image in (after, before))
     return float(10 * np.log10(new / old)) if new > 0 and old > 0 else 0.0

@@ -19,7 +19,10 @@ ECHO_SHARE = 0.8  # of the power that the stations do not share; at 1 the field 
 
 @dataclass(frozen=True, eq=False)
 class Crust:
-    """`scatterers` has rows of x_m, y_m, depth_m and strength. Each station is late by its `delay_s`."""
+    """Point scatterers in flat layers, under an array.
+
+    `scatterers` has rows of x_m, y_m, depth_m and strength. Each station is late by its `delay_s`.
+    """
 
     stations: Stations
     layers: tuple[Layer, ...]
@@ -69,7 +72,7 @@ class NoiseField:
         self.mixing = np.linalg.cholesky(shared + np.eye(len(crust.stations))).astype(np.float32)
 
     def record(self, seconds: float, rate_hz: float, rng: np.random.Generator) -> np.ndarray:
-        """(station, sample), with unit variance."""
+        """Noise recordings (station, sample), with unit variance."""
         count, stations = round(seconds * rate_hz), self.mixing.shape[1]
         coarse = (fft.rfftfreq(count, 1 / rate_hz) / self.bin_hz).astype(int) - self.first
         edges = np.searchsorted(coarse, np.arange(len(self.mixing) + 1))

@@ -18,7 +18,10 @@ from noiselens.recordings.files.waveforms.archive import Stamps, header_position
 
 @dataclass(frozen=True)
 class Opened:
-    """`listed` maps each station that has usable recordings to its name in `positions`."""
+    """An archive that has been indexed, with its stations placed and its days planned.
+
+    `listed` maps each station that has usable recordings to its name in `positions`.
+    """
 
     positions: Positions
     listed: dict[str, str]
@@ -28,7 +31,10 @@ class Opened:
 
 
 def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: Iterable[object]) -> Stamps:
-    """Without the other files that the config names `beside` the recordings, which often lie among them."""
+    """The size and date of each waveform file, by which a change is noticed.
+
+    Without the other files that the config names `beside` the recordings, which often lie among them.
+    """
     paths, own = find_files(patterns, key, output), set(map(str, beside))
     return stamp_files([path for path in paths if path not in own] or paths)
 
@@ -36,7 +42,10 @@ def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: It
 def open_recordings(
     stamps: Stamps, index: Path | None, table: Path | None, settings: NoiseSettings, section: str
 ) -> Opened:
-    """`index` keeps the files' headers between runs. Messages name the keys of `section`."""
+    """Index an archive, place its stations, and choose the sensors of each day.
+
+    `index` keeps the files' headers between runs. Messages name the keys of `section`.
+    """
     key, scans = f"{section}.waveforms", index_files(stamps, index)
     if not any(scan.pieces for scan in scans.values()):
         problems = [f"{path} {problem}" for path, scan in scans.items() for problem in scan.problems]

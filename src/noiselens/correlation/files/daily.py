@@ -22,7 +22,10 @@ from noiselens.correlation.method.tiles import pair_number
 
 @dataclass(frozen=True, eq=False)
 class Daily:
-    """`live` are the stations with a window that was kept; `faults` counts by station what was wrong."""
+    """What one day's file holds besides its traces.
+
+    `live` are the stations with a window that was kept; `faults` counts by station what was wrong.
+    """
 
     path: Path
     names: list[str]

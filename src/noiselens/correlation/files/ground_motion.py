@@ -15,7 +15,10 @@ from noiselens.recordings.method.orientation import channel_weights
 
 @dataclass(frozen=True, eq=False)
 class Windowing:
-    """`starts_s` are the windows' starts after `origin_s`: a day's midnight, or an event's time."""
+    """The windows into which recordings are cut, and the instruments' responses.
+
+    `starts_s` are the windows' starts after `origin_s`: a day's midnight, or an event's time.
+    """
 
     frame: Frame
     origin_s: float
@@ -48,7 +51,10 @@ def remove_response(
 
 
 def orient(recorded: np.ndarray, directions: list[list[Any]], letters: str) -> np.ndarray:
-    """From (channel, window, bin) to (letter, window, bin), with the channels that each window has."""
+    """Turn a sensor's spectra to east, north and up.
+
+    From (channel, window, bin) to (letter, window, bin), with the channels that each window has.
+    """
     cases = defaultdict(list)
     for row, live in enumerate(np.transpose(recorded.any(axis=2))):
         cases[tuple((n, directions[n][row]) for n in np.flatnonzero(live))].append(row)

@@ -27,9 +27,10 @@ from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece
 
 @dataclass(frozen=True, eq=False)
 class DaySpectra:
-    """`blocks` holds spectra (bin, station, window) under the keys (tile, letter, substack).
+    """One day's windows at all stations, ready to be correlated.
 
-    `kept` is one for each (letter, station, window) that has data, and `substack` is each window's.
+    `blocks` holds spectra (bin, station, window) under the keys (tile, letter, substack). `kept` is one for
+    each (letter, station, window) that has data, and `substack` is each window's.
     """
 
     names: list[str]
@@ -42,7 +43,7 @@ class DaySpectra:
 
     @property
     def windows(self) -> dict[str, Any]:
-        """How many each station has."""
+        """How many usable windows each station has."""
         return dict(zip(self.names, self.kept.max(axis=0).sum(axis=1)))
 
     def tile(self, letter: str, substack: int, index: int) -> np.ndarray:

@@ -22,7 +22,7 @@ class Day(Windowing):
 
 
 def station_spectra(sensors: list[dict[str, Any]], day: Day) -> tuple[dict[str, np.ndarray], Counter[str]]:
-    """For each of E, N and Z that the station gives, (window, bin), zero in rejected windows."""
+    """One station's spectra (window, bin) for E, N and Z, zero in rejected windows, and its faults."""
     faults: Counter[str] = Counter()
     motion: dict[str, np.ndarray] = {}
     for sensor in sensors:

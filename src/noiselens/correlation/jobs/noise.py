@@ -56,7 +56,10 @@ def _correlate(
 
 
 def stack_days(days: Sequence[Path], sites: Path, correlations: Path, settings: NoiseSettings) -> None:
-    """`sites` is the plan's record of the positions, or a station file."""
+    """Stack all days into correlations.nc.
+
+    `sites` is the plan's record of the positions, or a station file.
+    """
     positions = (
         Positions(**json.loads(sites.read_bytes())) if sites.suffix == ".json" else read_positions(sites)
     )

@@ -15,14 +15,17 @@ OTHER_FRAME = str.maketrans("ENRT", "RTEN")
 
 @dataclass(frozen=True)
 class Component:
-    """`name` is made from the stored `sources`: turned if `turned`, and otherwise their sum."""
+    """The direction of motion that is imaged, such as TT.
+
+    `name` is made from the stored `sources`: turned if `turned`, and otherwise their sum.
+    """
 
     name: str
     sources: tuple[str, ...]
     turned: bool = False
 
     def combine(self, values: np.ndarray, azimuth_rad: np.ndarray) -> np.ndarray:
-        """(source component, ..., pair, lag) to (..., pair, lag)."""
+        """Make its traces (..., pair, lag) from those of its sources (source, ..., pair, lag)."""
         if not self.turned:
             return values.sum(axis=0)
         names = [self.name, *self.sources]

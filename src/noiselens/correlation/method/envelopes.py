@@ -5,7 +5,7 @@ import scipy.fft
 
 
 def folded_envelopes(traces: np.ndarray) -> np.ndarray:
-    """Of (trace, lag), at lags from zero up, with both signs added."""
+    """The envelopes of (trace, lag) at lags from zero up, with the two signs of lag added."""
     count = traces.shape[1]
     envelopes = abs(scipy.fft.ifft(scipy.fft.rfft(traces.astype(float)), count))
     return envelopes[:, count // 2 :] + envelopes[:, count // 2 :: -1]

@@ -67,7 +67,7 @@ def flanking(stations: Stations, index: int) -> tuple[int, int, float] | None:
 
 
 def fill(own: np.ndarray, first: np.ndarray, second: np.ndarray, weight: float) -> np.ndarray:
-    """(letter, event, bin) with each missing window interpolated, where both neighbours have it."""
+    """Interpolate a station's missing windows (letter, event, bin), where both its neighbours have them."""
     has, *sides = (np.any(spectra, axis=-1, keepdims=True) for spectra in (own, first, second))
     recorded = np.any(has, axis=1, keepdims=True)  # a direction that the station never has stays absent
     between = np.float32(weight) * first + np.float32(1 - weight) * second

@@ -13,7 +13,7 @@ TAPER = 0.05  # of the window, at each end
 
 @dataclass(frozen=True)
 class Frame:
-    """What all windows share."""
+    """The frequencies, lags and tapers that all windows of a survey share."""
 
     window_s: float
     band_hz: tuple[float, float]

@@ -19,7 +19,7 @@ class BinnedGather:
         self._agreements: list[float] = []
 
     def count(self, source: np.ndarray, receiver: np.ndarray) -> None:
-        """Pairs that have data."""
+        """Note which pairs have data."""
         self.partners += np.bincount(
             np.r_[source, receiver][np.tile(source != receiver, 2)], minlength=len(self.partners)
         )

@@ -42,7 +42,10 @@ def working_rate_hz(frame: Frame) -> float:
 def level_in_time(
     traces: np.ndarray, method: str, clip_sigma: float, width: int, inside: np.ndarray
 ) -> np.ndarray:
-    """`clip`, `one_bit` or `running_mean`. `inside` (window, sample) is the weight of the tapers."""
+    """Keep loud moments, such as earthquakes, from ruling a window.
+
+    `clip`, `one_bit` or `running_mean`. `inside` (window, sample) is the weight of the tapers.
+    """
     size = _modulus(traces)
     if method == "clip":
         level = [

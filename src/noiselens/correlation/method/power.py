@@ -1,10 +1,12 @@
-"""Power spectra over all recorded frequencies, to choose a band by."""
+"""Spectra of recordings and of correlations over all their frequencies, to choose a band by."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import scipy.fft
 
+from noiselens.base.numerics.smoothing import running_mean
+from noiselens.base.rounding import significant
 from noiselens.recordings.method.segments import Segment
 
 BANDS_A_DECADE = 20
@@ -26,3 +28,18 @@ def power_density(segments: Sequence[Segment], edges_hz: np.ndarray) -> np.ndarr
     sums = np.add.reduceat(np.r_[power, 0], edges)[:-1]
     resolved = (np.diff(edges) > 0) & (edges_hz[:-1] * len(samples) > 2 * rate_hz)
     return resolved * sums / np.diff(edges).clip(1) * 2 / (rate_hz * taper @ taper)
+
+
+def mean_amplitude(traces: np.ndarray, length: int) -> np.ndarray:
+    """The amplitude spectrum that (trace, lag) share, each scaled to one, from at most a thousand of them."""
+    power = abs(scipy.fft.rfft(traces[:: 1 + len(traces) // 1000].astype(float), length)) ** 2
+    return np.sqrt((power / power.sum(axis=1, keepdims=True).clip(1e-300)).mean(axis=0))
+
+
+def occupied_band_hz(traces: np.ndarray, step_s: float) -> tuple[float, float]:
+    """Where the traces' spectrum is within 20 dB of its peak, and has four cycles or more in the lags."""
+    amplitude = running_mean(mean_amplitude(traces, traces.shape[1]), 5)
+    strong = np.flatnonzero(amplitude >= 0.1 * amplitude.max())
+    low = max(strong[0], 8)
+    high = min(max(strong[-1], 2 * low), 0.8 * len(amplitude))
+    return significant(low / traces.shape[1] / step_s, 2), significant(high / traces.shape[1] / step_s, 2)

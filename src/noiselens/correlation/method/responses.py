@@ -37,10 +37,11 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """`spectra` is (part, frequency, station, station), symmetric and zero on the diagonal.
+    """The array's reflection matrix at the surface: what each station records from each other.
 
-    Part 0 is the full stack. Part 1 is a difference of its halves: it has no signal, and as much noise.
-    Both are divided by `scale`, which keeps their powers within single precision in any units.
+    `spectra` is (part, frequency, station, station), symmetric and zero on the diagonal. Part 0 is the full
+    stack. Part 1 is a difference of its halves: it has no signal, and as much noise. Both are divided by
+    `scale`, which keeps their powers within single precision in any units.
     """
 
     stations: Stations
@@ -62,7 +63,7 @@ class Responses:
         return matrix
 
     def remove_delays(self, delay_s: np.ndarray) -> None:
-        """In place, since the spectra are most of a job's memory."""
+        """Take each station's delay out. In place, since the spectra are most of a job's memory."""
         for index, frequency_hz in enumerate(self.frequency_hz):
             advance = phasor(frequency_hz * delay_s)
             self.spectra[:, index] *= np.outer(advance, advance)

@@ -37,7 +37,7 @@ def split(
 
 
 def half_difference(halves: np.ndarray, windows: np.ndarray) -> np.ndarray:
-    """Of (half, pair, lag), scaled to the full stack's variance however unequal the halves."""
+    """The stack's noise alone: the difference of (half, pair, lag), at the full stack's variance."""
     weight = np.sqrt(windows.prod(axis=0, dtype=float)) / windows.sum(axis=0).clip(1)
     return (halves[0] - halves[1]) * weight[:, None]
 

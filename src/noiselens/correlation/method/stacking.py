@@ -67,7 +67,7 @@ def stack_substacks(
 
 
 def mean_by_row(traces: np.ndarray, rows: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:
-    """(stack, trace, lag) to (stack, row, lag): the weighted mean of each row's traces, or zero.
+    """Average traces (stack, trace, lag) that belong to one row, by weight. A row with none is zero.
 
     `traces` is scaled in place.
     """

@@ -17,7 +17,10 @@ PHASE_ERROR_RAD = 0.02  # timing errors below this at the band's top are not wor
 def transform_window(
     parts: list[tuple[Segment, tuple[float, float]]], start_s: float, frame: Frame
 ) -> np.ndarray:
-    """Each part comes with the span without a gap that it lies in."""
+    """The band's spectrum of one window that may have gaps.
+
+    Each part comes with the span without a gap that it lies in.
+    """
     tolerance_s = PHASE_ERROR_RAD / (2 * np.pi * frame.band_hz[1])
     grids: list[Segment] = []  # parts whose samples fall on one grid share a transform
     for (part, span), values in zip(parts, _detrended(parts)):

@@ -111,7 +111,10 @@ class NoiseSettings(Keys):
 
     @property
     def smoothing(self) -> float:
-        """By default the finest detail that the lags resolve, so that no peak survives to ring in them."""
+        """The width in hertz over which a spectrum is averaged to whiten it.
+
+        By default the finest detail that the lags resolve, so that no peak survives to ring in them.
+        """
         low, high = self.band_hz
         default_hz = min(0.5 / self.max_lag_s, low / 2, (high - low) / 4)
         return default_hz if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
@@ -142,7 +145,7 @@ class NoiseSettings(Keys):
         return chosen | ({"noise.whiten_smoothing_hz": self.smoothing} if self.whiten else {})
 
     def for_days(self) -> "NoiseSettings":
-        """Without the keys that only choose files, so that naming more files reruns no day."""
+        """These settings without the keys that only choose files, so that naming more files reruns no day."""
         stack: Literal["linear", "robust"] = "linear" if self.stack == "linear" else "robust"
         return replace(
             self, waveforms=("*",), download=None, channels=(), response="auto", stack=stack, keep_daily=True

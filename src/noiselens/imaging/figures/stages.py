@@ -17,7 +17,7 @@ STAGES = {
 
 
 def sections(image: xr.Dataset) -> list[Section]:
-    """None for an image without statics."""
+    """The weights, and the picture after each stage. An image without statics has no such section."""
     if "statics" not in image:
         return []
     text, pictures = [], []

@@ -18,7 +18,10 @@ from noiselens.imaging.method.trust import Judged
 def corrected_contents(
     header: Header, plane: Plane, judged: Judged, variables: dict[str, Variable], false_alarm_rate: float
 ) -> Contents:
-    """`variables` are those of the depth's focused file, to which the result adds."""
+    """All that a corrected depth's file holds.
+
+    `variables` are those of the depth's focused file, to which the result adds.
+    """
     grid, result, units = header.grid, judged.corrected, header.scale**2
     intensity = power(result.confocal).astype(float).reshape(grid.shape) * units
     before = variables.get("intensity_weighted", variables["intensity_raw"]).values

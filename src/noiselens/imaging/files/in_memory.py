@@ -106,7 +106,7 @@ def as_redatumed(spectra: xr.Dataset, focused: xr.Dataset) -> xr.Dataset:
 
 
 def final_header(spectra: xr.Dataset) -> Header:
-    """Of the spectra that are imaged: the weighted ones, where there are any."""
+    """The header of the spectra that are imaged: the weighted ones, where there are any."""
     header = header_of(as_file(spectra))
     return replace(header, scale=float(spectra.weighted_scale)) if WEIGHTED in spectra else header
 
@@ -116,7 +116,7 @@ def statics(spectra: xr.Dataset) -> Statics | None:
 
 
 def responses(spectra: xr.Dataset, weighted: bool = False, delays: Statics | None = None) -> Responses:
-    """A copy, which the steps may change."""
+    """The response matrices in a dataset, as a copy that may be changed."""
     header = final_header(spectra) if weighted else header_of(as_file(spectra))
     values = np.array(spectra[WEIGHTED if weighted else "spectra"])
     found = Responses(header.stations, header.band, header.frequency_hz, values, header.scale)

@@ -31,7 +31,10 @@ def spectra_contents(
     datum_m: float | None,
     weighted: bool = False,
 ) -> Contents:
-    """`stacks` gives the arrays of a correlations.nc by name. `speed_m_s` is the top layer's."""
+    """Mute, weigh and transform all pairs into the imaged band's response matrices.
+
+    `stacks` gives the arrays of a correlations.nc by name. `speed_m_s` is the top layer's.
+    """
     header, conditioning, chosen = plan_spectra(layout, settings, speed_m_s, datum_m)
     component = imaged_component(layout.components, settings.component)
     clutter = _sampled_clutter(stacks, layout, component, header.band, speed_m_s) if weighted else None

@@ -22,7 +22,10 @@ from noiselens.imaging.settings.limits import check_image
 def plan_spectra(
     layout: Layout, settings: SpectraSettings, speed_m_s: float, datum_m: float | None
 ) -> tuple[Header, Conditioning, dict[str, Any]]:
-    """`speed_m_s` is the top layer's. The last value lists the defaults, by config key."""
+    """Check the image's settings against the correlations, and choose the grid, band and mute.
+
+    `speed_m_s` is the top layer's. The last value lists the defaults, by config key.
+    """
     stations, lag_s = layout.stations, layout.lag_s[len(layout.lag_s) // 2 :]
     band = _band(settings.band_hz, layout)
     wavelength_m = speed_m_s / band.centre_hz

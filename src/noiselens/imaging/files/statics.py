@@ -36,7 +36,7 @@ def from_table(table: Path, header: Header) -> Contents:
 def from_guides(
     header: Header, responses: Responses, media: dict[float, Medium], propagator: str
 ) -> Contents:
-    """`media` has the medium of each guide depth."""
+    """Delays fitted on the depths that the user named. `media` has the medium above each."""
     for depth_m, medium in media.items():
         for problem in beyond_reach(depth_m, 2 * vertical_time_s(medium.layers, depth_m), header.max_lag_s):
             raise UserError(f"image.statics.guide_depths_m: {problem}")
@@ -65,7 +65,7 @@ def _contents(
 def from_echoes(
     header: Header, responses: Responses, top_m_s: float, ground: DelayMap | None, summary: str
 ) -> Contents:
-    """`ground` and `summary` are what the surface waves gave."""
+    """The default delays. `ground` and `summary` are what the surface waves gave."""
     statics, echo_s, story = choose_statics(responses, header.max_lag_s, top_m_s, ground)
     variables = statics_variables(header.stations, statics)
     variables["echo_delay"] = variable("station", echo_s, "s", "the part of the delay that the echoes added")

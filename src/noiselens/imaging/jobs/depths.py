@@ -50,7 +50,7 @@ def redatum(
     medium: Path | None = None,
     statics: Path | None = None,
 ) -> None:
-    """`spectra` are `plain`, or the weighted ones."""
+    """Focus on one depth. `spectra` are `plain`, or the weighted ones."""
     header = read_header(spectra)
     focuser = header.focuser(read_medium(medium, layers, header.datum_m), depth_m, propagator)
     weighted = partial(read_responses, spectra) if spectra != plain else None

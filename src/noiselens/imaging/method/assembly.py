@@ -15,7 +15,10 @@ BEAMED_SOURCES = 24
 
 
 class Assembly:
-    """With `clutter`, each pair and lag is weighted. `gathers` holds a few sources' untouched spectra."""
+    """Collects the conditioned spectra of all pairs.
+
+    With `clutter`, each pair and lag is weighted. `gathers` holds a few sources' untouched spectra.
+    """
 
     def __init__(
         self, stations: Stations, conditioning: Conditioning, clutter: Clutter | None = None

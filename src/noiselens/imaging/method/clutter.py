@@ -98,7 +98,7 @@ class Clutter:
 
     @property
     def usual_weights(self) -> np.ndarray:
-        """(offset, lag >= 0), for a pair that is as loud as the others at its offset."""
+        """The weights (offset, lag >= 0) of a pair that is as loud as the others at its offset."""
         return np.minimum(self.quiet / self.level, 1) ** (1 - self.echo_share)
 
     def weights(self, envelope_power: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
@@ -118,7 +118,10 @@ class Clutter:
 def measure_clutter(
     envelope_power: np.ndarray, distance_m: np.ndarray, step_s: float, band: Band, top_m_s: float
 ) -> Clutter:
-    """From the power of `passband`, for a sample of the array's pairs. `top_m_s` is the top layer's speed."""
+    """Find the direct wave, and the typical power against offset and lag.
+
+    From the power of `passband`, for a sample of the array's pairs. `top_m_s` is the top layer's speed.
+    """
     folded = _smooth(_sides(envelope_power).mean(axis=0), ARRAY_SMOOTHING / band.width_hz / step_s)
     # Logarithms are averaged, so that no loud pair sets the level of its neighbours.
     folded = np.log(folded + 1e-9 * folded.mean(dtype=float))

@@ -11,10 +11,11 @@ from noiselens.correlation.method.responses import Band
 
 @dataclass(frozen=True, eq=False)
 class Conditioning:
-    """`lag_s` starts at zero. The spectra repeat in time after `period_s`.
+    """What is done to each correlation before it is focused.
 
-    `mask_length_m` fades out pairs as 1 - exp(-d^2 / 2 length^2) (Touma et al. 2021).
-    `half_tapered` traces have been through `clutter.passband`, and take only the rest of the band's taper.
+    `lag_s` starts at zero. The spectra repeat in time after `period_s`. `mask_length_m` fades out pairs as 1
+    - exp(-d^2 / 2 length^2) (Touma et al. 2021). `half_tapered` traces have been through `clutter.passband`,
+    and take only the rest of the band's taper.
     """
 
     lag_s: np.ndarray
@@ -47,7 +48,7 @@ class Conditioning:
         )
 
     def transform(self, traces: np.ndarray) -> np.ndarray:
-        """(..., lag) to (..., frequency), with no mute."""
+        """The band's spectra (..., frequency) of traces (..., lag), with no mute."""
         return (traces @ self._transform).view(complex)
 
     def mute(self, distance_m: np.ndarray) -> np.ndarray:
@@ -59,7 +60,7 @@ class Conditioning:
         )
 
     def spectra(self, parts: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
-        """(part, pair, lag) to (part, pair, frequency)."""
+        """The muted and masked spectra (part, pair, frequency) of traces (part, pair, lag)."""
         spectra = self.transform(parts * self.mute(distance_m))
         if self.mask_length_m:
             spectra *= -np.expm1(-0.5 * (distance_m[:, None] / self.mask_length_m) ** 2)

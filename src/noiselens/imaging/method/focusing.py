@@ -18,7 +18,10 @@ from noiselens.medium.method.statics import Statics
 
 @dataclass(frozen=True, eq=False)
 class Focused:
-    """`matrices` is (part, point, point) and `floor` (point), both in the responses' scaled units."""
+    """The focused reflection matrices of the stack and of its noise, and that noise's intensity.
+
+    `matrices` is (part, point, point) and `floor` (point), both in the responses' scaled units.
+    """
 
     matrices: np.ndarray
     floor: np.ndarray
@@ -44,10 +47,11 @@ def ideal_spread(responses: Responses, focuser: Focuser) -> Spread:
 
 @dataclass(frozen=True, eq=False)
 class Depth:
-    """`raw` is the focused matrix before weights and delays, and `weighted` the confocal image between them.
+    """One depth in focus, with what it looked like before the weights and the delays.
 
-    `raw` is over `raw_scale`, and all else over the scale of the last responses. `notes` say why all is
-    zero, if it is.
+    `raw` is the focused matrix before weights and delays, and `weighted` the confocal image between them.
+    `raw` is over `raw_scale`, and all else over the scale of the last responses. `notes` say why all is zero,
+    if it is.
     """
 
     final: Focused

@@ -22,7 +22,9 @@ SMOOTHING_CELLS = 1.5
 
 
 def local_mean(levels: np.ndarray, focuser: Focuser, cell_m: float) -> np.ndarray:
-    """Of intensities (point, image). The array's illumination is divided out, or the middle would rule."""
+    """Average intensities (point, image) over nearby points. The array's illumination is divided out
+    meanwhile, or the bright middle would rule.
+    """
     light = focuser.illumination().astype(float)[:, None] ** 2
     light += 1e-3 * light.max() + 1e-300
     return light * smooth(levels / light, focuser.propagator.grid, SMOOTHING_CELLS * cell_m)

@@ -14,11 +14,12 @@ OUTPUT, INPUT = 0, 1
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """The aberration of one isoplanatic patch.
+    """A correction: the delays and phase shifts that undo the blur in one part of the image.
 
-    `delay_s` is one-way at each station. `phases` holds unit phasors for the output and the input, each
-    (1, wave) or, where it varies over the image, (point, wave). Steps add to a law, and it is applied
-    once to the original data: local laws are not unitary, and diverge when applied to their own result.
+    `delay_s` is one-way at each station. `phases` holds one shift for each wave direction, as unit phasors
+    for the output and the input side. Each is (1, wave) or, where it varies over the image, (point, wave).
+    Each step adds to a law, and it is applied to the original data once, at the end: local laws do not keep
+    the energy, and diverge when applied to their own result.
     """
 
     delay_s: np.ndarray | None = None
@@ -30,7 +31,7 @@ class Law:
         return replace(self, phases=(phases[0], phases[1]))
 
     def faded(self, share: float) -> "Law":
-        """This share of every delay and phase."""
+        """A weaker correction, with this share of every delay and phase."""
         if share == 1:
             return self
         phases = [phasor(share * np.angle(side) / (2 * np.pi)) for side in self.phases or ()]
@@ -71,12 +72,12 @@ class PlaneWaves:
 
     @cached_property
     def synthesis(self) -> np.ndarray:
-        """(point, wave), with orthonormal columns."""
+        """Each plane wave's field on the grid, as orthonormal columns (point, wave)."""
         cells = np.indices(self.grid.shape).reshape(2, -1).T / self.grid.shape
         return phasor(cells @ self.orders.T) / np.float32(np.sqrt(self.grid.size))
 
     def analyse(self, rows: np.ndarray) -> np.ndarray:
-        """(row, point) to (row, wave)."""
+        """Split fields on the grid (row, point) into plane waves (row, wave)."""
         spectra = fft.fft2(rows.reshape(-1, *self.grid.shape), norm="ortho")
         return spectra.reshape(len(rows), -1)[:, self.place(self.orders)]
 
@@ -141,7 +142,9 @@ class FarField:
         return self._dual + self._change(phase) @ self._far
 
     def distortion(self, law: Law, side: int) -> np.ndarray:
-        """(point, wave): the wavefronts on one side less their geometric part (Touma et al. 2023, eq. 31)."""
+        """The distortion matrix (point, wave): each point's wavefront on one side, less its geometric part
+        (Touma et al. 2023, eq. 31).
+        """
         if law.phases is None:
             return self._dual * self.waves.synthesis
         return self._dual_under(law.phases[1 - side]) * self.waves.synthesis * law.phases[side].conj()
@@ -154,7 +157,7 @@ class FarField:
         return self.focused.diagonal() + change.sum(axis=1)
 
     def matrix(self, law: Law) -> np.ndarray:
-        """(output point, input point)."""
+        """The corrected focused matrix (output point, input point)."""
         if law.phases is None:
             return self.focused
         output, incoming = law.phases
@@ -164,7 +167,7 @@ class FarField:
         return matrix
 
     def far(self, law: Law) -> np.ndarray:
-        """(output wave, input wave)."""
+        """The corrected matrix between plane waves (output wave, input wave)."""
         if law.phases is None:
             return self._far
         if max(map(len, law.phases)) == 1:

@@ -41,7 +41,7 @@ class Focuser:
         self._kept: dict[int, list[np.ndarray]] = {}
 
     def through(self, statics: Statics | None) -> "Focuser":
-        """With the part of the delays that depends on a ray's direction, if they have one."""
+        """This focuser with the part of the delays that depends on a ray's direction, if they have one."""
         if not statics or not statics.ground:
             return self
         return Focuser(

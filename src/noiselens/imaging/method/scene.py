@@ -19,8 +19,9 @@ WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """`focused` is (part, point, point), with the parts of `Responses`. The responses load on first use.
+    """All that a correction may use of one depth.
 
+    `focused` is (part, point, point), with the parts of `Responses`. The responses load on first use.
     `most_phases` limits the free phases of a plane-wave law.
     """
 
@@ -91,7 +92,7 @@ def widened(focuser: Focuser, band: Band) -> Focuser:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """One data set at a plane."""
+    """One data set at one depth: the full stack, a half of it, or noise alone."""
 
     plane: Plane
     mix: Mix

@@ -14,11 +14,11 @@ class Skeleton:
     weights: np.ndarray | None = None
 
     def reduce(self, symmetric: np.ndarray) -> np.ndarray:
-        """weights @ symmetric @ weights.T"""
+        """A matrix between all rows, as one between the skeleton's: weights @ symmetric @ weights.T."""
         return symmetric if self.weights is None else _sandwich(self.weights, symmetric)
 
     def expand(self, symmetric: np.ndarray) -> np.ndarray:
-        """weights.T @ symmetric @ weights"""
+        """A matrix between the skeleton's rows, as one between all: weights.T @ symmetric @ weights."""
         return symmetric if self.weights is None else _sandwich(self.weights.T, symmetric)
 
 

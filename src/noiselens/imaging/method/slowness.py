@@ -19,7 +19,7 @@ def array_slowness_power(
 
 
 def wavenumber_axes(grid: Grid) -> list[np.ndarray]:
-    """North and east, in cycles a metre."""
+    """The grid's wavenumbers along north and east, in cycles a metre."""
     return [fft.fftshift(fft.fftfreq(count)) / step for count, step in zip(grid.shape, grid.steps_m)]
 
 

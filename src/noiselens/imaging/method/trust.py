@@ -14,7 +14,10 @@ from noiselens.imaging.settings.image import CorrectionSettings
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """`floor` is the noise's intensity. The arrays are flat, with one value a point."""
+    """A corrected depth, and how far each point stands above noise and above clutter.
+
+    `floor` is the noise's intensity. The arrays are flat, with one value a point.
+    """
 
     corrected: Corrected
     floor: np.ndarray
@@ -35,7 +38,7 @@ class Judged:
 def correct_and_judge(
     plane: Plane, floor: np.ndarray, settings: CorrectionSettings, is_weighted: bool
 ) -> Judged:
-    """`floor` is the noise's intensity before correction."""
+    """Apply the corrections asked for, and test every point. `floor` is the noise's intensity before them."""
     plane, notes = replace(plane, local_window_m=settings.local_window_m), []
     stages = stages_of(settings.correction) if plane.focused.any() else []
     if not plane.grid.is_even and any(stage.needs_even_grid for stage in stages):

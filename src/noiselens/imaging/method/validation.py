@@ -35,9 +35,10 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`crossed` is the mean of each half's confocal image under the other half's laws.
+    """An image that no correction can have brightened by fitting its noise.
 
-    `floor_gain` is the factor by which the same fit raises its null at each point.
+    `crossed` is the mean of each half's confocal image under the other half's laws. `floor_gain` is the
+    factor by which the same fit raises its null at each point.
     """
 
     crossed: np.ndarray
@@ -46,7 +47,10 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
-    """`confocal` and `matrix` are the full stack's, under `patches`, which are `share` of the fitted laws."""
+    """A depth after correction, with the evidence for that correction.
+
+    `confocal` and `matrix` are the full stack's, under `patches`, which are `share` of the fitted laws.
+    """
 
     patches: list[Law]
     share: float
@@ -98,7 +102,7 @@ class _Halves:
         )
 
     def heldout(self, share: float = 1.0) -> np.ndarray:
-        """(half, point): each half's image under the other's laws."""
+        """Each half's image (half, point), corrected with what was fitted on the other half."""
         return np.array(
             [scene.image(_faded(laws, share)) for scene, laws in zip(self.scenes, self.laws[::-1])]
         )

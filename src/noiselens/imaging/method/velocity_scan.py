@@ -78,7 +78,7 @@ def best_velocity(speeds_m_s: Sequence[float], quality_db: np.ndarray) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """The two arrays in decibels are (time, speed)."""
+    """How well each trial speed focuses at each echo time. The arrays in decibels are (time, speed)."""
 
     times_s: list[float]
     speeds_m_s: list[float]

@@ -58,7 +58,7 @@ def statics_variables(stations: Stations, statics: Statics) -> dict[str, Variabl
 
 
 def statics_of(file: netCDF4.Dataset, stations: Stations) -> Statics:
-    """A station that the file lacks gets no delay."""
+    """The delays in a file of statics/. A station that the file lacks gets none."""
     delay_s, ground = dict(zip(file["station"][:], file["delay"][:])), None
     if "ground_delay" in file.variables:
         grid = Grid(file["ground_east"][:], file["ground_north"][:])

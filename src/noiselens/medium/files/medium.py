@@ -14,7 +14,7 @@ from noiselens.medium.method.propagator import Medium
 
 
 def read_medium(path: Path | None, layers: tuple[Layer, ...], datum_m: float = 0.0) -> Medium:
-    """The medium file's, or without one the layers given."""
+    """The medium in a file or, without a file, that of the layers given."""
     if path is None:
         return Medium(layers, datum_m)
     with netcdf.reading(path) as file:

@@ -15,7 +15,6 @@ from noiselens.medium.files.delays import statics_variables
 from noiselens.medium.method.statics import Statics
 from noiselens.medium.method.surface_delays import VP_VS, map_delays, useful_band
 from noiselens.surface_waves.files.gather import GatherFile, gather_of
-from noiselens.surface_waves.method.spectra import occupied_band
 from noiselens.surface_waves.settings import MeasureSettings
 
 KEY, TITLE = "image.statics", "Station delays from surface waves"
@@ -35,7 +34,7 @@ def surface_statics(
     ratio = VP_VS if imaged_component(layout.components, component).name == "ZZ" else 1
     try:
         source = gather_of(stacks, MeasureSettings.max_pairs, KEY)
-        band_hz = useful_band(layout.band_hz or occupied_band(source.gather), imaged_hz)
+        band_hz = useful_band(layout.band_hz or source.gather.occupied_hz, imaged_hz)
         return _measure(source, band_hz, limits_m_s, top_m_s, ratio)
     except ValueError as error:  # a UserError, or a fit that these stations cannot determine
         reason = str(error).removeprefix(f"{KEY}: ")

@@ -53,7 +53,9 @@ class ModelFile:
         return replace(self, grid=grid, velocity_m_s=self.velocity_m_s[:count], datum_m=datum_m)
 
     def as_volume(self, stations: Stations, ratio: float, layers: tuple[Layer, ...]) -> Volume:
-        """In the stations' coordinates, with its speeds divided by `ratio`, over the config's `layers`."""
+        """The model in the stations' coordinates, with its speeds divided by `ratio`, over the config's
+        `layers`.
+        """
         volume = Volume(self.grid, self.velocity_m_s / ratio, self.chart(stations.projection), layers)
         if not volume.covers(stations.y_m, stations.x_m).any():
             raise UserError(
@@ -91,7 +93,10 @@ class ModelFile:
 
 
 def read_model(path: Path) -> ModelFile:
-    """`velocity` on depth, y and x in any order and direction. A value without units is in SI."""
+    """Read and check a 3-D velocity model.
+
+    `velocity` on depth, y and x in any order and direction. A value without units is in SI.
+    """
     with netcdf.reading(path) as file:
         if "velocity" not in file.variables:
             raise UserError(f"{path}: has no variable `velocity` (found: {', '.join(file.variables)})")

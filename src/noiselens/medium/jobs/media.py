@@ -22,7 +22,7 @@ from noiselens.surface_waves.method.profile import merge_layers, tops_around
 def trace_model(
     model: Path, spectra: Path, medium: Path, depth_m: float, ratio: float, layers: tuple[Layer, ...]
 ) -> None:
-    """`layers` are the config's, which take over under the model."""
+    """Travel times through a 3-D model to one depth. The config's `layers` take over under the model."""
     with netcdf.reading(spectra) as file:
         stations, grid = read_stations(file, "station_"), read_grid(file)
         datum_m = float(file.datum_m)

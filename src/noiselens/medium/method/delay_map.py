@@ -12,9 +12,10 @@ WIDEST_SINE = 0.9  # flatter rays would be turned, and carry little of an echo
 
 @dataclass(frozen=True, eq=False)
 class DelayMap:
-    """`delay_s` (y, x) is the one-way delay of a vertical ray, gathered evenly over the top `thickness_m`.
+    """A map of how much the shallow ground delays a wave.
 
-    The grid is even. Beyond it, its edge is continued.
+    `delay_s` (y, x) is the one-way delay of a vertical ray, gathered evenly over the top `thickness_m`. The
+    grid is even. Beyond it, its edge is continued.
     """
 
     grid: Grid
@@ -22,7 +23,7 @@ class DelayMap:
     thickness_m: float
 
     def vertical_s(self, xy_m: np.ndarray) -> np.ndarray:
-        """At the points (..., 2)."""
+        """The delay of a vertical ray at the points (..., 2)."""
         (north, up), (east, right) = (
             _between(axis, xy_m[..., column]) for axis, column in ((self.grid.y_m, 1), (self.grid.x_m, 0))
         )

@@ -50,9 +50,10 @@ class Echoes:
 
 @dataclass(frozen=True, eq=False)
 class EchoSearch:
-    """`top_m_s` is the top layer's speed, and `speed_m_s` the v of the module's formula.
+    """A search for echoes under one guess of the delays.
 
-    The waves cross `ground`, and reach each station later still by its `local_s`.
+    `top_m_s` is the top layer's speed, and `speed_m_s` the v of the module's formula. The waves cross
+    `ground`, and reach each station later still by its `local_s`.
     """
 
     responses: Responses
@@ -114,7 +115,7 @@ class EchoSearch:
         return phasor(cycles) * (amplitude * echoes.floor**-0.25).astype("f4")
 
     def coherence_of(self, echoes: Echoes, mix: Mix = FULL) -> np.ndarray:
-        """Of echoes that were found elsewhere, in this data set and under these delays."""
+        """How far some echoes stand above the clutter in this data set, and under these delays."""
         terms = enumerate(self.backward(echoes))
         return power(
             np.sum([(waves * (self.responses.at(n, mix) @ waves)).sum(axis=0) for n, waves in terms], 0)
@@ -179,6 +180,6 @@ class EchoSearch:
         )
 
     def at_speed_of(self, echoes: Echoes) -> "EchoSearch":
-        """With v set to the speed that the echoes' curvatures and times imply."""
+        """This search at the speed that the echoes' curvatures and times imply."""
         speeds_m_s = np.sqrt(2 * self.speed_m_s * echoes.focus_m / echoes.time_s)
         return replace(self, speed_m_s=float(np.average(speeds_m_s, weights=echoes.coherence**2)))

@@ -21,10 +21,11 @@ Index = np.ndarray | slice
 
 @dataclass(frozen=True, eq=False)
 class Medium:
-    """`excess_time_s` (station, point) is the time through a 3-D model less that through the layers.
+    """The ground between the stations and one depth: flat layers, and what departs from them.
 
-    `ground` adds the part of its delay that depends on a ray's direction. Its vertical delays are taken
-    out of the responses, with the stations' others.
+    `excess_time_s` (station, point) is the time through a 3-D model less that through the layers. `ground`
+    adds the part of its delay that depends on a ray's direction. Its vertical delays are taken out of the
+    responses, with the stations' others.
     """
 
     layers: tuple[Layer, ...]
@@ -104,7 +105,7 @@ class Propagator:
 
     @property
     def speed_m_s(self) -> float:
-        """Depth over vertical time."""
+        """The mean speed above the depth: depth over vertical time."""
         return self.depth_m / vertical_time_s(self.medium.layers, self.depth_m)
 
     @cached_property

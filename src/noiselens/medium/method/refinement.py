@@ -21,9 +21,10 @@ SAME_FOCUS = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Refined:
-    """`ground` is the map that was given, or None if it blurs the echoes.
+    """The delays that the echoes support.
 
-    `local_s` adds to it at each station. `objection` says why that is zero, if it is.
+    `ground` is the map that was given, or None if it blurs the echoes. `local_s` adds to it at each station.
+    `objection` says why that is zero, if it is.
     """
 
     ground: DelayMap | None

@@ -42,7 +42,7 @@ class Volume:
     beneath: Sequence[Layer] = ()
 
     def slowness(self, depth_m: Floats, y_m: Floats, x_m: Floats) -> Floats:
-        """(depth, ...) under map positions (...)."""
+        """The slowness (depth, ...) under map positions (...)."""
         y, x = self.chart(*np.broadcast_arrays(y_m, x_m))
         plan = NodeGrid(np.zeros(1), self.grid.y_m, self.grid.x_m)
         index, share = plan.corners(np.array([np.zeros_like(y), y, x]))

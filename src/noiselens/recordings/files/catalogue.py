@@ -40,9 +40,10 @@ FIRST_ARRIVAL = re.compile(r"[ie]?([ps])[gbn*1]?", re.IGNORECASE)
 
 @dataclass
 class Quake:
-    """`epicentre` is (longitude, latitude) or (x_m, y_m), and `depth_m` counts from sea level.
+    """One earthquake of a catalogue.
 
-    `picks` holds POSIX seconds by phase, P or S, and then by station.
+    `epicentre` is (longitude, latitude) or (x_m, y_m), and `depth_m` counts from sea level. `picks` holds
+    POSIX seconds by phase, P or S, and then by station.
     """
 
     name: str
@@ -68,7 +69,7 @@ class Catalogue:
 
 
 def read_catalogue(path: Path, picks: Path | None = None) -> Catalogue:
-    """A table of picks replaces those in the QuakeML."""
+    """The earthquakes of a table or QuakeML. A table of picks replaces those in the QuakeML."""
     text = read_text(path)
     catalogue = _from_quakeml(path, text) if text.lstrip().startswith("<") else _from_table(path)
     catalogue.quakes.sort(key=lambda quake: quake.time_s)

@@ -14,7 +14,7 @@ TIMEOUT_S = 300
 
 
 class Service:
-    """Retries what may pass, and takes "no data" for an answer."""
+    """An FDSN web service. It retries faults that may pass, and takes "no data" for an answer."""
 
     def __init__(self, address: str, attempts: int) -> None:
         from obspy.clients.fdsn import Client

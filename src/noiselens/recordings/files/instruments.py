@@ -28,7 +28,10 @@ class Epoch(NamedTuple):
 
 @dataclass
 class Instruments:
-    """`responses` holds real and imaginary parts, in counts per m/s, at `response_frequencies_hz`."""
+    """Each channel's orientation and response, epoch by epoch.
+
+    `responses` holds real and imaginary parts, in counts per m/s, at `response_frequencies_hz`.
+    """
 
     epochs: dict[str, dict[str, list[Epoch]]] = field(default_factory=dict)  # by station, then LOC.CHA
     responses: dict[str, list[list[float]]] = field(default_factory=dict)

@@ -14,7 +14,10 @@ from noiselens.recordings.settings import DownloadSettings
 
 
 def download_stations(stations: Path, settings: DownloadSettings) -> None:
-    """From the first day on, with no end, so that days added later find their metadata here."""
+    """Fetch the survey's StationXML.
+
+    From the first day on, with no end, so that days added later find their metadata here.
+    """
     from obspy import UTCDateTime
 
     query = {key: getattr(settings, key) for key in ("network", "station", "location", "channel")}

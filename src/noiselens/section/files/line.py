@@ -71,7 +71,10 @@ def line_layers(
     datum_m: float,
     notes: list[str],
 ) -> tuple[Layer, ...]:
-    """`model` is a 3-D model, which is averaged under the line, or the layers of `velocity.shallow`."""
+    """Flat layers under the line, for its moveout and migration.
+
+    `model` is a 3-D model, which is averaged under the line, or the layers of `velocity.shallow`.
+    """
     if not velocity or not model:
         return velocity.layers if velocity else ()
     if velocity.shallow:

@@ -13,7 +13,7 @@ from noiselens.section.settings import SectionSettings
 
 
 def result_variables(
-    sorted_: Prestack, stack: Stack, migrated: Migrated, min_fold: int
+    prestack: Prestack, stack: Stack, migrated: Migrated, min_fold: int
 ) -> dict[str, Variable]:
     sections = {
         "stack": (stack.values, "1", "common-midpoint stack"),
@@ -23,8 +23,8 @@ def result_variables(
         "stack_velocity": (stack.velocity_m_s, "m s-1", "moveout velocity"),
     }
     return {
-        "time": variable("time", sorted_.gather.time_s, "s", "two-way time below datum_m"),
-        "distance": variable("distance", sorted_.distance_m, "m", "distance along the line", **ALONG_LINE),
+        "time": variable("time", prestack.gather.time_s, "s", "two-way time below datum_m"),
+        "distance": variable("distance", prestack.distance_m, "m", "distance along the line", **ALONG_LINE),
         "depth": depth_axis(migrated.depth_m),
         **{key: variable("time distance", v.astype("f4"), *label) for key, (v, *label) in sections.items()},
         "migrated_depth": variable(
@@ -36,27 +36,27 @@ def result_variables(
     }
 
 
-def working_variables(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
+def working_variables(prestack: Prestack, stack: Stack) -> dict[str, Variable]:
     """The gathers and the velocity analyses."""
     places, analyses = list(stack.analyses), list(stack.analyses.values())
     picked = np.zeros((len(places), len(stack.guide_m_s)), bool)
     for row, analysis in zip(picked, analyses):
         row[analysis.picked] = True
-    gather = sorted_.near(middle := places[len(places) // 2], 1)
+    gather = prestack.near(middle := places[len(places) // 2], 1)
     gather = gather.take(np.argsort(gather.offset_m))
-    flat = gather.flattened(stack.velocity_m_s[:, middle], sorted_.recipe.max_stretch)[0].astype("f4")
+    flat = gather.flattened(stack.velocity_m_s[:, middle], prestack.recipe.max_stretch)[0].astype("f4")
     semblance = np.array([analysis.semblance for analysis in analyses], "f4")
     speed_m_s = np.array([analysis.factor * stack.guide_m_s for analysis in analyses], "f4")
-    positive, negative, muted = sorted_.example
+    positive, negative, muted = prestack.example
     return {
-        "station_distance": variable("station", sorted_.station_distance_m, "m", "station along the line"),
+        "station_distance": variable("station", prestack.station_distance_m, "m", "station along the line"),
         "gather_causal": variable("station time", positive, "1", "positive lags from gather_source"),
         "gather_acausal": variable("station time", negative, "1", "negative lags from gather_source"),
         "gather": variable("station time", muted, "1", "traces of gather_source as they are stacked"),
         "offset": variable("trace", gather.offset_m, "m", "offsets at the middle analysis"),
         "midpoint_gather": variable("trace time", gather.traces, "1", "traces of the middle analysis"),
         "flattened_gather": variable("trace time", flat, "1", "the same after moveout"),
-        "analysis": variable("analysis", sorted_.distance_m[places], "m", "distance of a velocity analysis"),
+        "analysis": variable("analysis", prestack.distance_m[places], "m", "distance of a velocity analysis"),
         "factor": variable("factor", stack.factors, "1", "trial velocity over guide_velocity"),
         "guide_velocity": variable("time", stack.guide_m_s, "m s-1", "rms velocity that guides the picks"),
         "semblance": variable("analysis time factor", semblance, "1", "semblance"),
@@ -67,16 +67,16 @@ def working_variables(sorted_: Prestack, stack: Stack) -> dict[str, Variable]:
 
 def section_contents(
     stacks: Correlations,
-    sorted_: Prestack,
+    prestack: Prestack,
     stack: Stack,
     migrated: Migrated,
     settings: SectionSettings,
     datum_m: float,
     notes: list[str],
 ) -> Contents:
-    name, xy_m = next(iter(settings.lines), None), sorted_.line.place(sorted_.distance_m)
-    variables = result_variables(sorted_, stack, migrated, settings.min_fold) | working_variables(
-        sorted_, stack
+    name, xy_m = next(iter(settings.lines), None), prestack.line.place(prestack.distance_m)
+    variables = result_variables(prestack, stack, migrated, settings.min_fold) | working_variables(
+        prestack, stack
     )
     variables |= station_variables(stacks.stations, "station_") | line_variables(
         xy_m, stacks.stations.projection
@@ -91,11 +91,11 @@ def section_contents(
         "line": name,
         "datum_m": datum_m,
         "component": stacks.components[0],
-        "band_hz": sorted_.band_hz,
-        "mute_velocity_m_s": sorted_.mute_m_s,
-        "sides": sorted_.recipe.sides,
-        "forward_share": sorted_.forward_share,
-        "gather_source": stacks.stations.names[sorted_.example_source],
+        "band_hz": prestack.band_hz,
+        "mute_velocity_m_s": prestack.mute_m_s,
+        "sides": prestack.recipe.sides,
+        "forward_share": prestack.forward_share,
+        "gather_source": stacks.stations.names[prestack.example_source],
         "projection": stacks.stations.projection,
     }
     notes = [f"section{suffix}: {note}" for note in notes]

@@ -21,30 +21,33 @@ def make_section(
     model: Path | None = None,
     segy: tuple[Path, ...] = (),
 ) -> None:
-    """`settings.lines` holds this line alone, or none. `segy` is the stack's file, then the migration's."""
+    """Sort, stack and migrate one line.
+
+    `settings.lines` holds this line alone, or none. `segy` is the stack's file, then the migration's.
+    """
     name = next(iter(settings.lines), None)
     stacks, datum_m, notes = read_line(correlations, settings)
     datum_m = datum_m if velocity is None or velocity.datum_m is None else velocity.datum_m
     layers = line_layers(velocity, model, stacks.stations, datum_m, notes)
     recipe = for_method(correlations, settings)
-    sorted_ = sort_line(stacks, recipe, layers[0].velocity_m_s if layers else None, datum_m)
-    stack = stack_line(sorted_, layers)
+    prestack = sort_line(stacks, recipe, layers[0].velocity_m_s if layers else None, datum_m)
+    stack = stack_line(prestack, layers)
     given = velocity.layers if velocity else ()
     floor_s = 2 * vertical_time_s(layers, given[1].top_m) if len(given) > 1 else None
-    migrated = migrate_line(sorted_, stack, layers, floor_s)
+    migrated = migrate_line(prestack, stack, layers, floor_s)
 
-    notes += sorted_.notes
+    notes += prestack.notes
     if not layers:
         picked = settings.moveout == "picks" and any(len(a.picked) for a in stack.analyses.values())
         basis = "semblance picks" if picked else "the first breaks' speed"
         notes.append(f"has no `velocity`, so its migration and depths rest on {basis} alone")
     if stack.fold.max() < settings.min_fold:
         notes.append(f"no midpoint has section.min_fold ({settings.min_fold}) traces, so all are masked")
-    xy_m, time_s = sorted_.line.place(sorted_.distance_m), sorted_.gather.time_s
+    xy_m, time_s = prestack.line.place(prestack.distance_m), prestack.gather.time_s
     for path, values, title in zip(segy, (stack.values, migrated.in_time), ("stack", "migrated section")):
         text = [f"noiselens: {title} of {name or 'the line'}", f"Datum at {datum_m:g} m"]
         notes += write_segy(
             path, values, time_s[1], xy_m, stack.fold, [*text, stacks.stations.projection or ""]
         )
 
-    netcdf.write(section, *section_contents(stacks, sorted_, stack, migrated, settings, datum_m, notes))
+    netcdf.write(section, *section_contents(stacks, prestack, stack, migrated, settings, datum_m, notes))

@@ -13,7 +13,7 @@ VERTICES = 2001
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Closely spaced (vertex, 2) points."""
+    """A smooth curve through the stations, as closely spaced points (vertex, 2)."""
 
     vertices_m: np.ndarray
 
@@ -46,7 +46,7 @@ class Line:
         return self.distance_m[nearest] + dx * east + dy * north, abs(dx * north - dy * east)
 
     def place(self, distance_m: np.ndarray) -> np.ndarray:
-        """(2, point): east and north."""
+        """East and north (2, point) at distances along the line."""
         return np.array([np.interp(distance_m, self.distance_m, axis) for axis in self.vertices_m.T])
 
 

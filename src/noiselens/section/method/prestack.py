@@ -6,6 +6,7 @@ import numpy as np
 
 from noiselens.base.rounding import three_digits
 from noiselens.correlation.method.first_breaks import butterfly, first_break_speed_m_s
+from noiselens.correlation.method.power import occupied_band_hz
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import FEWEST_STATIONS
@@ -20,10 +21,11 @@ MOST_BINS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Prestack:
-    """`bins` holds each trace's index in `distance_m`.
+    """A line's traces, muted and sorted to common midpoints.
 
-    `example` is the gather (station, time) of a source mid-line: its positive and negative lags
-    band-passed, and then as it is stacked. `recipe` has the defaults filled in, which the last three repeat.
+    `bins` holds each trace's index in `distance_m`. `example` is the gather (station, time) of a source
+    mid-line: its positive and negative lags band-passed, and then as it is stacked. `recipe` has the defaults
+    filled in, which the last three repeat.
     """
 
     line: Line
@@ -48,7 +50,10 @@ class Prestack:
 def sort_line(
     stacks: Correlations, recipe: SectionSettings, top_m_s: float | None, datum_m: float
 ) -> Prestack:
-    """`stacks` has one line's stations and one component. `top_m_s` is the speed under the stations."""
+    """Condition a line's correlations, and sort them to common midpoints.
+
+    `stacks` has one line's stations and one component. `top_m_s` is the speed under the stations.
+    """
     has = stacks.values[0].any(axis=1)
     traces, source, receiver = stacks.values[0, has], stacks.source[has], stacks.receiver[has]
     stations, lag_s, offset_m = stacks.stations, stacks.lag_s, stacks.distance_m[has]
@@ -67,7 +72,7 @@ def sort_line(
             f"{three_digits(aside_m.max())} m from one of {three_digits(line.length_m)} m. "
             "Name each line's stations"
         )
-    band_hz = recipe.band_hz or stacks.band_hz or wavelet.occupied_band_hz(traces, lag_s[1] - lag_s[0])
+    band_hz = recipe.band_hz or stacks.band_hz or occupied_band_hz(traces, lag_s[1] - lag_s[0])
     _check_band(band_hz, stacks)
     mute_m_s = recipe.mute_velocity_m_s or first_break_speed_m_s(traces, lag_s, offset_m)
     speed_m_s = top_m_s or mute_m_s

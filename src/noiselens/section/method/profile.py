@@ -20,7 +20,10 @@ MOST_ANALYSES = 7
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """`values`, `live_fold` and `velocity_m_s` are (time, distance). `analyses` are keyed by their bin."""
+    """The common-midpoint stack, and the velocities that it was made with.
+
+    `values`, `live_fold` and `velocity_m_s` are (time, distance). `analyses` are keyed by their bin.
+    """
 
     values: np.ndarray
     live_fold: np.ndarray
@@ -33,7 +36,10 @@ class Stack:
 
 @dataclass(frozen=True, eq=False)
 class Migrated:
-    """`deconvolved` and `in_time` are (time, distance), and `in_depth` is (depth, distance)."""
+    """The stack after deconvolution and migration.
+
+    `deconvolved` and `in_time` are (time, distance), and `in_depth` is (depth, distance).
+    """
 
     deconvolved: np.ndarray
     in_time: np.ndarray
@@ -43,17 +49,17 @@ class Migrated:
     recipe: SectionSettings
 
 
-def stack_line(sorted_: Prestack, layers: Sequence[Layer]) -> Stack:
-    """Without layers, the first breaks' speed guides a wider scan."""
-    time_s, recipe, count = sorted_.gather.time_s, sorted_.recipe, len(sorted_.distance_m)
-    interval_m_s = velocities.interval_speeds_m_s(layers or [Layer(0, sorted_.mute_m_s)], time_s)
+def stack_line(prestack: Prestack, layers: Sequence[Layer]) -> Stack:
+    """Pick velocities, and stack. Without layers, the first breaks' speed guides a wider scan."""
+    time_s, recipe, count = prestack.gather.time_s, prestack.recipe, len(prestack.distance_m)
+    interval_m_s = velocities.interval_speeds_m_s(layers or [Layer(0, prestack.mute_m_s)], time_s)
     guide_m_s, factors = velocities.rms_speeds_m_s(interval_m_s), NEAR_MODEL if layers else NEAR_FIRST_BREAKS
-    fold = np.bincount(sorted_.bins, minlength=count)
+    fold = np.bincount(prestack.bins, minlength=count)
     full = np.flatnonzero(fold >= fold.max() / 2)
     places = np.unique(full[np.linspace(0, len(full) - 1, MOST_ANALYSES).round().astype(int)]).tolist()
-    window = round(3 / sum(sorted_.band_hz) / time_s[1])  # a period and a half
+    window = round(3 / sum(prestack.band_hz) / time_s[1])  # a period and a half
     analyses = {
-        n: velocities.analyse(sorted_.near(n, 1), guide_m_s, factors, recipe.max_stretch, window)
+        n: velocities.analyse(prestack.near(n, 1), guide_m_s, factors, recipe.max_stretch, window)
         for n in places
     }
     factor = np.ones((len(time_s), count))
@@ -61,17 +67,20 @@ def stack_line(sorted_: Prestack, layers: Sequence[Layer]) -> Stack:
         shares = linear_weights(np.arange(count), np.array(picked)).T
         factor = np.column_stack([analyses[n].factor for n in picked]) @ shares
     velocity_m_s = factor * guide_m_s[:, None]
-    traces = [sorted_.near(n).stacked(velocity_m_s[:, n], recipe.max_stretch) for n in range(count)]
+    traces = [prestack.near(n).stacked(velocity_m_s[:, n], recipe.max_stretch) for n in range(count)]
     values, live_fold = np.transpose(traces, (1, 2, 0))
     return Stack(values, live_fold, fold, velocity_m_s, guide_m_s, factors, analyses)
 
 
-def migrate_line(sorted_: Prestack, stack: Stack, layers: Sequence[Layer], floor_s: float | None) -> Migrated:
-    """`floor_s` is the two-way time of the interface whose multiples are looked for.
+def migrate_line(
+    prestack: Prestack, stack: Stack, layers: Sequence[Layer], floor_s: float | None
+) -> Migrated:
+    """Remove multiples from the stack, smooth it and migrate it.
 
-    The model migrates where there is one, as picks over a dipping reflector are too fast.
+    `floor_s` is the two-way time of the interface whose multiples are looked for. The model migrates where
+    there is one, as picks over a dipping reflector are too fast.
     """
-    time_s, recipe, period_s = sorted_.gather.time_s, sorted_.recipe, 2 / sum(sorted_.band_hz)
+    time_s, recipe, period_s = prestack.gather.time_s, prestack.recipe, 2 / sum(prestack.band_hz)
     rms_m_s = stack.guide_m_s if layers else np.median(stack.velocity_m_s, axis=1)
     interval_m_s = (
         velocities.interval_speeds_m_s(layers, time_s) if layers else velocities.dix_speeds_m_s(rms_m_s)
@@ -89,16 +98,16 @@ def migrate_line(sorted_: Prestack, stack: Stack, layers: Sequence[Layer], floor
             deconvolved = multiples.without_multiples(stack.values, lags)
         else:
             multiple_s = None
-    curves = migration.diffraction_curves(time_s, sorted_.bin_m, len(cover), rms_m_s, recipe.max_dip_deg)
+    curves = migration.diffraction_curves(time_s, prestack.bin_m, len(cover), rms_m_s, recipe.max_dip_deg)
     image = migration.migrate(_bridged(deconvolved * cover, stack.live_fold > 0), curves, time_s[1])
 
     smoothing_m = recipe.smoothing_m
     if smoothing_m == "auto":
         # A reflector dipping at 30 degrees repeats laterally after one wavelength, and must survive.
-        longest = max(rms_m_s.mean() * period_s / sorted_.bin_m, 4)
-        smoothing_m = sorted_.bin_m * smoothing.cross_validated_wavelength(image, longest)
+        longest = max(rms_m_s.mean() * period_s / prestack.bin_m, 4)
+        smoothing_m = prestack.bin_m * smoothing.cross_validated_wavelength(image, longest)
     if smoothing_m != "none":
-        image = smoothing.smoothed(image, smoothing_m / sorted_.bin_m)
+        image = smoothing.smoothed(image, smoothing_m / prestack.bin_m)
 
     reached_m = np.r_[0, np.cumsum(interval_m_s[1:])] * time_s[1] / 2
     step_m = round_up(max(interval_m_s.min(), np.median(interval_m_s) / 4) * time_s[1] / 2)

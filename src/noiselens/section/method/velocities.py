@@ -38,7 +38,10 @@ def dix_speeds_m_s(rms_m_s: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`semblance` is (time, factor). Each pick is a time's index and a factor on the guide."""
+    """A velocity analysis at one midpoint.
+
+    `semblance` is (time, factor). Each pick is a time's index and a factor on the guide.
+    """
 
     semblance: np.ndarray
     picked: np.ndarray
@@ -46,7 +49,7 @@ class Analysis:
 
     @property
     def factor(self) -> np.ndarray:
-        """At every time: linear between the picks, and one where there are none."""
+        """The picked velocity over the guide's at every time: linear between picks, or else one."""
         times = np.arange(len(self.semblance))
         return np.interp(times, self.picked, self.picked_factor) if len(self.picked) else np.ones(len(times))
 

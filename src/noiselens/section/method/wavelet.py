@@ -4,28 +4,13 @@ import numpy as np
 import scipy.fft
 
 from noiselens.base.numerics.smoothing import running_mean
-from noiselens.base.rounding import significant
 from noiselens.correlation.method.frame import Frame
+from noiselens.correlation.method.power import mean_amplitude
 
 SAMPLES_A_PERIOD = 8  # at the band's top, so that moveout may interpolate linearly
 WAVELET_WIDTHS = 4  # half the length of a source's wavelet, in inverse bandwidths
 PREWHITENING = 0.01  # of the wavelet's largest power
 ROWS = 512
-
-
-def mean_amplitude(traces: np.ndarray, length: int) -> np.ndarray:
-    """The amplitude spectrum that (trace, lag) share, each scaled to one, from at most a thousand of them."""
-    power = abs(scipy.fft.rfft(traces[:: 1 + len(traces) // 1000].astype(float), length)) ** 2
-    return np.sqrt((power / power.sum(axis=1, keepdims=True).clip(1e-300)).mean(axis=0))
-
-
-def occupied_band_hz(traces: np.ndarray, step_s: float) -> tuple[float, float]:
-    """Where the traces' spectrum is within 20 dB of its peak, and has four cycles or more in the lags."""
-    amplitude = running_mean(mean_amplitude(traces, traces.shape[1]), 5)
-    strong = np.flatnonzero(amplitude >= 0.1 * amplitude.max())
-    low = max(strong[0], 8)
-    high = min(max(strong[-1], 2 * low), 0.8 * len(amplitude))
-    return significant(low / traces.shape[1] / step_s, 2), significant(high / traces.shape[1] / step_s, 2)
 
 
 def source_spectra(

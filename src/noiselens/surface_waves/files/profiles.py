@@ -58,7 +58,10 @@ def profile_values(
 def profile_variables(
     rows: dict[int, dict[str, Any]], names: list[str], frequency_hz: np.ndarray, depth_m: np.ndarray
 ) -> dict[str, Variable]:
-    """`rows` holds the `profile_values` of each place, and `names` the curves that were fitted."""
+    """The variables of one job's profiles.
+
+    `rows` holds the `profile_values` of each place, and `names` the curves that were fitted.
+    """
     if not rows:
         return {}
     return {

@@ -22,7 +22,10 @@ def measure_dispersion(correlations: Path, measured: Path, curves: Path, setting
 
 
 def invert_shear(curves: Path, profiles: Path, settings: ShearSettings, batch: str) -> None:
-    """`batch` is "mean" or a job's number. The file has no profile where nothing can be inverted."""
+    """Invert the mean curve, or one job's share of the locations.
+
+    `batch` is "mean" or a job's number. The file has no profile where nothing can be inverted.
+    """
     data = read_curves(curves)
     names = curves_to_fit(data, settings)
     mean = data.observed(names, MEAN)[0]

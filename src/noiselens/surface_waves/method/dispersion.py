@@ -12,7 +12,7 @@ from noiselens.surface_waves.method.gather import Gather, Pairs
 from noiselens.surface_waves.method.least_squares import SlownessInversion
 from noiselens.surface_waves.method.local import Velocities
 from noiselens.surface_waves.method.mean_curve import MeanCurve
-from noiselens.surface_waves.method.spectra import dense_frequencies, flatten, occupied_band
+from noiselens.surface_waves.method.spectra import dense_frequencies, flatten
 from noiselens.surface_waves.settings import MeasureSettings
 
 DEFAULT_FREQUENCIES = 20
@@ -23,7 +23,10 @@ MARGIN = 1.3
 
 @dataclass(frozen=True)
 class Dispersion:
-    """`frequency_hz` are those of the results, and `dense_hz` those on which the curves were followed."""
+    """All that is measured of the surface waves.
+
+    `frequency_hz` are those of the results, and `dense_hz` those on which the curves were followed.
+    """
 
     pairs: Pairs
     frequency_hz: np.ndarray
@@ -57,7 +60,7 @@ class Dispersion:
 def measure_waves(
     gather: Gather, band_hz: tuple[float, float] | None, settings: MeasureSettings
 ) -> Dispersion:
-    """`band_hz` is that of the correlations, if they state one."""
+    """Measure each wave that the gather holds. `band_hz` is that of the correlations, if they state one."""
     frequency_hz, dense_hz = _frequencies(gather, band_hz, settings)
     gather = flatten(gather)
     limits_m_s = settings.velocity_range_m_s or survey.find_velocity_range(gather, dense_hz)
@@ -75,7 +78,7 @@ def _frequencies(
     """The frequencies of the results, and the closely spaced ones on which curves are followed."""
     wanted = np.array(settings.frequencies_hz)
     if not len(wanted):
-        spaced = np.geomspace(*(band_hz or occupied_band(gather)), DEFAULT_FREQUENCIES)
+        spaced = np.geomspace(*(band_hz or gather.occupied_hz), DEFAULT_FREQUENCIES)
         wanted = np.unique([significant(value, 3) for value in spaced])
     low, high = band_hz or (1 / gather.lag_s[-1], 0.45 / gather.step_s)
     if not np.any((wanted > 0.999 * low) & (wanted < 1.001 * high)):

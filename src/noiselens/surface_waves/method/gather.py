@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from noiselens.base.numerics.arrays import Floats, Integers, Mask
+from noiselens.correlation.method.power import occupied_band_hz
 
 RAYLEIGH_COMPONENTS = ("ZZ", "RR", "ZR", "RZ")
 LONE_HORIZONTALS = ("EE", "NN")
@@ -59,6 +60,11 @@ class Gather:
     pairs: Pairs
     lag_s: Floats
     traces: dict[str, Floats]
+
+    @property
+    def occupied_hz(self) -> tuple[float, float]:
+        """The band in which these correlations are strong, for a file that states none."""
+        return occupied_band_hz(np.vstack([*self.traces.values()]), self.step_s)
 
     @property
     def step_s(self) -> float:

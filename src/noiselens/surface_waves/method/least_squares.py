@@ -57,12 +57,18 @@ class SlownessInversion:
         length_m: float | None = None,
         deviation: float | None = None,
     ) -> "SlownessInversion":
-        """By default the nodes are half a station spacing apart, and alike over one spacing."""
+        """Set up the inversion under an array.
+
+        By default the nodes are half a station spacing apart, and alike over one spacing.
+        """
         mesh = Mesh.under(pairs.xy_m[pairs.stations], step_m or pairs.spacing_m / 2, line)
         return cls(mesh, length_m or max(pairs.spacing_m, 2 * mesh.step_m), deviation)
 
     def solve(self, rays: sparse.csr_array, time_s: Floats, relative_error: Floats) -> SlownessMap:
-        """`rays` is G (path, node). Only the ratios between the paths' `relative_error` matter."""
+        """Invert travel times for the slowness at each node.
+
+        `rays` is G (path, node). Only the ratios between the paths' `relative_error` matter.
+        """
         length_m = rays.sum(axis=1)
         mean = float(np.median(time_s / length_m))
         design = mean * (rays @ self._basis) / relative_error[:, None]

@@ -6,15 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from noiselens.base.geometry import Grid, principal_axes
+from noiselens.base.geometry import Grid, forms_line, principal_axes
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.base.numerics.interpolation import linear_weights
-
-LINE_WIDTH = 0.15
-"""An array is a line if its rms width is less than this part of its rms length."""
-
-LINE_DETOUR = 1.35
-"""Or if the way from station to station is less than this many times its length: a line that bends."""
 
 MAX_LINE_NODES = 400
 MAX_MAP_NODES = 1600
@@ -46,15 +40,11 @@ class Mesh:
     @classmethod
     def under(cls, xy_m: Floats, step_m: float, line: bool | None = None) -> "Mesh":
         """Cover these stations with nodes `step_m` apart, or wider apart if they would be too many."""
-        centre, frame = xy_m.mean(axis=0), principal_axes(xy_m)
-        direction, spread = frame[0], (xy_m @ frame.T).std(axis=0)
+        centre, direction = xy_m.mean(axis=0), principal_axes(xy_m)[0]
         origin = centre + direction * ((xy_m - centre) @ direction).min()
         along = (xy_m - origin) @ direction
         order = along.argsort()
-        if line is None:
-            way_m = np.linalg.norm(np.diff(xy_m[order], axis=0), axis=1).sum()
-            line = spread[1] < LINE_WIDTH * spread[0] or way_m < LINE_DETOUR * np.ptp(along)
-        if line:
+        if forms_line(xy_m, may_bend=True) if line is None else line:
             distance = _even_axis(along, max(step_m, np.ptp(along) / (MAX_LINE_NODES - 1.001)))
             nodes = np.column_stack([np.interp(distance, along[order], column[order]) for column in xy_m.T])
             return cls((distance,), nodes, origin, direction)

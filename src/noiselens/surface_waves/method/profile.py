@@ -20,7 +20,10 @@ RESOLVED_WAVELENGTHS = 0.5
 
 @dataclass(frozen=True)
 class Inverted:
-    """`models_m_s` (model, depth) is the ensemble on the depth axis, best first."""
+    """The shear-velocity models that fit one location's curves.
+
+    `models_m_s` (model, depth) is the ensemble on the depth axis, best first.
+    """
 
     ensemble: Ensemble
     models_m_s: Floats

@@ -22,16 +22,6 @@ def dense_frequencies(low_hz: float, high_hz: float) -> Floats:
     return np.geomspace(low_hz, high_hz, count)
 
 
-def occupied_band(gather: Gather) -> tuple[float, float]:
-    """Where the mean spectrum is within 26 dB of its peak, and two periods or more fit in the lags."""
-    spectra = [np.abs(fft.rfft(traces)).mean(axis=0) for traces in gather.traces.values()]
-    bins_hz = fft.rfftfreq(len(gather.lag_s), gather.step_s)
-    amplitude = gaussian_filter1d(np.mean(spectra, axis=0), 1.5, mode="nearest")
-    strong_hz = bins_hz[amplitude >= 0.05 * amplitude.max()]
-    high = min(max(strong_hz[-1], bins_hz[1]), 0.8 * bins_hz[-1])
-    return float(min(max(strong_hz[0], 2 / gather.lag_s[-1]), high / 2)), float(high)
-
-
 def flatten(gather: Gather) -> Gather:
     """Divide every trace by the array's smoothed mean amplitude spectrum.
 

@@ -29,7 +29,10 @@ POSITIONS = ("x", "y", "elevation")
 
 @dataclass(frozen=True)
 class Inversion:
-    """`picks` and `predicted_s` cover every pick, and `solution` those that are `used`."""
+    """A finished inversion, with all that it started from.
+
+    `picks` and `predicted_s` cover every pick, and `solution` those that are `used`.
+    """
 
     picks: Picks
     used: Mask

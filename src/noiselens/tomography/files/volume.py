@@ -21,7 +21,7 @@ def volume_contents(
     checkerboards: tuple[Path, ...],
     characteristic: Path | None,
 ) -> Contents:
-    """The paths are the files of the appraisals."""
+    """All that tomography.nc holds. The paths are the files of the appraisals."""
     medium, grid = result.medium, result.start.grid
     notes, chosen = [], {}
     appraisal = _read(resolution)

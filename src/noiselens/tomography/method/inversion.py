@@ -34,7 +34,10 @@ MOST_TRIALS = 3
 
 @dataclass(frozen=True)
 class Solution:
-    """`weight` is each pick's robust weight, 0 to 1. The histories start with the starting model."""
+    """The inverted model, and how the fit went.
+
+    `weight` is each pick's robust weight, 0 to 1. The histories start with the starting model.
+    """
 
     velocity_m_s: Floats
     predicted_s: Floats

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.base.geometry import length_and_width_m, principal_axes
+from noiselens.base.geometry import forms_line, principal_axes
 from noiselens.base.numerics.arrays import Floats, Mask
-
-# Rays of a survey narrower than this share of its length hardly cross sideways.
-LINE_WIDTH = 0.05
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ class Frame:
         return bool(abs(np.sin(self.angle_rad)) > abs(np.cos(self.angle_rad)))
 
     def from_map(self, positions_m: Floats) -> Floats:
-        """(point, 3) as x, y, elevation to (3, point) as depth, y, x."""
+        """Turn positions (point, 3) as x, y and elevation into this frame's (3, point) as depth, y and x."""
         x, y, elevation = positions_m.T
         cos, sin = np.cos(self.angle_rad), np.sin(self.angle_rad)
         return np.array([self.datum_m - elevation, cos * y - sin * x, cos * x + sin * y])
@@ -82,15 +79,14 @@ class Frame:
 
 
 def nominal_error_s(time_s: Floats) -> float:
-    """For picks without errors: 1 % of the median time, which only sets the unit of damping."""
+    """The error of picks that have none: 1 % of the median time, which only sets the unit of damping."""
     return 0.01 * float(np.median(time_s[time_s > 0]))
 
 
 def choose_frame(picks: Picks, datum_m: float) -> Frame:
     """Recognise a line from the principal axes of the positions."""
     positions = np.unique(np.vstack([picks.source_m, picks.receiver_m])[:, :2], axis=0)
-    length_m, width_m = length_and_width_m(positions)
-    if width_m > LINE_WIDTH * length_m:
+    if not forms_line(positions):
         return Frame(datum_m)
     # The map coordinate that changes most must ascend along the line: it is the output's axis.
     east, north = principal_axes(positions)[0]

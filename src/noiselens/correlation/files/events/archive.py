@@ -22,7 +22,10 @@ from noiselens.recordings.method.spans import overlapping
 
 @dataclass(eq=False)
 class Channel:
-    """`pieces` are (path, kind, piece). Times are POSIX seconds."""
+    """One channel's recordings of earthquakes.
+
+    `pieces` are (path, kind, piece). Times are POSIX seconds.
+    """
 
     pieces: list[tuple[str, str, Piece]] = field(default_factory=list)
     epochs: list[Epoch] = field(default_factory=list)

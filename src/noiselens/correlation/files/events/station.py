@@ -24,7 +24,10 @@ SPECTRA_STATIONS = 8  # so many, spread over the array, give the power spectra
 
 @dataclass(frozen=True, eq=False)
 class Reader:
-    """`edges_hz` bound the bands of the power spectra."""
+    """Reads each station's earthquakes as spectra of ground motion.
+
+    `edges_hz` bound the bands of the power spectra.
+    """
 
     plan: Plan
     settings: EventSettings

@@ -22,8 +22,9 @@ LARGEST_SHIFT_S = 60.0  # between an event's P and the cut recording that is tak
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """`window_s` is the start and end (2, station), and `p_s` the earliest P, in seconds after `time_s`.
+    """One earthquake, and the window of it that each station contributes.
 
+    `window_s` is the start and end (2, station), and `p_s` the earliest P, in seconds after `time_s`.
     `offset_m` is the epicentre, east and north of the array's centre.
     """
 

@@ -28,7 +28,7 @@ class Windows:
     fills: bool
 
     def of(self, index: int) -> np.ndarray:
-        """One station's (letter, event, bin)."""
+        """One station's spectra (letter, event, bin), with missing events filled in if that is asked for."""
         spectra = self.blocks[self.rows[index]]
         if self.fills and not spectra.any(axis=-1).all() and (sides := flanking(self.stations, index)):
             spectra = fill(

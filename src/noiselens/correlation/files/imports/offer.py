@@ -15,10 +15,11 @@ COMPONENTS = tuple(dict.fromkeys(a + b for letters in ("ZEN", "ZRT") for a in le
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """`source`, `receiver` and `component` have one entry a trace, and index `names` and `components`.
+    """The traces that another tool's files hold, before they are put in our order.
 
-    `read` takes ascending trace numbers and returns (stack, trace, lag), with the lags centred on
-    zero. The first stack is the whole; two halves follow where `windows` (half, trace) is known.
+    `source`, `receiver` and `component` have one entry a trace, and index `names` and `components`. `read`
+    takes ascending trace numbers and returns (stack, trace, lag), with the lags centred on zero. The first
+    stack is the whole; two halves follow where `windows` (half, trace) is known.
     """
 
     names: Sequence[str]

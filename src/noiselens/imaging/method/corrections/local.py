@@ -12,7 +12,10 @@ POWER_ITERATIONS = 12
 
 
 def local(scene: Scene, law: Law, shrink: float = 1.0) -> list[Law]:
-    """At output, then input: each window's first singular vector (Touma et al. 2023, eqs. 31-36)."""
+    """Fit a correction for each window of the image.
+
+    At output, then input: each window's first singular vector (Touma et al. 2023, eqs. 31-36).
+    """
     plane = scene.plane
     windows, blend = _windows(plane.grid, plane.window_m * shrink)
     for side in (OUTPUT, INPUT):
@@ -22,7 +25,9 @@ def local(scene: Scene, law: Law, shrink: float = 1.0) -> list[Law]:
 
 
 def first_singular_vectors(distortion: np.ndarray, windows: np.ndarray) -> np.ndarray:
-    """Of each window (window, point) on (point, wave). The iteration starts from a flat wavefront."""
+    """The wavefront that each window's points share, from windows (window, point) and wavefronts (point,
+    wave). The iteration starts from a flat one.
+    """
     distortion = distortion / (np.abs(distortion).max() or 1)
     adjoint = distortion.conj().T
     fronts = np.ones((len(windows), distortion.shape[1]), np.complex64)

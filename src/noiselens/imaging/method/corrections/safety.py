@@ -27,7 +27,9 @@ class Support(NamedTuple):
     objection: str = ""
 
     def and_(self, value: float, least: float, enough: float, objection: str) -> "Support":
-        """With one more test, which bears nothing up to `least` and all from `enough`."""
+        """The support after one more test, whose `value` bears none of the law up to `least` and all from
+        `enough`.
+        """
         if self.objection or value <= least:
             return Support(0.0, self.objection or objection)
         return Support(min(self.share, (value - least) / (enough - least)))
@@ -44,7 +46,10 @@ GUIDES = 4
 
 
 def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> Support:
-    """At one echo time, surface waves lie at particular station offsets, and an echo from below at all."""
+    """Whether delays that were fitted on near pairs also help far ones, and the other way round.
+
+    At one echo time, surface waves lie at particular station offsets, and an echo from below at all.
+    """
     shares = _pair_shares(plane, law)
     # Half of a small array's pairs are too few to fit on. But an echo that nearly all pairs agree on is real.
     if _agreement(shares[0]) > max(0.35, 2 / np.sqrt(len(shares[0]))):

@@ -42,13 +42,16 @@ class Piece(NamedTuple):
 
     @property
     def code(self) -> str:
-        """LOC.CHA"""
+        """The location and channel codes, as LOC.CHA."""
         return ".".join(self.channel.rsplit(".", 2)[1:])
 
 
 @dataclass
 class Scan:
-    """`kind` names the reader. `site` is (longitude, latitude, elevation) where the header has it."""
+    """What the headers of one waveform file say.
+
+    `kind` names the reader. `site` is (longitude, latitude, elevation) where the header has it.
+    """
 
     kind: str = ""
     pieces: list[Piece] = field(default_factory=list)
