@@ -32,7 +32,7 @@ from noiselens.imaging.method.focusing import focus_depth
 from noiselens.imaging.method.scene import Plane
 from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
-from noiselens.imaging.settings.scales import check_lengths
+from noiselens.imaging.settings.limits import check_lengths
 from noiselens.medium.method.propagator import Medium
 from noiselens.medium.settings import VelocitySettings
 from noiselens.report import publication
@@ -62,7 +62,7 @@ def prepare_spectra(
     image, velocity = _image({"depths_m": [1], **options}), _velocity(layers, datum_m)
     stacks = as_file(_checked(correlations))
     if band_hz := image.band_hz or read_layout(stacks).band_hz:
-        check_lengths(part_of(image, SpectraSettings), velocity.layers, band_hz[1])
+        check_lengths(image.x_m, image.y_m, velocity.layers, band_hz[1])
     spectra = in_memory.prepare(stacks, image, velocity)
     return spectra.assign_attrs(statics_by_default=int(options.get("statics") is None))
 
@@ -76,7 +76,7 @@ def redatum(
     header, depth_m = in_memory.final_header(spectra), image.depths_m[0]
     medium = Medium(layers_above(_velocity(layers).layers, depth_m), header.datum_m)
     try:
-        check_lengths(image, _velocity(layers).layers, header.band.high_hz, [depth_m])
+        check_lengths(image.x_m, image.y_m, _velocity(layers).layers, header.band.high_hz, [depth_m])
     except UserError as error:  # one of many depths may rightly be that shallow
         log.warning(error)
     weighted = partial(in_memory.responses, spectra, weighted=True) if in_memory.WEIGHTED in spectra else None

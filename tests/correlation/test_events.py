@@ -5,7 +5,7 @@ from scipy.signal import welch
 
 from noiselens.base.geometry import Stations
 from noiselens.correlation.method import mdd
-from noiselens.correlation.method.convergence import convergence
+from noiselens.correlation.method.event_stacks import convergence
 from noiselens.correlation.method.events import Correlator, flanking, level
 from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.power import band_edges_hz, power_density

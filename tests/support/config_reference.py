@@ -2,9 +2,10 @@
 
 import yaml
 
-from noiselens.base.keys.read import adapter
+from noiselens.base.keys.declare import Keys
+from noiselens.base.keys.read import adapter, descriptions
 from noiselens.layout import EXAMPLES, ROOT
-from noiselens.pipeline.config import WholeConfig
+from noiselens.pipeline.config import SECTIONS, ReportSettings, WholeConfig
 
 HEAD = """# Config
 
@@ -30,10 +31,20 @@ None of the papers' examples has been run on its original recordings.
 TABLE = "\n| Key | Meaning |\n|---|---|\n"
 
 
+def with_subclasses(kind):
+    return {kind}.union(*map(with_subclasses, kind.__subclasses__()))
+
+
 def inlined_schema():
     """With each reference replaced by what it names. The descriptions give the defaults."""
     whole = adapter(WholeConfig).json_schema()
     named = whole.pop("$defs")
+    for section in with_subclasses(Keys):
+        own = whole if section is WholeConfig else named.get(section.__name__)
+        for name, text in descriptions(section).items() if own else ():
+            own["properties"][name]["description"] = text
+    for name, section in (SECTIONS | {"report": ReportSettings}).items():
+        whole["properties"][name]["description"] = section.__doc__
 
     def inline(node):
         if isinstance(node, list):

@@ -10,8 +10,7 @@ from noiselens.base.numerics.arrays import Floats
 from noiselens.tomography.files.picks import AXES, COLUMNS
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.ground import Ground, Water
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.survey import Frame, Picks
 
 

@@ -7,8 +7,7 @@ from first_arrivals import LinearMedium, MarineTrough, all_pairs
 from noiselens.tomography.method import eikonal
 from noiselens.tomography.method.forward import follow, sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.ground import Ground, Water
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.survey import Frame, Picks
 
 GRID = NodeGrid(np.linspace(0, 24e3, 13), np.linspace(-6e3, 26e3, 9), np.linspace(-2e3, 62e3, 17))

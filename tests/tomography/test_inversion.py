@@ -8,9 +8,8 @@ from scipy import sparse
 from noiselens.errors import UserError
 from noiselens.tomography.method import products, resolution
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.inversion import invert
-from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.normal_equations import penalty_matrix
 from noiselens.tomography.method.start import GridSize, Unit, from_units, starting_medium
 from noiselens.tomography.method.survey import Frame

@@ -3,7 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 additionalProperties: false
 description: A noiselens config. Each section that is present turns its output on.
 properties:
-  output: {description: The folder for the results., minLength: 1, type: string}
+  output: {minLength: 1, type: string, description: The folder for the results.}
   stations:
     anyOf:
     - {minLength: 1, type: string}
@@ -15,21 +15,21 @@ properties:
       description: Responses from continuous recordings of ambient noise.
       properties:
         components:
-          description: Pairs of E, N, Z or of R, T, Z, the source's letter first. The first says whether the vertical
-            or the horizontals are imaged.
           items:
             enum: [EE, EN, EZ, NE, NN, NZ, ZE, ZN, ZZ, RR, RT, RZ, TR, TT, TZ, ZR, ZT]
             type: string
           minItems: 1
           type: array
+          description: Pairs of E, N, Z or of R, T, Z, the source's letter first. The first says whether the vertical
+            or the horizontals are imaged.
         band_hz:
-          description: The band that is whitened and kept.
           items: {exclusiveMinimum: 0, type: number}
           maxItems: 2
           minItems: 2
           type: array
-        max_lag_s: {description: The longest lag. It must exceed the two-way time to the deepest depth., exclusiveMinimum: 0,
-          type: number}
+          description: The band that is whitened and kept.
+        max_lag_s: {exclusiveMinimum: 0, type: number, description: The longest lag. It must exceed the two-way
+            time to the deepest depth.}
         waveforms:
           anyOf:
           - {minLength: 1, type: string}
@@ -41,14 +41,14 @@ properties:
           anyOf:
           - additionalProperties: false
             properties:
-              service: {description: 'A data centre as ObsPy names it, or a base URL.', type: string}
-              network: {description: Network codes; commas and wildcards as in FDSN requests., type: string}
-              start: {description: 'The first UTC day, as YYYY-MM-DD.', type: string}
-              end: {description: 'The last UTC day, included.', type: string}
-              station: {description: 'Station codes. Default: all.', type: string}
-              location: {description: 'Location codes. Default: all.', type: string}
-              channel: {description: 'Channel codes. Default: all seismometers and geophones.', type: string}
-              attempts: {description: 'Tries for each request. Default: 5.', minimum: 1, type: integer}
+              service: {type: string, description: 'A data centre as ObsPy names it, or a base URL.'}
+              network: {type: string, description: Network codes; commas and wildcards as in FDSN requests.}
+              start: {type: string, description: 'The first UTC day, as YYYY-MM-DD.'}
+              end: {type: string, description: 'The last UTC day, included.'}
+              station: {type: string, description: 'Station codes. Default: all.'}
+              location: {type: string, description: 'Location codes. Default: all.'}
+              channel: {type: string, description: 'Channel codes. Default: all seismometers and geophones.'}
+              attempts: {minimum: 1, type: integer, description: 'Tries for each request. Default: `5`.'}
             required: [service, network, start, end]
             type: object
           - {type: 'null'}
@@ -80,33 +80,33 @@ properties:
             or RESP file supplies responses and orientations; if it holds one response, that serves the whole array.
             Default: `auto`.'
         normalisation:
-          description: 'In time: `none`, `clip`, `one_bit` or `running_mean`. Default: `none`.'
           enum: [none, clip, one_bit, one-bit, onebit, running_mean, running-mean]
           type: string
-        clip_sigma: {description: 'Level for `clip`, in robust standard deviations. Default: 3.', exclusiveMinimum: 0,
-          type: number}
+          description: 'In time: `none`, `clip`, `one_bit` or `running_mean`. Default: `none`.'
+        clip_sigma: {exclusiveMinimum: 0, type: number, description: 'Level for `clip`, in robust standard deviations.
+            Default: `3.0`.'}
         running_mean_s:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'Width for `running_mean`. Default: half the longest period.'
-        whiten: {description: 'Flatten each window''s spectrum. Default: true.', type: boolean}
+        whiten: {type: boolean, description: 'Flatten each window''s spectrum. Default: `true`.'}
         whiten_smoothing_hz:
           anyOf:
           - {minimum: 0, type: number}
           - {type: 'null'}
           description: 'Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: one over
             twice `max_lag_s`.'
-        max_gap_fraction: {description: 'A window with more than this missing is rejected. Default: 0.1.', maximum: 0.9,
-          minimum: 0, type: number}
-        max_rms_ratio: {description: 'A window this much louder in the band than the day''s median is rejected.
-            Default: 10.', exclusiveMinimum: 1, type: number}
+        max_gap_fraction: {maximum: 0.9, minimum: 0, type: number, description: 'A window with more than this missing
+            is rejected. Default: `0.1`.'}
+        max_rms_ratio: {exclusiveMinimum: 1, type: number, description: 'A window this much louder in the band than
+            the day''s median is rejected. Default: `10.0`.'}
         stack:
-          description: '`linear`, `phase_weighted` or `robust`. Default: `linear`.'
           enum: [linear, phase_weighted, phase-weighted, pws, robust]
           type: string
-        keep_daily: {description: 'Keep `daily/`. Without it, a day added later has all days processed again. Default:
-            true.', type: boolean}
+          description: '`linear`, `phase_weighted` or `robust`. Default: `linear`.'
+        keep_daily: {type: boolean, description: 'Keep `daily/`. Without it, a day added later has all days processed
+            again. Default: `true`.'}
       required: [components, band_hz, max_lag_s]
       type: object
     - {type: 'null'}
@@ -124,30 +124,28 @@ properties:
             type: array
           description: A glob, a folder, or a list of them, with continuous or already cut recordings.
         components:
-          description: Pairs of E, N, Z or of R, T, Z, the source's letter first. The first says whether the vertical
-            or the horizontals are imaged.
           items:
             enum: [EE, EN, EZ, NE, NN, NZ, ZE, ZN, ZZ, RR, RT, RZ, TR, TT, TZ, ZR, ZT]
             type: string
           minItems: 1
           type: array
+          description: As `noise.components`.
         band_hz:
-          description: The band that is kept.
           items: {exclusiveMinimum: 0, type: number}
           maxItems: 2
           minItems: 2
           type: array
-        max_lag_s: {description: The longest lag. It must exceed the two-way time to the deepest depth., exclusiveMinimum: 0,
-          type: number}
+          description: The band that is kept.
+        max_lag_s: {exclusiveMinimum: 0, type: number, description: As `noise.max_lag_s`.}
         method:
-          description: '`correlation`, `coherence`, or `mdd` for multidimensional deconvolution. Default: `correlation`.'
           enum: [correlation, coherence, mdd]
           type: string
+          description: '`correlation`, `coherence`, or `mdd` for multidimensional deconvolution. Default: `correlation`.'
         window:
-          description: '`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit. Default:
-            `coda`.'
           enum: [coda, p]
           type: string
+          description: '`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit. Default:
+            `coda`.'
         catalogue:
           anyOf:
           - {minLength: 1, type: string}
@@ -182,8 +180,8 @@ properties:
           - items:
               additionalProperties: false
               properties:
-                top_m: {description: Depth of the layer's top below the datum., type: number}
-                velocity_m_s: {description: The layer's wave speed., exclusiveMinimum: 0, type: number}
+                top_m: {type: number, description: Depth of the layer's top below the datum.}
+                velocity_m_s: {exclusiveMinimum: 0, type: number, description: The layer's wave speed.}
               required: [top_m, velocity_m_s]
               type: object
             minItems: 1
@@ -191,8 +189,8 @@ properties:
           - {type: 'null'}
           description: 'For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`,
             else `ak135`.'
-        vp_vs: {description: 'P speed over S speed, for layers and for S times from P picks. Default: 1.73.', exclusiveMinimum: 1,
-          type: number}
+        vp_vs: {exclusiveMinimum: 1, type: number, description: 'P speed over S speed, for layers and for S times
+            from P picks. Default: `1.73`.'}
         window_s:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
@@ -217,23 +215,20 @@ properties:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
-          description: 'Sampling rate of the correlations. Default: a round rate of four times the band''s top.'
+          description: As `noise.rate_hz`.
         channels:
           anyOf:
           - {type: string}
           - items: {type: string}
             minItems: 1
             type: array
-          description: 'Patterns such as `BH?` or `00.HH?`, best first. Default: the sensor with most data each
-            day.'
+          description: As `noise.channels`.
         response:
           anyOf:
           - enum: [auto, none]
             type: string
           - {minLength: 1, type: string}
-          description: '`auto` removes the responses in `stations` if it has any, and `none` removes none. A StationXML
-            or RESP file supplies responses and orientations; if it holds one response, that serves the whole array.
-            Default: `auto`.'
+          description: 'As `noise.response`. Default: `auto`.'
         normalisation:
           anyOf:
           - enum: [energy, maximum, one_bit, one-bit, onebit, none]
@@ -250,25 +245,24 @@ properties:
           anyOf:
           - {minimum: 0, type: number}
           - {type: 'null'}
-          description: 'Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: one over
-            twice `max_lag_s`.'
+          description: As `noise.whiten_smoothing_hz`.
         fill_missing:
           anyOf:
           - {type: boolean}
           - {type: 'null'}
           description: 'Interpolate a missing trace from the stations to either side. Default: true for `coda`,
             false for `p`.'
-        stabilisation: {description: 'For `coherence`: added to the product of two amplitude spectra, as a share
-            of its peak. Default: 0.01.', exclusiveMinimum: 0, type: number}
+        stabilisation: {exclusiveMinimum: 0, type: number, description: 'For `coherence`: added to the product of
+            two amplitude spectra, as a share of its peak. Default: `0.01`.'}
         mdd:
           additionalProperties: false
           properties:
             solver:
-              description: '`svd` truncates the singular values; `damped` is damped least squares. Default: `svd`.'
               enum: [svd, damped]
               type: string
-            threshold: {description: 'Singular values under this share of each frequency''s largest are dropped
-                or damped. Default: 0.1.', exclusiveMaximum: 1, exclusiveMinimum: 0, type: number}
+              description: '`svd` truncates the singular values; `damped` is damped least squares. Default: `svd`.'
+            threshold: {exclusiveMaximum: 1, exclusiveMinimum: 0, type: number, description: 'Singular values under
+                this share of each frequency''s largest are dropped or damped. Default: `0.1`.'}
             velocity_m_s:
               anyOf:
               - {minimum: 20, type: number}
@@ -294,13 +288,13 @@ properties:
             type: array
           description: A correlations.nc, SAC pairs, or a NoisePy or MSNoise folder of stacks.
         components:
-          description: 'The components to take; the first says whether the vertical or the horizontals are imaged.
-            Default: all.'
           items:
             enum: [EE, EN, EZ, NE, NN, NZ, ZE, ZN, ZZ, RR, RT, RZ, TR, TT, TZ, ZR, ZT]
             type: string
           minItems: 1
           type: array
+          description: 'The components to take; the first says whether the vertical or the horizontals are imaged.
+            Default: all.'
         band_hz:
           anyOf:
           - items: {exclusiveMinimum: 0, type: number}
@@ -323,8 +317,8 @@ properties:
     - additionalProperties: false
       description: A velocity model from first-arrival picks, `tomography.nc`.
       properties:
-        min_resolution: {description: 'A node is `resolved` where the resolution diagonal around it averages this.
-            Default: 0.05.', maximum: 1, minimum: 0, type: number}
+        min_resolution: {maximum: 1, minimum: 0, type: number, description: 'A node is `resolved` where the resolution
+            diagonal around it averages this. Default: `0.05`.'}
         basement_velocity_m_s:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
@@ -332,36 +326,36 @@ properties:
           description: 'The speed that marks the basement. Default: midway between the slow and the fast sampled
             ground.'
         sections:
-          description: 'Vertical sections for the report. Default: the line, or the best sampled row and column.'
           items:
             additionalProperties: false
             properties:
               from_m:
+                items: {type: number}
+                maxItems: 2
+                minItems: 2
+                type: array
                 description: The start as x and y.
-                items: {type: number}
-                maxItems: 2
-                minItems: 2
-                type: array
               to_m:
-                description: The end as x and y.
                 items: {type: number}
                 maxItems: 2
                 minItems: 2
                 type: array
+                description: The end as x and y.
             required: [from_m, to_m]
             type: object
           type: array
-        picks: {description: 'A pick table, or a `.sgt` file of pyGIMLi.', minLength: 1, type: string}
+          description: 'Vertical sections for the report. Default: the line, or the best sampled row and column.'
+        picks: {minLength: 1, type: string, description: 'A pick table, or a `.sgt` file of pyGIMLi.'}
         error_s:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'The error of picks that have none, and of quality class 0. Default: 1 % of the median time.'
         quality_errors_s:
-          description: 'The errors of quality classes 0, 1 and so on; later classes are not used. Default: `error_s`
-            times 1, 2, 4 and 8.'
           items: {exclusiveMinimum: 0, type: number}
           type: array
+          description: 'The errors of quality classes 0, 1 and so on; later classes are not used. Default: `error_s`
+            times 1, 2, 4 and 8.'
         max_offset_m:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
@@ -382,8 +376,8 @@ properties:
           anyOf:
           - additionalProperties: false
             properties:
-              velocity_m_s: {description: 'The speed of sound. Default: 1500.', exclusiveMinimum: 0, type: number}
-              level_m: {description: 'The elevation of the water''s surface. Default: 0.', type: number}
+              velocity_m_s: {exclusiveMinimum: 0, type: number, description: 'The speed of sound. Default: `1500.0`.'}
+              level_m: {type: number, description: 'The elevation of the water''s surface. Default: `0.0`.'}
             type: object
           - {type: 'null'}
           description: 'Water over the sea floor; `water: {}` is the sea. Default: none.'
@@ -405,12 +399,10 @@ properties:
           description: 'The grid reaches this depth below the datum. Default: 1.3 times the deepest ray of the 1-D
             model.'
         start:
-          description: 'Layers of the starting model, from the top down. Default: the 1-D model that fits the picks
-            best.'
           items:
             additionalProperties: false
             properties:
-              velocity_m_s: {description: The speed at the layer's top., exclusiveMinimum: 0, type: number}
+              velocity_m_s: {exclusiveMinimum: 0, type: number, description: The speed at the layer's top.}
               top_m:
                 anyOf:
                 - {type: number}
@@ -430,32 +422,33 @@ properties:
             required: [velocity_m_s]
             type: object
           type: array
+          description: 'Layers of the starting model, from the top down. Default: the 1-D model that fits the picks
+            best.'
         damping:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'Weight of the model''s size and roughness against the misfit. Default: the likeliest, given
             the picks.'
-        smoothing_nodes: {description: 'The distance, in nodes, within which roughness costs more than size; 0 is
-            pure damping. Default: 20.', minimum: 0, type: number}
-        iterations: {description: 'The most iterations; it stops sooner once converged. Default: 30.', minimum: 1,
-          type: integer}
-        max_step_percent: {description: 'The largest relative change of a node in one iteration. Default: 25.',
-          exclusiveMinimum: 0, type: number}
+        smoothing_nodes: {minimum: 0, type: number, description: 'The distance, in nodes, within which roughness
+            costs more than size; 0 is pure damping. Default: `20.0`.'}
+        iterations: {minimum: 1, type: integer, description: 'The most iterations; it stops sooner once converged.
+            Default: `30`.'}
+        max_step_percent: {exclusiveMinimum: 0, type: number, description: 'The largest relative change of a node
+            in one iteration. Default: `25.0`.'}
         max_step_m_s:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'The same as a speed. Default: no limit.'
-        min_dws: {description: 'Nodes farther than two nodes from this much ray length, in node spacings, are held
-            fixed. Default: 1.', minimum: 0, type: number}
+        min_dws: {minimum: 0, type: number, description: 'Nodes farther than two nodes from this much ray length,
+            in node spacings, are held fixed. Default: `1.0`.'}
         trade_off:
-          description: 'Multiples of the damping for the trade-off curve; `[]` for none. Default: [0.25, 0.5, 2,
-            4].'
           items: {exclusiveMinimum: 0, type: number}
           type: array
+          description: 'Multiples of the damping for the trade-off curve; `[]` for none. Default: `[0.25, 0.5, 2.0,
+            4.0]`.'
         checkerboards:
-          description: 'Checkerboard tests; `[]` for none. Default: one, with the defaults below.'
           items:
             additionalProperties: false
             properties:
@@ -468,8 +461,8 @@ properties:
                 - {type: 'null'}
                 description: 'A block''s size in x, y and depth. Default: a sixth of the longest offset, and half
                   as deep.'
-              amplitude_percent: {description: 'The blocks'' anomaly. Default: 5.', exclusiveMinimum: 0, maximum: 50,
-                type: number}
+              amplitude_percent: {exclusiveMinimum: 0, maximum: 50, type: number, description: 'The blocks'' anomaly.
+                  Default: `5.0`.'}
               top_m:
                 anyOf:
                 - {type: number}
@@ -477,8 +470,9 @@ properties:
                 description: 'Place one tier of blocks under this depth, to show leakage. Default: fill the grid.'
             type: object
           type: array
-        characteristic_model: {description: 'Test the recovery of anomalies like those found, but in other places.
-            Default: true.', type: boolean}
+          description: 'Checkerboard tests; `[]` for none. Default: one, with the defaults below.'
+        characteristic_model: {type: boolean, description: 'Test the recovery of anomalies like those found, but
+            in other places. Default: `true`.'}
       required: [picks]
       type: object
     - {type: 'null'}
@@ -510,20 +504,20 @@ properties:
             type: array
           - {type: 'null'}
           description: 'Limits on phase and group velocity. Default: half to twice what a wide search resolves.'
-        min_amplitude: {description: 'The least height of a pair''s stacked envelopes for a group velocity. Default:
-            0.5.', exclusiveMaximum: 1, minimum: 0, type: number}
-        min_wavelengths: {description: 'The least distance, in wavelengths, for group and three-station measurements.
-            Default: 1.', exclusiveMinimum: 0, type: number}
+        min_amplitude: {exclusiveMaximum: 1, minimum: 0, type: number, description: 'The least height of a pair''s
+            stacked envelopes for a group velocity. Default: `0.5`.'}
+        min_wavelengths: {exclusiveMinimum: 0, type: number, description: 'The least distance, in wavelengths, for
+            group and three-station measurements. Default: `1.0`.'}
         min_segment_hz:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'The least span of an unbroken group curve. Default: a quarter of its lowest frequency.'
         geometry:
-          description: 'Local velocities along a `line` or as a `map`; `auto` goes by the array''s shape. Default:
-            `auto`.'
           enum: [auto, line, map]
           type: string
+          description: 'Local velocities along a `line` or as a `map`; `auto` goes by the array''s shape. Default:
+            `auto`.'
         step_m:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
@@ -540,8 +534,8 @@ properties:
           - {exclusiveMinimum: 0, maximum: 1, type: number}
           - {type: 'null'}
           description: 'Expected relative rms of local slowness; less damps more. Default: fitted to the data.'
-        max_pairs: {description: 'Of more pairs than this, the nearest and a random sample are used. Default: 6000.',
-          minimum: 10, type: integer}
+        max_pairs: {minimum: 10, type: integer, description: 'Of more pairs than this, the nearest and a random
+            sample are used. Default: `6000`.'}
         shear:
           anyOf:
           - {const: none, type: string}
@@ -549,28 +543,29 @@ properties:
             description: The search for layered models. Its default size is Hillers and Campillo's.
             properties:
               curves:
-                description: 'The curves that are fitted together. Default: Rayleigh phase, or else Love phase.'
                 items:
                   enum: [rayleigh_phase, rayleigh_group, love_phase, love_group]
                   type: string
                 minItems: 1
                 type: array
-              layers: {description: 'Layers above the half-space. Default: 4.', maximum: 12, minimum: 1, type: integer}
-              models: {description: 'Models tried at each location. Default: 2500.', minimum: 50, type: integer}
+                description: 'The curves that are fitted together. Default: Rayleigh phase, or else Love phase.'
+              layers: {maximum: 12, minimum: 1, type: integer, description: 'Layers above the half-space. Default:
+                  `4`.'}
+              models: {minimum: 50, type: integer, description: 'Models tried at each location. Default: `2500`.'}
               keep:
                 anyOf:
                 - {minimum: 2, type: integer}
                 - {type: 'null'}
                 description: 'The best models, which give the mean and the spread. Default: a fifth of `models`.'
               vp_vs:
-                description: 'Limits on the ratio of P to S velocity. Default: [1.6, 2.2].'
                 items: {exclusiveMinimum: 0, type: number}
                 maxItems: 2
                 minItems: 2
                 type: array
-              max_locations: {description: 'The most locations that are inverted; nodes between are interpolated.
-                  Default: 30.', minimum: 4, type: integer}
-              jobs: {description: 'Parallel jobs that share the locations. Default: 4.', minimum: 1, type: integer}
+                description: 'Limits on the ratio of P to S velocity. Default: `[1.6, 2.2]`.'
+              max_locations: {minimum: 4, type: integer, description: 'The most locations that are inverted; nodes
+                  between are interpolated. Default: `30`.'}
+              jobs: {minimum: 1, type: integer, description: 'Parallel jobs that share the locations. Default: `4`.'}
             type: object
           description: 'The inversion for shear velocity, or `none`. Default: on.'
       type: object
@@ -582,17 +577,17 @@ properties:
       description: The model through which waves are focused.
       properties:
         layers:
-          description: Flat layers from the top down, for the wave type that is imaged. Optional with `model`, under
-            which they take over.
           items:
             additionalProperties: false
             properties:
-              top_m: {description: Depth of the layer's top below the datum., type: number}
-              velocity_m_s: {description: The layer's wave speed., exclusiveMinimum: 0, type: number}
+              top_m: {type: number, description: Depth of the layer's top below the datum.}
+              velocity_m_s: {exclusiveMinimum: 0, type: number, description: The layer's wave speed.}
             required: [top_m, velocity_m_s]
             type: object
           minItems: 1
           type: array
+          description: Flat layers from the top down, for the wave type that is imaged. Optional with `model`, under
+            which they take over.
         datum_m:
           anyOf:
           - {type: number}
@@ -612,8 +607,8 @@ properties:
           - {type: 'null'}
           description: 'A 3-D model; `tomography`, `dispersion`, or a NetCDF file with `velocity(depth, y, x)`.
             Default: none.'
-        model_ratio: {description: 'The 3-D model''s speeds are divided by this: 1.73 turns P into S. Default: 1.',
-          exclusiveMinimum: 0, type: number}
+        model_ratio: {exclusiveMinimum: 0, type: number, description: 'The 3-D model''s speeds are divided by this:
+            1.73 turns P into S. Default: `1.0`.'}
       type: object
     - {type: 'null'}
     description: The model through which waves are focused.
@@ -638,11 +633,11 @@ properties:
           description: 'The band that is stacked. Default: that of the correlations, or where their spectrum is
             strong.'
         sides:
+          enum: [auto, both, forward, backward]
+          type: string
           description: 'Which lags to use: those of waves that travel `forward` to greater distance along the line,
             `backward`, or `both`. `auto` takes one side where its first breaks have over four times the other''s
             energy. Default: `auto`.'
-          enum: [auto, both, forward, backward]
-          type: string
         spiking:
           anyOf:
           - {type: boolean}
@@ -660,12 +655,12 @@ properties:
           description: 'Midpoints farther from the line are left out. Default: the Fresnel radius at half the longest
             lag.'
         moveout:
-          description: 'Velocities of the stack: semblance `picks` near the model, or the `model` itself. Default:
-            `picks`.'
           enum: [picks, model]
           type: string
-        max_stretch: {description: 'Samples that moveout stretches by more than this share are muted. Default: 0.3.',
-          exclusiveMinimum: 0, type: number}
+          description: 'Velocities of the stack: semblance `picks` near the model, or the `model` itself. Default:
+            `picks`.'
+        max_stretch: {exclusiveMinimum: 0, type: number, description: 'Samples that moveout stretches by more than
+            this share are muted. Default: `0.3`.'}
         multiple_period_s:
           anyOf:
           - enum: [auto, none]
@@ -673,8 +668,8 @@ properties:
           - {exclusiveMinimum: 0, type: number}
           description: 'Period of the multiples that predictive deconvolution removes, or `none`. `auto` is the
             two-way time of the top layer in `velocity`, if the stack rings at it. Default: `auto`.'
-        max_dip_deg: {description: 'Half-angle of the migration''s aperture, whose outer fifth is tapered. Default:
-            60.', exclusiveMinimum: 0, maximum: 90, type: number}
+        max_dip_deg: {exclusiveMinimum: 0, maximum: 90, type: number, description: 'Half-angle of the migration''s
+            aperture, whose outer fifth is tapered. Default: `60.0`.'}
         smoothing_m:
           anyOf:
           - enum: [auto, none]
@@ -682,7 +677,7 @@ properties:
           - {exclusiveMinimum: 0, type: number}
           description: 'The lateral wavelength that smoothing halves, or `none`. `auto` goes by generalised cross-validation.
             Default: `auto`.'
-        min_fold: {description: 'Midpoints with fewer traces are masked. Default: 6.', minimum: 1, type: integer}
+        min_fold: {minimum: 1, type: integer, description: 'Midpoints with fewer traces are masked. Default: `6`.'}
         component:
           anyOf:
           - enum: [ZZ, RR, TT, EE, NN]
@@ -696,10 +691,10 @@ properties:
             - items: {type: string}
               minItems: 1
               type: array
+          type: object
           description: 'Each line''s name, with its stations as names or patterns such as `TN*`. Default: one line
             of all stations.'
-          type: object
-        segy: {description: 'Write the stack and the migrated section as SEG-Y too. Default: true.', type: boolean}
+        segy: {type: boolean, description: 'Write the stack and the migrated section as SEG-Y too. Default: `true`.'}
       type: object
     - {type: 'null'}
     description: Reflection sections under lines of stations, `section.nc`.
@@ -723,8 +718,8 @@ properties:
           - {exclusiveMinimum: 0, type: number}
           - {type: 'null'}
           description: 'Side of the windows of the `local` step. Default: nine resolution cells.'
-        false_alarm_rate: {description: 'The chance that a voxel of pure noise is `trusted`. Default: 0.0001.',
-          exclusiveMaximum: 1, exclusiveMinimum: 0, type: number}
+        false_alarm_rate: {exclusiveMaximum: 1, exclusiveMinimum: 0, type: number, description: 'The chance that
+            a voxel of pure noise is `trusted`. Default: `0.0001`.'}
         x_m:
           anyOf:
           - additionalProperties: false
@@ -768,13 +763,13 @@ properties:
           - {type: 'null'}
           description: 'Lags before distance over this speed are muted, or `none`. Default: 0.9 times the top layer''s
             speed, or with `statics: auto` the direct wave''s if that is slower.'
-        taper_band: {description: 'Weigh the band with a Hann window. Default: true.', type: boolean}
-        near_diagonal_mask: {description: 'Fade out pairs closer than a wavelength. Default: false.', type: boolean}
+        taper_band: {type: boolean, description: 'Weigh the band with a Hann window. Default: `true`.'}
+        near_diagonal_mask: {type: boolean, description: 'Fade out pairs closer than a wavelength. Default: `false`.'}
         component:
-          description: 'One that the stacks hold or can be turned to. If the first stored component is horizontal,
-            `auto` is TT, or else the sum of EE and NN; otherwise it is that first one. Default: `auto`.'
           enum: [auto, EE, EN, EZ, NE, NN, NZ, ZE, ZN, ZZ, RR, RT, RZ, TR, TT, TZ, ZR, ZT]
           type: string
+          description: 'One that the stacks hold or can be turned to. If the first stored component is horizontal,
+            `auto` is TT, or else the sum of EE and NN; otherwise it is that first one. Default: `auto`.'
         depths_m:
           anyOf:
           - additionalProperties: false
@@ -817,11 +812,11 @@ properties:
             `auto` and `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with `correction:
             none`.'
         propagator:
-          description: '`phase_shift` through the layers, or the `homogeneous` Green''s function. Default: `phase_shift`.'
           enum: [phase_shift, homogeneous]
           type: string
-        keep_focused: {description: 'Keep `focused/`. Without it, a new correction redatums again. Default: true.',
-          type: boolean}
+          description: '`phase_shift` through the layers, or the `homogeneous` Green''s function. Default: `phase_shift`.'
+        keep_focused: {type: boolean, description: 'Keep `focused/`. Without it, a new correction redatums again.
+            Default: `true`.'}
       required: [depths_m]
       type: object
     - {type: 'null'}

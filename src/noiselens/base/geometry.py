@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 
 LINE_WIDTH, LINE_DETOUR = 0.1, 1.35  # the most width, and the longest way along it, over a line's length
 STRAY_RADII = 5  # nested arrays grow by less than this from ring to ring

@@ -7,15 +7,17 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Len
 
-from noiselens.base.keys.declare import Keys, Positive, required
+from noiselens.base.keys.declare import Keys, Positive
 
 SLOWEST_M_S = 20  # no ground is slower, and no speed in km/s is as large
 
 
 @dataclass(frozen=True)
 class Layer(Keys):
-    top_m: float = required("Depth of the layer's top below the datum.")
-    velocity_m_s: Positive = required("The layer's wave speed.")
+    top_m: float
+    """Depth of the layer's top below the datum."""
+    velocity_m_s: Positive
+    """The layer's wave speed."""
 
 
 Layers = Annotated[tuple[Layer, ...], Len(1)]

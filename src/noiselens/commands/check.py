@@ -14,8 +14,7 @@ from noiselens.base.geometry import Stations
 from noiselens.base.jobs import Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.base.layers import vertical_time_s
-from noiselens.base.rounding import size_text, three_digits
-from noiselens.base.wording import listed
+from noiselens.base.wording import listed, size_text, three_digits
 from noiselens.correlation import jobs as correlation
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
@@ -28,8 +27,7 @@ from noiselens.imaging.method.defaults import aliasing, beyond_reach
 from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
-from noiselens.pipeline.config import read_config
-from noiselens.pipeline.presence import require_inputs
+from noiselens.pipeline.config import read_config, require_inputs
 from noiselens.pipeline.size import measure
 from noiselens.pipeline.stages import offered
 from noiselens.recordings.method.members import members

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from noiselens.base.geometry import Stations, forms_line
-from noiselens.base.rounding import round_up, significant, three_digits
+from noiselens.base.keys.read import descriptions
+from noiselens.base.wording import round_up, significant, three_digits
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
 from noiselens.pipeline.config import SECTIONS
@@ -125,9 +126,7 @@ def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s
 def _optional(path: str, value: str, prefix: str = "  # ") -> str:
     """A key as a comment for the user to take in, with its description."""
     section, name = path.split(".")
-    return (
-        f"{prefix}{name}: {value}  # {SECTIONS[section].__dataclass_fields__[name].metadata['description']}\n"
-    )
+    return f"{prefix}{name}: {value}  # {descriptions(SECTIONS[section])[name]}\n"
 
 
 def _optional_section(path: str, value: str) -> str:

@@ -12,8 +12,7 @@ from noiselens.base.files.finding import digest
 from noiselens.base.log import log
 from noiselens.errors import UserError, optional
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
-from noiselens.pipeline.config import read_config
-from noiselens.pipeline.presence import require_inputs
+from noiselens.pipeline.config import read_config, require_inputs
 
 RESULTS = (".nc", ".html", ".sgy")
 

@@ -4,7 +4,7 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Results, Section, length_unit, panels, time_unit
 from noiselens.base.drawing.planes import extent_of, station_dots
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 
 
 def sections(results: Results) -> list[Section]:

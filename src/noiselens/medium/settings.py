@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from noiselens.base.keys.config import Config
-from noiselens.base.keys.declare import File, Keys, Positive, key
+from noiselens.base.keys.declare import File, Keys, Positive
 from noiselens.base.keys.plausible import check_layers
 from noiselens.base.layers import Layers
 from noiselens.errors import UserError
@@ -14,23 +14,19 @@ from noiselens.errors import UserError
 class VelocitySettings(Keys):
     """The model through which waves are focused."""
 
-    layers: Layers = key(
-        (),
-        "Flat layers from the top down, for the wave type that is imaged. Optional with `model`, under "
-        "which they take over.",
-    )
-    datum_m: float | None = key(None, "The elevation of depth zero. Default: the stations' mean elevation.")
-    shallow: Literal["dispersion"] | None = key(
-        None,
-        "`dispersion` replaces the layers by the inverted mean shear profile, as deep as that is resolved. "
-        "Default: off.",
-    )
-    model: Literal["tomography", "dispersion"] | File | None = key(
-        None,
-        "A 3-D model; `tomography`, `dispersion`, or a NetCDF file with `velocity(depth, y, x)`. Default: "
-        "none.",
-    )
-    model_ratio: Positive = key(1.0, "The 3-D model's speeds are divided by this: 1.73 turns P into S.")
+    layers: Layers = ()
+    """Flat layers from the top down, for the wave type that is imaged. Optional with `model`, under which
+    they take over."""
+    datum_m: float | None = None
+    """The elevation of depth zero. Default: the stations' mean elevation."""
+    shallow: Literal["dispersion"] | None = None
+    """`dispersion` replaces the layers by the inverted mean shear profile, as deep as that is resolved.
+    Default: off."""
+    model: Literal["tomography", "dispersion"] | File | None = None
+    """A 3-D model; `tomography`, `dispersion`, or a NetCDF file with `velocity(depth, y, x)`. Default:
+    none."""
+    model_ratio: Positive = 1.0
+    """The 3-D model's speeds are divided by this: 1.73 turns P into S."""
 
     def __post_init__(self) -> None:
         if not self.layers and not self.model:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import Any
 
+from noiselens.base.files.finding import find_files, fingerprint
 from noiselens.base.files.yaml_text import read_yaml
 from noiselens.base.keys.config import Config
-from noiselens.base.keys.declare import File, Keys, key
+from noiselens.base.keys.declare import File, Keys, to_plain
 from noiselens.base.keys.read import read_keys
 from noiselens.correlation.settings import source_of
 from noiselens.errors import UserError
@@ -18,21 +19,20 @@ from noiselens.pipeline.stages import offered
 class ReportSettings(Keys):
     """What the report draws on top of the image."""
 
-    faults: File | None = key(
-        None, "Fault traces as GeoJSON, in degrees or metres as the stations are. Default: none."
-    )
-    hypocentres: File | None = key(None, "An earthquake catalogue, as a table or QuakeML. Default: none.")
-    truth: File | None = key(
-        None, "A NetCDF file with `reflectivity(depth, y, x)` to show beside the image, as the demo does."
-    )
+    faults: File | None = None
+    """Fault traces as GeoJSON, in degrees or metres as the stations are. Default: none."""
+    hypocentres: File | None = None
+    """An earthquake catalogue, as a table or QuakeML. Default: none."""
+    truth: File | None = None
+    """A NetCDF file with `reflectivity(depth, y, x)` to show beside the image, as the demo does."""
 
 
 SECTIONS = {name: kind for own in offered("settings", "SECTIONS").values() for name, kind in own.items()}
 WholeConfig = make_dataclass(
     "WholeConfig",
     [
-        *((name, kind | None, key(None, kind.__doc__)) for name, kind in SECTIONS.items()),
-        ("report", ReportSettings, key(ReportSettings(), str(ReportSettings.__doc__))),
+        *((name, kind | None, None) for name, kind in SECTIONS.items()),
+        ("report", ReportSettings, ReportSettings()),
     ],
     bases=(Config,),
     namespace={"__doc__": "A noiselens config. Each section that is present turns its output on."},
@@ -60,3 +60,21 @@ def read_config(path: Path) -> tuple[dict[str, Any], Config]:
         return raw, to_config(raw)
     except UserError as error:
         raise UserError(f"{path}: {error}") from None
+
+
+def require_inputs(settings: Config, config: Path) -> None:
+    """Refuse a config that names a missing file. `config` is the file that the settings came from."""
+    patterns = {
+        "noise.waveforms": settings.noise and settings.noise.waveforms,
+        "events.waveforms": settings.events and settings.events.waveforms,
+        "correlations.files": settings.correlations and settings.correlations.files,
+    }
+    try:
+        fingerprint([settings.stations, *to_plain(settings.report).values()])
+        fingerprint(settings.tomography.files if settings.tomography else [])
+        for key, given in patterns.items():
+            find_files(given or (), key, settings.output)
+    except UserError as error:
+        if config.resolve().parent == Path.cwd() or str(Path.cwd()) not in str(error):
+            raise
+        raise UserError(f"{error}. Relative paths start at the working folder, not the config's") from None

@@ -3,20 +3,28 @@
 import datetime
 from dataclasses import dataclass
 
-from noiselens.base.keys.declare import Count, Keys, key, required
+from noiselens.base.keys.declare import Count, Keys
 from noiselens.errors import UserError
 
 
 @dataclass(frozen=True)
 class DownloadSettings(Keys):
-    service: str = required("A data centre as ObsPy names it, or a base URL.")
-    network: str = required("Network codes; commas and wildcards as in FDSN requests.")
-    start: str = required("The first UTC day, as YYYY-MM-DD.")
-    end: str = required("The last UTC day, included.")
-    station: str = key("*", "Station codes. Default: all.")
-    location: str = key("*", "Location codes. Default: all.")
-    channel: str = key("?H?,?P?", "Channel codes. Default: all seismometers and geophones.")
-    attempts: Count = key(5, "Tries for each request.")
+    service: str
+    """A data centre as ObsPy names it, or a base URL."""
+    network: str
+    """Network codes; commas and wildcards as in FDSN requests."""
+    start: str
+    """The first UTC day, as YYYY-MM-DD."""
+    end: str
+    """The last UTC day, included."""
+    station: str = "*"
+    """Station codes. Default: all."""
+    location: str = "*"
+    """Location codes. Default: all."""
+    channel: str = "?H?,?P?"
+    """Channel codes. Default: all seismometers and geophones."""
+    attempts: Count = 5
+    """Tries for each request."""
 
     def __post_init__(self) -> None:
         if not self.days:

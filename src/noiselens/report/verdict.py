@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.stats import poisson
 
 from noiselens.base.drawing.parts import Listing, Section, length_unit
-from noiselens.base.rounding import significant, three_digits
+from noiselens.base.wording import significant, three_digits
 from noiselens.imaging.figures.image import standing_db
 
 SPLITS = {

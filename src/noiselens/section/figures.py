@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from noiselens.base.drawing.parts import Picture, Results, Section, length_unit, panels, styled, time_unit
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.errors import UserError
 
 CLIP_PERCENT = 99

@@ -1,13 +1,13 @@
 """The `section` section."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal
 
 from annotated_types import Le
 
 from noiselens.base.keys.config import Config
-from noiselens.base.keys.declare import Count, Keys, Limits, Positive, Words, key
+from noiselens.base.keys.declare import Count, Keys, Limits, Positive, Words
 from noiselens.base.keys.plausible import check_speed
 from noiselens.correlation.settings import require_source
 from noiselens.errors import UserError
@@ -17,58 +17,41 @@ from noiselens.errors import UserError
 class SectionSettings(Keys):
     """Reflection sections under lines of stations, `section.nc`."""
 
-    mute_velocity_m_s: Positive | None = key(
-        None,
-        "Speed of the first breaks; they and all before them are muted. Default: measured on the "
-        "correlations.",
-    )
-    band_hz: Limits | None = key(
-        None,
-        "The band that is stacked. Default: that of the correlations, or where their spectrum is strong.",
-    )
-    sides: Literal["auto", "both", "forward", "backward"] = key(
-        "auto",
-        "Which lags to use: those of waves that travel `forward` to greater distance along the line, "
-        "`backward`, or `both`. `auto` takes one side where its first breaks have over four times the "
-        "other's energy.",
-    )
-    spiking: bool | None = key(
-        None, "Deconvolve the virtual source's wavelet. Default: true, but for `coherence` and `mdd`."
-    )
-    bin_m: Positive | None = key(
-        None, "Distance between common midpoints. Default: half the median step between stations."
-    )
-    max_crossline_m: Positive | None = key(
-        None,
-        "Midpoints farther from the line are left out. Default: the Fresnel radius at half the longest lag.",
-    )
-    moveout: Literal["picks", "model"] = key(
-        "picks", "Velocities of the stack: semblance `picks` near the model, or the `model` itself."
-    )
-    max_stretch: Positive = key(0.3, "Samples that moveout stretches by more than this share are muted.")
-    multiple_period_s: Literal["auto", "none"] | Positive = key(
-        "auto",
-        "Period of the multiples that predictive deconvolution removes, or `none`. `auto` is the two-way "
-        "time of the top layer in `velocity`, if the stack rings at it.",
-    )
-    max_dip_deg: Annotated[Positive, Le(90)] = key(
-        60.0, "Half-angle of the migration's aperture, whose outer fifth is tapered."
-    )
-    smoothing_m: Literal["auto", "none"] | Positive = key(
-        "auto",
-        "The lateral wavelength that smoothing halves, or `none`. `auto` goes by generalised "
-        "cross-validation.",
-    )
-    min_fold: Count = key(6, "Midpoints with fewer traces are masked.")
-    component: Literal["ZZ", "RR", "TT", "EE", "NN"] | None = key(
-        None, "The component that is stacked. Default: the first of the correlations."
-    )
-    lines: dict[str, Words] = key(
-        {},
-        "Each line's name, with its stations as names or patterns such as `TN*`. Default: one line of all "
-        "stations.",
-    )
-    segy: bool = key(True, "Write the stack and the migrated section as SEG-Y too.")
+    mute_velocity_m_s: Positive | None = None
+    """Speed of the first breaks; they and all before them are muted. Default: measured on the
+    correlations."""
+    band_hz: Limits | None = None
+    """The band that is stacked. Default: that of the correlations, or where their spectrum is strong."""
+    sides: Literal["auto", "both", "forward", "backward"] = "auto"
+    """Which lags to use: those of waves that travel `forward` to greater distance along the line, `backward`,
+    or `both`. `auto` takes one side where its first breaks have over four times the other's energy."""
+    spiking: bool | None = None
+    """Deconvolve the virtual source's wavelet. Default: true, but for `coherence` and `mdd`."""
+    bin_m: Positive | None = None
+    """Distance between common midpoints. Default: half the median step between stations."""
+    max_crossline_m: Positive | None = None
+    """Midpoints farther from the line are left out. Default: the Fresnel radius at half the longest lag."""
+    moveout: Literal["picks", "model"] = "picks"
+    """Velocities of the stack: semblance `picks` near the model, or the `model` itself."""
+    max_stretch: Positive = 0.3
+    """Samples that moveout stretches by more than this share are muted."""
+    multiple_period_s: Literal["auto", "none"] | Positive = "auto"
+    """Period of the multiples that predictive deconvolution removes, or `none`. `auto` is the two-way time of
+    the top layer in `velocity`, if the stack rings at it."""
+    max_dip_deg: Annotated[Positive, Le(90)] = 60.0
+    """Half-angle of the migration's aperture, whose outer fifth is tapered."""
+    smoothing_m: Literal["auto", "none"] | Positive = "auto"
+    """The lateral wavelength that smoothing halves, or `none`. `auto` goes by generalised
+    cross-validation."""
+    min_fold: Count = 6
+    """Midpoints with fewer traces are masked."""
+    component: Literal["ZZ", "RR", "TT", "EE", "NN"] | None = None
+    """The component that is stacked. Default: the first of the correlations."""
+    lines: dict[str, Words] = field(default_factory=dict)
+    """Each line's name, with its stations as names or patterns such as `TN*`. Default: one line of all
+    stations."""
+    segy: bool = True
+    """Write the stack and the migrated section as SEG-Y too."""
 
     def __post_init__(self) -> None:
         for name in self.lines:

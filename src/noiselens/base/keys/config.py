@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from noiselens.base.keys.declare import File, Keys, key, required
+from noiselens.base.keys.declare import File, Keys
 
 
 @dataclass(frozen=True, kw_only=True)
 class Config(Keys):
     """A stage's section is an attribute by its name, and None where the config lacks it."""
 
-    output: File = required("The folder for the results.")
-    stations: File | None = key(
-        None, "A station table or StationXML. Optional where the files' headers hold coordinates."
-    )
+    output: File
+    """The folder for the results."""
+    stations: File | None = None
+    """A station table or StationXML. Optional where the files' headers hold coordinates."""
 
     if TYPE_CHECKING:
 

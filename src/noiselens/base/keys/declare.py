@@ -1,15 +1,15 @@
 """Declare a config key once: its type, bounds, default and description.
 
-A section is a frozen dataclass that inherits `Keys`. Pydantic checks a user's values against it, and writes
-the JSON schema from it. This module imports no Pydantic, because every job loads the settings and only the
-main process checks them.
+A section is a frozen dataclass that inherits `Keys`, with a docstring under each field. Pydantic checks a
+user's values against it, and writes the JSON schema from it. This module imports no Pydantic, because every
+job loads the settings and only the main process checks them.
 """
 
 import json
 import math
 import os
 from collections.abc import Callable
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -21,7 +21,6 @@ MOST_IN_RANGE = 100_000
 class Keys:
     """A config section. Rules that join several keys go in `__post_init__`, and raise `UserError`."""
 
-    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
     __pydantic_config__: ClassVar = {"extra": "forbid", "allow_inf_nan": False, "coerce_numbers_to_str": True}
 
     @classmethod
@@ -29,38 +28,6 @@ class Keys:
         from noiselens.base.keys.read import forgiving
 
         return forgiving(cls, handler(source))
-
-
-def required(description: str) -> Any:
-    return field(metadata={"description": description})
-
-
-def key(default: Any, description: str) -> Any:
-    """A fixed default is added to the description. Where it is derived, the description must say how."""
-    if default == {}:
-        return field(default_factory=dict, metadata={"description": description})
-    if default not in (None, ()) and not isinstance(default, Keys) and "Default" not in description:
-        description += f" Default: {as_written(default)}."
-    return field(default=default, metadata={"description": description})
-
-
-def as_in(section: type[Keys], name: str) -> Any:
-    """The default and the description of another section's key."""
-    other = section.__dataclass_fields__[name]
-    return field(default=other.default, metadata=other.metadata)
-
-
-def as_written(value: Any) -> str:
-    """A default as the config reference shows it."""
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(as_written, value))}]"
-    return (
-        f"{value:g}"
-        if isinstance(value, float)
-        else f"`{value}`"
-        if isinstance(value, str)
-        else json.dumps(value)
-    )
 
 
 def to_plain(value: Any) -> Any:

@@ -1,10 +1,14 @@
 """Check a user's values against declared keys with Pydantic, and word its objections plainly."""
 
+import ast
 import difflib
+import inspect
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from functools import cache
+from itertools import pairwise
 from types import NoneType
 from typing import Any, get_args
 
@@ -57,6 +61,24 @@ def read_keys(kind: Any, given: Any, name: str = "") -> Any:
     raise UserError(f"{place.lstrip('.') or 'the config'}: {_message(problem)}")
 
 
+def descriptions(section: type) -> dict[str, str]:
+    """Each key's docstring, with its default added unless that is derived and described there."""
+    found = {}
+    for base in filter(is_dataclass, section.__mro__):
+        with suppress(OSError, TypeError):  # a class that was put together has no source
+            for named, text in pairwise(ast.parse(inspect.getsource(base)).body[0].body):  # type: ignore[attr-defined]
+                if isinstance(named, ast.AnnAssign) and isinstance(text, ast.Expr):
+                    found[ast.unparse(named.target)] = " ".join(ast.literal_eval(text.value).split())
+    for item in fields(section):
+        if (
+            item.name in found
+            and item.default not in (MISSING, None, ())
+            and "Default" not in found[item.name]
+        ):
+            found[item.name] += f" Default: `{json.dumps(item.default)}`.".replace('"', "")
+    return found
+
+
 @cache
 def adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
@@ -78,7 +100,7 @@ def forgiving(section: type, schema: Any) -> Any:
         }
         for name, item in known.items():
             if given.get(name) is None and item.default is item.default_factory is MISSING:
-                hint = item.metadata.get("description", "")
+                hint = descriptions(section).get(name, "")
                 raise PydanticCustomError("key", "is missing. {hint}", {"key": name, "hint": hint})
         return {
             name: _as_meant(item, set(_parts(known[name].type)))

@@ -1,4 +1,4 @@
-"""Measures of scatter and of likeness."""
+"""Running means, and measures of scatter and of likeness."""
 
 import numpy as np
 
@@ -12,3 +12,12 @@ def similarity(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def robust_deviation(values: np.ndarray) -> float:
     """The standard deviation of a zero-mean normal law with the same median absolute value."""
     return 1.4826 * float(np.median(np.abs(values)))
+
+
+def running_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """Centred mean along the last axis, over fewer samples near the ends."""
+    count = values.shape[-1]
+    total = np.zeros((*values.shape[:-1], count + 1))
+    np.cumsum(values, axis=-1, dtype=float, out=total[..., 1:])
+    first, last = (np.clip(np.arange(count) + shift, 0, count) for shift in (-(width // 2), width // 2 + 1))
+    return ((total[..., last] - total[..., first]) / (last - first)).astype(values.dtype)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 
 METHODS = {"correlation": "correlation", "coherence": "coherence", "mdd": "multidimensional deconvolution"}
 

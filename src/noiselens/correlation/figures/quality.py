@@ -4,7 +4,7 @@ import numpy as np
 
 from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, time_unit
 from noiselens.base.geometry import Stations
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.correlation.method.gathers import BinnedGather
 
 

@@ -1,4 +1,4 @@
-"""Stack all pairs over the earthquakes, a tile of stations at a time. The halves take alternate events."""
+"""Stack all pairs over the earthquakes, and watch the stack settle. The halves take alternate events."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from noiselens.base.geometry import Stations
-from noiselens.correlation.method.convergence import checkpoints, convergence
+from noiselens.base.numerics.statistics import similarity
 from noiselens.correlation.method.events import Correlator
 from noiselens.correlation.method.stacks import pair_azimuth_rad
 from noiselens.correlation.method.tiles import (
@@ -20,6 +20,7 @@ WATCHED_STATIONS = 16  # their pairs show the convergence
 
 # From some stations' indices to their spectra (letter, station, event, bin).
 SpectraOf = Callable[[np.ndarray], np.ndarray]
+STEPS = 24
 
 
 def stack_events(
@@ -60,3 +61,25 @@ def watch_convergence(
         halves = [spectra[:, :, start + (start + half) % 2 : stop : 2] for half in (0, 1)]
         added.append([first.sums(own, own, azimuth_rad)[0][0, upper] for own in halves])
     return counts, *convergence(np.array(added), stations.distance_m[source, receiver][upper])
+
+
+def checkpoints(events: int) -> np.ndarray:
+    """Numbers of events at which to look, evenly spread on a logarithmic scale."""
+    return np.unique(np.geomspace(1, events, STEPS).round().astype(int))
+
+
+def convergence(added: np.ndarray, distance_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From what each step adds to each half, (step, half, pair, lag), to means over three ranges of distance.
+
+    Returns the ranges' upper ends, then twice (range, step): the similarity to the final stack (Hillers
+    and Campillo 2018, fig. 2c), which reaches one even for noise, and that of the halves, which does not.
+    """
+    halves = np.cumsum(added, axis=0)
+    whole = halves.sum(axis=1)
+    live = np.flatnonzero(whole[-1].any(axis=-1))
+    groups = [group for group in np.array_split(live[np.argsort(distance_m[live])], 3) if len(group)]
+    to_final, of_halves = (
+        np.array([values[:, group].mean(axis=1) for group in groups]).reshape(len(groups), len(added))
+        for values in (similarity(whole, whole[-1]), similarity(halves[:, 0], halves[:, 1]))
+    )
+    return np.array([distance_m[group].max() for group in groups]), to_final, of_halves

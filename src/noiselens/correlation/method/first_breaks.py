@@ -1,9 +1,9 @@
-"""The waves that cross the array directly: a butterfly about zero lag."""
+"""The waves that cross the array directly: their speed, and the butterfly that they form about zero lag."""
 
 import numpy as np
+import scipy.fft
 
 from noiselens.base.numerics.tapers import cosine_ramp
-from noiselens.correlation.method.envelopes import folded_envelopes, slant_stack
 
 MOST_PAIRS = 500
 EDGE = 0.25  # of the direct waves' height over the background
@@ -32,3 +32,22 @@ def first_break_speed_m_s(traces: np.ndarray, lag_s: np.ndarray, distance_m: np.
     strength = slant_stack(envelopes, lag_s[zero:], distance_m[live], slowness, np.median(envelopes, axis=1))
     strength -= np.median(strength)
     return float(1 / slowness[strength >= EDGE * strength.max()].max())
+
+
+def folded_envelopes(traces: np.ndarray) -> np.ndarray:
+    """The envelopes of (trace, lag) at lags from zero up, with the two signs of lag added."""
+    count = traces.shape[1]
+    envelopes = abs(scipy.fft.ifft(scipy.fft.rfft(traces.astype(float)), count))
+    return envelopes[:, count // 2 :] + envelopes[:, count // 2 :: -1]
+
+
+def slant_stack(
+    envelopes: np.ndarray,
+    time_s: np.ndarray,
+    distance_m: np.ndarray,
+    slowness_s_m: np.ndarray,
+    beyond: np.ndarray,
+) -> np.ndarray:
+    """The mean along each line through the origin. Past its last time, a trace counts as its `beyond`."""
+    traces = zip(distance_m, envelopes, beyond)
+    return np.mean([np.interp(slowness_s_m * m, time_s, own, right=rest) for m, own, rest in traces], axis=0)

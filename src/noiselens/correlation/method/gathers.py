@@ -4,7 +4,7 @@ import numpy as np
 
 from noiselens.base.geometry import Stations
 from noiselens.base.numerics.statistics import similarity
-from noiselens.correlation.method.envelopes import folded_envelopes, slant_stack
+from noiselens.correlation.method.first_breaks import folded_envelopes, slant_stack
 
 
 class BinnedGather:

@@ -7,8 +7,7 @@ horizontals is the same whether they are rotated before or after.
 import numpy as np
 import scipy.fft
 
-from noiselens.base.numerics.smoothing import running_mean
-from noiselens.base.numerics.statistics import robust_deviation
+from noiselens.base.numerics.statistics import robust_deviation, running_mean
 from noiselens.correlation.method.frame import Frame
 
 WATER_LEVEL = 1e-3  # of a response's largest value in the band

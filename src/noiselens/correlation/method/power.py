@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from noiselens.base.numerics.smoothing import running_mean
-from noiselens.base.rounding import significant
+from noiselens.base.numerics.statistics import running_mean
+from noiselens.base.wording import significant
 from noiselens.recordings.method.segments import Segment
 
 BANDS_A_DECADE = 20

@@ -17,10 +17,7 @@ from noiselens.base.keys.declare import (
     Positive,
     Share,
     Words,
-    as_in,
     ascending,
-    key,
-    required,
 )
 from noiselens.base.keys.plausible import check_layers
 from noiselens.base.layers import SLOWEST_M_S, Layer, Layers
@@ -30,88 +27,71 @@ from noiselens.errors import UserError
 
 @dataclass(frozen=True)
 class MddSettings(Keys):
-    solver: Literal["svd", "damped"] = key(
-        "svd", "`svd` truncates the singular values; `damped` is damped least squares."
-    )
-    threshold: Share = key(
-        0.1, "Singular values under this share of each frequency's largest are dropped or damped."
-    )
-    velocity_m_s: Annotated[float, Ge(SLOWEST_M_S)] | None = key(
-        None,
-        "Slope of the butterfly window. Default: `section.mute_velocity_m_s`, else the first breaks' speed.",
-    )
+    solver: Literal["svd", "damped"] = "svd"
+    """`svd` truncates the singular values; `damped` is damped least squares."""
+    threshold: Share = 0.1
+    """Singular values under this share of each frequency's largest are dropped or damped."""
+    velocity_m_s: Annotated[float, Ge(SLOWEST_M_S)] | None = None
+    """Slope of the butterfly window. Default: `section.mute_velocity_m_s`, else the first breaks' speed."""
 
 
 @dataclass(frozen=True)
 class EventSettings(Keys):
     """Responses from recordings of earthquakes."""
 
-    waveforms: Patterns = required(
-        "A glob, a folder, or a list of them, with continuous or already cut recordings."
-    )
-    components: Components = as_in(NoiseSettings, "components")
-    band_hz: Limits = required("The band that is kept.")
-    max_lag_s: Positive = as_in(NoiseSettings, "max_lag_s")
-    method: Literal["correlation", "coherence", "mdd"] = key(
-        "correlation", "`correlation`, `coherence`, or `mdd` for multidimensional deconvolution."
-    )
-    window: Literal["coda", "p"] = key(
-        "coda", "`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit."
-    )
-    catalogue: File | None = key(
-        None, "A table or QuakeML. Default: none; traces that overlap in time are one event, used whole."
-    )
-    picks: File | None = key(
-        None,
-        "A table of `station`, `phase`, `time` and optionally `event`. Default: the picks in the QuakeML.",
-    )
-    distance_m: Annotated[tuple[float, float], ascending(NotNegative)] | None = key(
-        None, "Least and greatest distance of an epicentre from the array's centre. Default: any."
-    )
-    magnitude: Annotated[tuple[float, float], ascending(float)] | None = key(
-        None, "Least and greatest magnitude. Default: any."
-    )
-    travel_times: Literal["ak135", "iasp91", "prem"] | Layers | None = key(
-        None,
-        "For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`, else "
-        "`ak135`.",
-    )
-    vp_vs: Annotated[float, Gt(1)] = key(
-        1.73, "P speed over S speed, for layers and for S times from P picks."
-    )
-    window_s: Positive | None = key(
-        None, "Length of a `p` window. Default: 2.5 times `max_lag_s`, and at least 7.5 longest periods."
-    )
-    before_p_s: NotNegative | None = key(
-        None, "A `p` window starts this long before the earliest P. Default: a fifteenth of its length."
-    )
-    after_p_s: NotNegative | None = key(
-        None, "A `coda` window starts this long after P. Default: the source's duration, from its magnitude."
-    )
-    before_s_s: NotNegative | None = key(
-        None, "A `coda` window ends this long before S. Default: a tenth of the time from P to S."
-    )
-    rate_hz: Positive | None = as_in(NoiseSettings, "rate_hz")
-    channels: Words = as_in(NoiseSettings, "channels")
-    response: Literal["auto", "none"] | File = as_in(NoiseSettings, "response")
-    normalisation: Literal["energy", "maximum", "one_bit", "one-bit", "onebit", "none"] | None = key(
-        None,
-        "Of each window: `energy`, `maximum`, `one_bit` or `none`. Default: `energy` for `coda`, `one_bit` "
-        "for `p`.",
-    )
-    whiten: bool | None = key(
-        None, "Flatten each window's spectrum first. Default: true for `p`, false for `coda`."
-    )
-    whiten_smoothing_hz: NotNegative | None = as_in(NoiseSettings, "whiten_smoothing_hz")
-    fill_missing: bool | None = key(
-        None,
-        "Interpolate a missing trace from the stations to either side. Default: true for `coda`, false for "
-        "`p`.",
-    )
-    stabilisation: Positive = key(
-        0.01, "For `coherence`: added to the product of two amplitude spectra, as a share of its peak."
-    )
-    mdd: MddSettings = key(MddSettings(), "Settings of the method `mdd`.")
+    waveforms: Patterns
+    """A glob, a folder, or a list of them, with continuous or already cut recordings."""
+    components: Components
+    """As `noise.components`."""
+    band_hz: Limits
+    """The band that is kept."""
+    max_lag_s: Positive
+    """As `noise.max_lag_s`."""
+    method: Literal["correlation", "coherence", "mdd"] = "correlation"
+    """`correlation`, `coherence`, or `mdd` for multidimensional deconvolution."""
+    window: Literal["coda", "p"] = "coda"
+    """`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit."""
+    catalogue: File | None = None
+    """A table or QuakeML. Default: none; traces that overlap in time are one event, used whole."""
+    picks: File | None = None
+    """A table of `station`, `phase`, `time` and optionally `event`. Default: the picks in the QuakeML."""
+    distance_m: Annotated[tuple[float, float], ascending(NotNegative)] | None = None
+    """Least and greatest distance of an epicentre from the array's centre. Default: any."""
+    magnitude: Annotated[tuple[float, float], ascending(float)] | None = None
+    """Least and greatest magnitude. Default: any."""
+    travel_times: Literal["ak135", "iasp91", "prem"] | Layers | None = None
+    """For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`, else
+    `ak135`."""
+    vp_vs: Annotated[float, Gt(1)] = 1.73
+    """P speed over S speed, for layers and for S times from P picks."""
+    window_s: Positive | None = None
+    """Length of a `p` window. Default: 2.5 times `max_lag_s`, and at least 7.5 longest periods."""
+    before_p_s: NotNegative | None = None
+    """A `p` window starts this long before the earliest P. Default: a fifteenth of its length."""
+    after_p_s: NotNegative | None = None
+    """A `coda` window starts this long after P. Default: the source's duration, from its magnitude."""
+    before_s_s: NotNegative | None = None
+    """A `coda` window ends this long before S. Default: a tenth of the time from P to S."""
+    rate_hz: Positive | None = None
+    """As `noise.rate_hz`."""
+    channels: Words = ()
+    """As `noise.channels`."""
+    response: Literal["auto", "none"] | File = "auto"
+    """As `noise.response`."""
+    normalisation: Literal["energy", "maximum", "one_bit", "one-bit", "onebit", "none"] | None = None
+    """Of each window: `energy`, `maximum`, `one_bit` or `none`. Default: `energy` for `coda`, `one_bit` for
+    `p`."""
+    whiten: bool | None = None
+    """Flatten each window's spectrum first. Default: true for `p`, false for `coda`."""
+    whiten_smoothing_hz: NotNegative | None = None
+    """As `noise.whiten_smoothing_hz`."""
+    fill_missing: bool | None = None
+    """Interpolate a missing trace from the stations to either side. Default: true for `coda`, false for
+    `p`."""
+    stabilisation: Positive = 0.01
+    """For `coherence`: added to the product of two amplitude spectra, as a share of its peak."""
+    mdd: MddSettings = field(default_factory=MddSettings)
+    """Settings of the method `mdd`."""
 
     def __post_init__(self) -> None:
         timing = {"p": ("window_s", "before_p_s"), "coda": ("after_p_s", "before_s_s")}

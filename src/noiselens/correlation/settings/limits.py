@@ -1,6 +1,6 @@
 """Sizes of correlations past which a request is taken for a mistake."""
 
-from noiselens.base.rounding import size_text
+from noiselens.base.wording import size_text
 from noiselens.errors import UserError
 
 MOST_STATIONS = 10_000

@@ -6,19 +6,8 @@ from typing import Annotated, Literal
 
 from annotated_types import Gt, Le
 
-from noiselens.base.keys.declare import (
-    Components,
-    File,
-    Keys,
-    Limits,
-    NotNegative,
-    Patterns,
-    Positive,
-    Words,
-    key,
-    required,
-)
-from noiselens.base.rounding import round_up
+from noiselens.base.keys.declare import Components, File, Keys, Limits, NotNegative, Patterns, Positive, Words
+from noiselens.base.wording import round_up
 from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.errors import UserError
@@ -35,52 +24,47 @@ SPELLINGS |= {"pws": "phase_weighted", "phase-weighted": "phase_weighted"}
 class NoiseSettings(Keys):
     """Responses from continuous recordings of ambient noise."""
 
-    components: Components = required(
-        "Pairs of E, N, Z or of R, T, Z, the source's letter first. The first says whether the vertical or "
-        "the horizontals are imaged."
-    )
-    band_hz: Limits = required("The band that is whitened and kept.")
-    max_lag_s: Positive = required("The longest lag. It must exceed the two-way time to the deepest depth.")
-    waveforms: Patterns = key((), "A glob, a folder, or a list of them. Give this or `download`.")
-    download: DownloadSettings | None = key(
-        None, "Fetch the recordings and their StationXML from an FDSN service into `download/`."
-    )
-    window_s: Annotated[Positive, Le(86400)] | None = key(
-        None, "Window length. Default: the first round length over 10 lags and 100 periods."
-    )
-    rate_hz: Positive | None = key(
-        None, "Sampling rate of the correlations. Default: a round rate of four times the band's top."
-    )
-    channels: Words = key(
-        (), "Patterns such as `BH?` or `00.HH?`, best first. Default: the sensor with most data each day."
-    )
-    response: Literal["auto", "none"] | File = key(
-        "auto",
-        "`auto` removes the responses in `stations` if it has any, and `none` removes none. A StationXML or "
-        "RESP file supplies responses and orientations; if it holds one response, that serves the whole "
-        "array.",
-    )
+    components: Components
+    """Pairs of E, N, Z or of R, T, Z, the source's letter first. The first says whether the vertical or the
+    horizontals are imaged."""
+    band_hz: Limits
+    """The band that is whitened and kept."""
+    max_lag_s: Positive
+    """The longest lag. It must exceed the two-way time to the deepest depth."""
+    waveforms: Patterns = ()
+    """A glob, a folder, or a list of them. Give this or `download`."""
+    download: DownloadSettings | None = None
+    """Fetch the recordings and their StationXML from an FDSN service into `download/`."""
+    window_s: Annotated[Positive, Le(86400)] | None = None
+    """Window length. Default: the first round length over 10 lags and 100 periods."""
+    rate_hz: Positive | None = None
+    """Sampling rate of the correlations. Default: a round rate of four times the band's top."""
+    channels: Words = ()
+    """Patterns such as `BH?` or `00.HH?`, best first. Default: the sensor with most data each day."""
+    response: Literal["auto", "none"] | File = "auto"
+    """`auto` removes the responses in `stations` if it has any, and `none` removes none. A StationXML or RESP
+    file supplies responses and orientations; if it holds one response, that serves the whole array."""
     normalisation: Literal["none", "clip", "one_bit", "one-bit", "onebit", "running_mean", "running-mean"] = (
-        key("none", "In time: `none`, `clip`, `one_bit` or `running_mean`.")
+        "none"
     )
-    clip_sigma: Positive = key(3.0, "Level for `clip`, in robust standard deviations.")
-    running_mean_s: Positive | None = key(None, "Width for `running_mean`. Default: half the longest period.")
-    whiten: bool = key(True, "Flatten each window's spectrum.")
-    whiten_smoothing_hz: NotNegative | None = key(
-        None,
-        "Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: one over twice "
-        "`max_lag_s`.",
-    )
-    max_gap_fraction: Annotated[NotNegative, Le(0.9)] = key(
-        0.1, "A window with more than this missing is rejected."
-    )
-    max_rms_ratio: Annotated[float, Gt(1)] = key(
-        10.0, "A window this much louder in the band than the day's median is rejected."
-    )
-    stack: Literal["linear", "phase_weighted", "phase-weighted", "pws", "robust"] = key(
-        "linear", "`linear`, `phase_weighted` or `robust`."
-    )
-    keep_daily: bool = key(True, "Keep `daily/`. Without it, a day added later has all days processed again.")
+    """In time: `none`, `clip`, `one_bit` or `running_mean`."""
+    clip_sigma: Positive = 3.0
+    """Level for `clip`, in robust standard deviations."""
+    running_mean_s: Positive | None = None
+    """Width for `running_mean`. Default: half the longest period."""
+    whiten: bool = True
+    """Flatten each window's spectrum."""
+    whiten_smoothing_hz: NotNegative | None = None
+    """Width over which the spectrum is averaged to whiten; 0 keeps phase only. Default: one over twice
+    `max_lag_s`."""
+    max_gap_fraction: Annotated[NotNegative, Le(0.9)] = 0.1
+    """A window with more than this missing is rejected."""
+    max_rms_ratio: Annotated[float, Gt(1)] = 10.0
+    """A window this much louder in the band than the day's median is rejected."""
+    stack: Literal["linear", "phase_weighted", "phase-weighted", "pws", "robust"] = "linear"
+    """`linear`, `phase_weighted` or `robust`."""
+    keep_daily: bool = True
+    """Keep `daily/`. Without it, a day added later has all days processed again."""
 
     def __post_init__(self) -> None:
         for name in ("normalisation", "stack"):

@@ -4,7 +4,7 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
 from noiselens.base.drawing.planes import LABELS, draw, extent_of, station_dots
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.imaging.figures.image import standing_db, telling_depths
 
 RANGE_DB = 15

@@ -10,7 +10,7 @@ from noiselens.imaging.files.spectra import Header
 from noiselens.imaging.method.focusing import Depth
 from noiselens.imaging.method.resolution import Spread, measure_spread, offset_grid
 from noiselens.imaging.method.slowness import focused_spectra, wavenumber_axes
-from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.delay_map import Statics
 
 
 def focused_contents(header: Header, depth_m: float, depth: Depth, statics: Statics | None) -> Contents:

@@ -21,8 +21,8 @@ from noiselens.imaging.files.volume import OF_SPECTRA, OF_STATICS
 from noiselens.imaging.settings.image import Guides, ImageSettings, SpectraSettings
 from noiselens.medium.files.delays import statics_of
 from noiselens.medium.files.surface_delays import surface_statics
+from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Medium
-from noiselens.medium.method.statics import Statics
 from noiselens.medium.settings import VelocitySettings
 
 WEIGHTED = "weighted_spectra"

@@ -15,8 +15,8 @@ from noiselens.correlation.method.responses import Band, Responses
 from noiselens.imaging.method.clutter import Clutter
 from noiselens.imaging.method.conditioning import Conditioning
 from noiselens.imaging.method.redatum import Focuser
+from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Medium, Propagator
-from noiselens.medium.method.statics import Statics
 
 MOST_LAGS_SHOWN = 200
 

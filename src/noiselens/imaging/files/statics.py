@@ -16,9 +16,8 @@ from noiselens.imaging.method.defaults import beyond_reach
 from noiselens.imaging.method.guided_statics import fit_statics
 from noiselens.medium.files.delays import read_delays, statics_variables
 from noiselens.medium.method.auto import choose_statics
-from noiselens.medium.method.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap, Statics
 from noiselens.medium.method.propagator import Medium
-from noiselens.medium.method.statics import Statics
 
 
 def from_table(table: Path, header: Header) -> Contents:

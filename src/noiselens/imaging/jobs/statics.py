@@ -10,7 +10,7 @@ from noiselens.imaging.files.spectra import read_header, read_responses
 from noiselens.imaging.files.statics import from_echoes, from_guides, from_table
 from noiselens.medium.files.delays import statics_of, statics_variables
 from noiselens.medium.files.medium import read_medium
-from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.delay_map import Statics
 
 
 def refine_statics(spectra: Path, surface_waves: Path, statics: Path, layers: tuple[Layer, ...]) -> None:

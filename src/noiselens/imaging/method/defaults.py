@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from noiselens.base.geometry import Grid, Stations
-from noiselens.base.rounding import round_up, three_digits
+from noiselens.base.wording import round_up, three_digits
 
 MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500

@@ -13,7 +13,7 @@ from noiselens.imaging.method.noise_floor import noise_floor
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.resolution import Spread, measure_spread
 from noiselens.imaging.method.scene import resolution_cell_m
-from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.delay_map import Statics
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ import numpy as np
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses
 from noiselens.imaging.method.skeleton import Skeleton, find_skeleton, real_times
+from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Propagator
-from noiselens.medium.method.statics import Statics
 
 TOLERANCE = 1.5e-3
 SAMPLED_FREQUENCIES = 12

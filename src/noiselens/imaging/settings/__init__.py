@@ -4,7 +4,7 @@ from noiselens.base.keys.config import Config
 from noiselens.correlation.settings import require_source, source_of
 from noiselens.errors import UserError
 from noiselens.imaging.settings.image import ImageSettings, ScanSettings
-from noiselens.imaging.settings.scales import check_lengths
+from noiselens.imaging.settings.limits import check_lengths
 
 SECTIONS = {"image": ImageSettings, "velocity_scan": ScanSettings}
 
@@ -20,4 +20,4 @@ def check(config: Config) -> None:
         and config.velocity.layers
         and (band_hz := image.band_hz or source_of(config).band_hz)
     ):
-        check_lengths(image, config.velocity.layers, band_hz[1], image.depths_m)
+        check_lengths(image.x_m, image.y_m, config.velocity.layers, band_hz[1], image.depths_m)

@@ -3,17 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from noiselens.base.keys.declare import (
-    ComponentName,
-    File,
-    Keys,
-    Limits,
-    Positive,
-    Range,
-    Share,
-    key,
-    required,
-)
+from noiselens.base.keys.declare import ComponentName, File, Keys, Limits, Positive, Range, Share
 from noiselens.errors import UserError
 from noiselens.imaging.settings.limits import check_grid
 
@@ -24,58 +14,58 @@ StepName = Literal[
 
 @dataclass(frozen=True)
 class Guides(Keys):
-    guide_depths_m: Range = required("Depths with bright echoes, on which the delays are fitted.")
+    guide_depths_m: Range
+    """Depths with bright echoes, on which the delays are fitted."""
 
 
 @dataclass(frozen=True)
 class SpectraSettings(Keys):
     """What the band's spectra depend on. The depths and the deeper layers are not among it."""
 
-    x_m: Range = key((), "Image points along east. Default: the array's extent, at about half a wavelength.")
-    y_m: Range = key((), "Image points along north. Default: as for `x_m`.")
-    band_hz: Limits | None = key(None, "The band that is imaged. Default: the source's band.")
-    mute_velocity_m_s: Literal["none"] | Positive | None = key(
-        None,
-        "Lags before distance over this speed are muted, or `none`. Default: 0.9 times the top layer's "
-        "speed, or with `statics: auto` the direct wave's if that is slower.",
-    )
-    taper_band: bool = key(True, "Weigh the band with a Hann window.")
-    near_diagonal_mask: bool = key(False, "Fade out pairs closer than a wavelength.")
-    component: Literal["auto", ComponentName] = key(
-        "auto",
-        "One that the stacks hold or can be turned to. If the first stored component is horizontal, `auto` "
-        "is TT, or else the sum of EE and NN; otherwise it is that first one.",
-    )
+    x_m: Range = ()
+    """Image points along east. Default: the array's extent, at about half a wavelength."""
+    y_m: Range = ()
+    """Image points along north. Default: as for `x_m`."""
+    band_hz: Limits | None = None
+    """The band that is imaged. Default: the source's band."""
+    mute_velocity_m_s: Literal["none"] | Positive | None = None
+    """Lags before distance over this speed are muted, or `none`. Default: 0.9 times the top layer's speed, or
+    with `statics: auto` the direct wave's if that is slower."""
+    taper_band: bool = True
+    """Weigh the band with a Hann window."""
+    near_diagonal_mask: bool = False
+    """Fade out pairs closer than a wavelength."""
+    component: Literal["auto", ComponentName] = "auto"
+    """One that the stacks hold or can be turned to. If the first stored component is horizontal, `auto` is
+    TT, or else the sum of EE and NN; otherwise it is that first one."""
 
 
 @dataclass(frozen=True)
 class CorrectionSettings(Keys):
     """What each depth's own correction depends on."""
 
-    correction: Literal["auto", "none", StepName] | tuple[StepName, ...] = key(
-        "auto", "`auto`, `none`, a paper's chain by name, or a list of steps: see docs/correction.md."
-    )
-    local_window_m: Positive | None = key(
-        None, "Side of the windows of the `local` step. Default: nine resolution cells."
-    )
-    false_alarm_rate: Share = key(1e-4, "The chance that a voxel of pure noise is `trusted`.")
+    correction: Literal["auto", "none", StepName] | tuple[StepName, ...] = "auto"
+    """`auto`, `none`, a paper's chain by name, or a list of steps: see docs/correction.md."""
+    local_window_m: Positive | None = None
+    """Side of the windows of the `local` step. Default: nine resolution cells."""
+    false_alarm_rate: Share = 1e-4
+    """The chance that a voxel of pure noise is `trusted`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ImageSettings(SpectraSettings, CorrectionSettings):
     """The 3-D image, `image.nc`."""
 
-    depths_m: Range = required("The depths to image, below the datum.")
-    statics: Literal["auto", "none", "surface_waves"] | Guides | File | None = key(
-        None,
-        "Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table. `auto` "
-        "and `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with "
-        "`correction: none`.",
-    )
-    propagator: Literal["phase_shift", "homogeneous"] = key(
-        "phase_shift", "`phase_shift` through the layers, or the `homogeneous` Green's function."
-    )
-    keep_focused: bool = key(True, "Keep `focused/`. Without it, a new correction redatums again.")
+    depths_m: Range
+    """The depths to image, below the datum."""
+    statics: Literal["auto", "none", "surface_waves"] | Guides | File | None = None
+    """Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table. `auto` and
+    `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with `correction:
+    none`."""
+    propagator: Literal["phase_shift", "homogeneous"] = "phase_shift"
+    """`phase_shift` through the layers, or the `homogeneous` Green's function."""
+    keep_focused: bool = True
+    """Keep `focused/`. Without it, a new correction redatums again."""
 
     def __post_init__(self) -> None:
         if self.statics is None:  # one who asks for no correction expects the raw image
@@ -95,10 +85,10 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
 class ScanSettings(Keys):
     """Focusing quality against trial velocity and echo time, `velocity_scan.nc`."""
 
-    velocities_m_s: Range = key(
-        (), "Trial velocities. Default: 0.7 to 1.6 times the top layer's, in steps of 3 %."
-    )
-    times_s: Range = key((), "Two-way echo times. Default: those of `image.depths_m`, at most eight.")
+    velocities_m_s: Range = ()
+    """Trial velocities. Default: 0.7 to 1.6 times the top layer's, in steps of 3 %."""
+    times_s: Range = ()
+    """Two-way echo times. Default: those of `image.depths_m`, at most eight."""
 
     def __post_init__(self) -> None:
         for name in ("velocities_m_s", "times_s"):

@@ -1,6 +1,9 @@
-"""Sizes past which a request is taken for a mistake. All lie well above real surveys."""
+"""Images so large, or lengths so small, that the request is taken for a mistake."""
 
-from noiselens.base.rounding import size_text
+from collections.abc import Sequence
+
+from noiselens.base.layers import Layer
+from noiselens.base.wording import size_text, three_digits
 from noiselens.errors import UserError
 
 MOST_POINTS = 65_536  # at one depth
@@ -30,3 +33,26 @@ def check_image(stations: int, points: int, frequencies: int) -> None:
             f"{size_text(size)} of memory, past the limit of {size_text(MOST_SPECTRA_BYTES)}. Narrow the "
             "band, or shorten max_lag_s"
         )
+
+
+def check_lengths(
+    x_m: Sequence[float],
+    y_m: Sequence[float],
+    layers: Sequence[Layer],
+    high_hz: float,
+    depths_m: Sequence[float] = (),
+) -> None:
+    """Each is refused if it is so far below the shortest wavelength that nothing could depend on it."""
+    wavelength_m = layers[0].velocity_m_s / high_hz
+    lengths_m = {
+        "image.depths_m": max(depths_m, default=0),
+        "image.x_m": max(x_m, default=0) - min(x_m, default=0),
+        "image.y_m": max(y_m, default=0) - min(y_m, default=0),
+        "velocity.layers": layers[-1].top_m,
+    }
+    for key, length_m in lengths_m.items():
+        if 0 < length_m < wavelength_m / 25:
+            raise UserError(
+                f"{key}: spans {length_m:g} m, and the shortest wavelength is {three_digits(wavelength_m)} "
+                "m. Are these kilometres? Give metres"
+            )

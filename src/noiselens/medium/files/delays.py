@@ -12,8 +12,7 @@ from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.files.tables import read_table
 from noiselens.base.geometry import Grid, Stations
 from noiselens.errors import UserError
-from noiselens.medium.method.delay_map import DelayMap
-from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.delay_map import DelayMap, Statics
 from noiselens.recordings.files.names import NAME_COLUMNS, Names, station_names
 
 COLUMNS = NAME_COLUMNS | {"delay_s": ("static", "statics", "time", "shift", "station_delay")}

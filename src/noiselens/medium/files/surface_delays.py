@@ -7,12 +7,12 @@ import numpy as np
 
 from noiselens.base.files.netcdf import Contents, variable
 from noiselens.base.log import warn
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.components import imaged_component
 from noiselens.errors import UserError
 from noiselens.medium.files.delays import statics_variables
-from noiselens.medium.method.statics import Statics
+from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.surface_delays import VP_VS, map_delays, useful_band
 from noiselens.surface_waves.files.gather import GatherFile, gather_of
 from noiselens.surface_waves.settings import MeasureSettings

@@ -4,9 +4,8 @@ import numpy as np
 
 from noiselens.correlation.method.responses import Responses
 from noiselens.medium.method.delay_fit import NOTHING_PERIODS
-from noiselens.medium.method.delay_map import DelayMap
+from noiselens.medium.method.delay_map import DelayMap, Statics
 from noiselens.medium.method.refinement import Refined, refine
-from noiselens.medium.method.statics import Statics
 
 
 def choose_statics(

@@ -1,4 +1,4 @@
-"""A map of slow and fast ground, and the delay that it gives a ray in any direction."""
+"""Station delays: a map of slow and fast ground, and what it adds to a ray in any direction."""
 
 from dataclasses import dataclass
 
@@ -63,3 +63,15 @@ def _between(axis: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarr
     place = ((values - axis[0]) / (axis[1] - axis[0])).clip(0, len(axis) - 1)
     below = np.minimum(place.astype(np.intp), len(axis) - 2)
     return below, (place - below).astype("f4")
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """Station delays, which are taken out before any depth is focused.
+
+    `delay_s` is each station's whole one-way delay for a vertical ray. Where a part of it is spread over a
+    thickness of `ground`, that part changes with the ray's direction.
+    """
+
+    delay_s: np.ndarray
+    ground: DelayMap | None = None

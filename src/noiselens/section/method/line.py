@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from noiselens.base.geometry import principal_axes
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 
 VERTICES = 2001
 

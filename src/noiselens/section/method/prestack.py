@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.correlation.method.first_breaks import butterfly, first_break_speed_m_s
 from noiselens.correlation.method.power import occupied_band_hz
 from noiselens.correlation.method.stacks import Correlations

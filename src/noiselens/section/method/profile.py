@@ -7,7 +7,7 @@ import numpy as np
 
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.interpolation import linear_weights
-from noiselens.base.rounding import round_up
+from noiselens.base.wording import round_up
 from noiselens.section.method import migration, multiples, smoothing, velocities
 from noiselens.section.method.prestack import Prestack
 from noiselens.section.settings import SectionSettings

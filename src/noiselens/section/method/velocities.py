@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from noiselens.base.layers import Layer, vertical_time_s
-from noiselens.base.numerics.smoothing import running_mean
+from noiselens.base.numerics.statistics import running_mean
 from noiselens.section.method.gathers import Gather
 
 MOST_TRACES = 150

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from noiselens.base.numerics.smoothing import running_mean
+from noiselens.base.numerics.statistics import running_mean
 from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.power import mean_amplitude
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
-from noiselens.base.rounding import three_digits
+from noiselens.base.wording import three_digits
 from noiselens.surface_waves.figures.maps import draw_map, draw_section, few
 
 POOR_MISFIT = 2.0

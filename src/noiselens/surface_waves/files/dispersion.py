@@ -9,7 +9,7 @@ from noiselens.base.files.axes import station_variables
 from noiselens.base.files.netcdf import Contents, Variable, variable
 from noiselens.base.geometry import Stations
 from noiselens.base.log import warn
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.errors import UserError
 from noiselens.surface_waves.files.mesh import mesh_dims, mesh_variables
 from noiselens.surface_waves.method import survey

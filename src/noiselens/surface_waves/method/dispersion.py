@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.errors import UserError
 from noiselens.surface_waves.method import survey
 from noiselens.surface_waves.method.curves import Curves

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from noiselens.base.numerics.arrays import Complexes, Floats
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.surface_waves.method.focal_spots import FocalSpots, fit_focal_spots
 from noiselens.surface_waves.method.frequency_time import pair_group_velocities
 from noiselens.surface_waves.method.gather import Gather, Pairs, Wave, waves_in

@@ -18,9 +18,8 @@ from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.ground import Ground, Water
+from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.inversion import OUTLIER_WEIGHT, Solution
-from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Frame, Picks, Survey
 from noiselens.tomography.settings import Controls, InversionSettings
 

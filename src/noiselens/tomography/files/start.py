@@ -7,8 +7,7 @@ import numpy as np
 from noiselens.base.numerics.arrays import Floats
 from noiselens.errors import UserError
 from noiselens.tomography.files.picks import read_surface
-from noiselens.tomography.method.ground import Water
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Medium, Water
 from noiselens.tomography.method.start import GridSize, Unit, starting_medium
 from noiselens.tomography.method.survey import Frame, Survey
 from noiselens.tomography.settings import InversionSettings

@@ -8,8 +8,7 @@ sea floor is a sharp interface whatever the grid.
 import numpy as np
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.tomography.method.ground import Ground
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Ground, Medium
 
 MOST_BENDS = 12
 CONVERGED = 2e-5  # Relative gain in time of one bend.

@@ -9,7 +9,7 @@ from scipy import sparse
 from noiselens.base.numerics.arrays import Floats, Integers, Mask
 from noiselens.tomography.method.bending import bend, polygons
 from noiselens.tomography.method.eikonal import MarchingModel
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.survey import Survey
 
 RAYS_A_BUNDLE = 500  # Small enough for a bundle's arrays to stay in the processor's cache.

@@ -1,4 +1,4 @@
-"""The top of the solid ground, with air or water above it."""
+"""What rays travel through: the velocities of the solid ground, its top, and the air or water above."""
 
 from dataclasses import dataclass
 
@@ -87,3 +87,12 @@ def _borehole_tops(points: Floats) -> Floats:
     distance_m, neighbour = KDTree(points[1:].T).query(points[1:].T, k=list(range(1, count + 1)))
     under = points[0, :, None] - points[0, neighbour] > BOREHOLE_SLOPE * distance_m
     return points[:, ~under.any(axis=1)]
+
+
+@dataclass(frozen=True)
+class Medium:
+    """Velocities of the ground on nodes, (depth, y, x), and the surface that bounds it."""
+
+    grid: NodeGrid
+    velocity_m_s: Floats
+    ground: Ground

@@ -18,7 +18,7 @@ from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.errors import UserError
 from noiselens.tomography.method.forward import Rays, earliest, follow, sensitivities, trace
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.normal_equations import penalty_matrix, solve_normal, weighted_kernel
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls

@@ -4,7 +4,7 @@ import numpy as np
 
 from noiselens.base.geometry import length_and_width_m
 from noiselens.base.numerics.arrays import Floats
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.tomography.method.grid import even_axis
 from noiselens.tomography.method.survey import Survey
 

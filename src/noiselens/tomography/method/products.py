@@ -3,9 +3,9 @@
 import numpy as np
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Medium
 
 
 def surface_depth_m(medium: Medium) -> Floats:

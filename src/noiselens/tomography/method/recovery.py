@@ -7,11 +7,11 @@ from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
+from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.inversion import Solution, invert
-from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls
 

@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.forward import sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
-from noiselens.tomography.method.medium import Medium
+from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.normal_equations import penalty_matrix, weighted_kernel
 from noiselens.tomography.method.survey import Survey
 

@@ -12,12 +12,12 @@ from noiselens.tomography.method import layout
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import (
     Ground,
+    Medium,
     Water,
     sea_floor_positions,
     surface_positions,
     surface_through,
 )
-from noiselens.tomography.method.medium import Medium
 from noiselens.tomography.method.profile import fit_profile
 from noiselens.tomography.method.survey import Survey
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL, Mix
-from noiselens.imaging.method.corrections.guides import slab
+from noiselens.imaging.method.corrections.station_delays import slab
 from noiselens.imaging.method.plane_waves import Law
 from noiselens.imaging.method.scene import Plane, Scene, Step
 

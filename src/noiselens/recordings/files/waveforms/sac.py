@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from noiselens.base.rounding import significant
+from noiselens.base.wording import significant
 from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
 from noiselens.recordings.method.segments import Segment
 
