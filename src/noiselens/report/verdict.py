@@ -19,7 +19,7 @@ SPLITS = {
     "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two "
     "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
 }
-VOXELS_A_FALSE_ALARM = 4  # neighbours share their noise
+CHANCE = 1e-3  # that a volume of pure noise is said to hold structure, by either of the two tests
 DARK = 0.1  # of a slice's largest intensity
 MUTE_MARGIN = 0.85  # the mute's ramp still takes a wave that is a little slower
 FEW_STATIONS = 20  # fewer have too few pairs to check delays on
@@ -28,10 +28,14 @@ FEW_STATIONS = 20  # fewer have too few pairs to check delays on
 def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
     """For each depth, whether more voxels pass than false alarms would explain in the whole volume."""
     rate = image.attrs["false_alarm_rate"]
-    expected = rate * image.sizes["x"] * image.sizes["y"]
-    allowed = VOXELS_A_FALSE_ALARM * poisson.isf(0.05 / image.sizes["depth"], expected / VOXELS_A_FALSE_ALARM)
-    # A single voxel counts if noise would not reach it anywhere in a thousand such volumes.
-    certain_db = 1 + 10 * np.log10(max(1.0, np.log(1e-3 / level_db.size) / np.log(rate)))
+    # Voxels within one resolution cell share their noise, so false alarms come a cell at a time.
+    in_cell = np.ones(image.sizes["depth"])
+    for axis in (image[name].values for name in "xy" if image.sizes[name] > 1):
+        in_cell *= (image.diffraction_limit_m.values / np.diff(axis).mean()).clip(1, len(axis))
+    expected = rate * image.sizes["x"] * image.sizes["y"] / in_cell
+    allowed = in_cell * poisson.isf(CHANCE / image.sizes["depth"], expected)
+    # A single voxel counts if noise would not reach it anywhere in the volume.
+    certain_db = 1 + 10 * np.log10(max(1.0, np.log(CHANCE / level_db.size) / np.log(rate)))
     over_db = level_db - image.trust_threshold_db
     return (((over_db > 0).sum(["y", "x"]) > allowed) | (over_db.max(["y", "x"]) > certain_db)).values
 
