@@ -3,7 +3,9 @@
 import graphlib
 import importlib
 import inspect
+import os
 import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -11,6 +13,9 @@ from pathlib import Path
 
 import grimp
 import pytest
+from driving import run
+from manual import blocks
+from recordings import archive
 
 import noiselens
 from noiselens.base.jobs import Job
@@ -84,3 +89,21 @@ def test_nothing_is_defined_that_only_tests_use():
         "redatum_plainly",
         "demigrate",
     }
+
+
+def test_the_manuals_new_stage_runs_to_the_report(tmp_path):
+    copy = tmp_path / "checkout"
+    for name in ("src", "workflow", "envs"):
+        shutil.copytree(ROOT / name, copy / name)
+    shutil.copy(ROOT / "Snakefile", copy)
+    for _, text in blocks("architecture.md"):
+        name = text.partition("\n")[0].removeprefix("# ")
+        path = copy / ("" if name.startswith("workflow") else "src/noiselens") / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+    listed = copy / "src" / "noiselens" / "pipeline" / "stages.py"
+    listed.write_text(listed.read_text().replace('"imaging")', '"imaging", "neighbours")'))
+    config = archive(tmp_path) | {"neighbours": {"within_m": 3200}}
+    run(tmp_path, config, env=os.environ | {"PYTHONPATH": str(copy / "src")})
+    assert noiselens.load(tmp_path / "results" / "neighbours.nc")["count"].values.tolist() == [2, 2, 2, 0]
+    assert "Up to 2." in (tmp_path / "results" / "report.html").read_text()

@@ -1,4 +1,4 @@
-"""What the survey of tests/product holds, and where."""
+"""What the survey of tests/report holds, and where."""
 
 from noiselens.base.layers import Layer
 

@@ -12,7 +12,10 @@ import xarray as xr
 from driving import noiselens, refusal, run, write_config
 from recordings import archive
 
-IMAGE = {"velocity": {"layers": [{"top_m": 0, "velocity_m_s": 3000}]}, "image": {"depths_m": [3000]}}
+IMAGE = {
+    "velocity": {"layers": [{"top_m": 0, "velocity_m_s": 3000}]},
+    "image": {"depths_m": [3000], "statics": "none"},
+}
 
 
 def start(folder, config, **options):

@@ -15,7 +15,12 @@ CASES = {
     "an uneven grid": (array(6, 6), {"x_m": [-4000, -500, 0, 3000], "y_m": [-3000, 1000, 2000, 5000]}),
     "as in 2021": (
         array(6, 6),
-        {"propagator": "homogeneous", "near_diagonal_mask": True, "correction": "touma2021"},
+        {
+            "propagator": "homogeneous",
+            "near_diagonal_mask": True,
+            "correction": "touma2021",
+            "statics": "none",
+        },
     ),
 }
 
@@ -57,5 +62,6 @@ def test_a_table_of_true_delays_restores_the_focus_and_the_scan(tmp_path):
 def test_plane_wave_steps_refuse_an_uneven_grid(tmp_path):
     stations, image = CASES["an uneven grid"]
     assert "evenly spaced" in refusal(
-        tmp_path, config(tmp_path, Crust(stations, LAYERS, SCATTERER), **image, correction="class")
+        tmp_path,
+        config(tmp_path, Crust(stations, LAYERS, SCATTERER), **image, correction="class", statics="none"),
     )
