@@ -196,7 +196,7 @@ def test_overlays_in_degrees_are_refused_for_stations_in_metres(survey, image):
 def test_two_runs_give_the_same_numbers(survey, results, tmp_path):
     run(tmp_path, survey[1], tmp_path / "results" / "image.nc", "--cores", 1)
     files = list((tmp_path / "results").rglob("*.nc"))
-    assert len(files) == 9
+    assert len(files) == 12
     for path in files:
         twin = results / path.relative_to(tmp_path / "results")
         xr.testing.assert_identical(xr.load_dataset(path), xr.load_dataset(twin))

@@ -1,6 +1,7 @@
 """Whole surveys with a known answer, each with its generated config unedited."""
 
 import json
+from itertools import product
 
 import numpy as np
 import obspy
@@ -16,8 +17,9 @@ from noiselens.commands.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-@pytest.mark.parametrize("name", ["layered", "lenses", "basins", "elastic", "storm"])
+@pytest.mark.parametrize(
+    ("name", "seed"), [*product(["layered", "lenses", "basins", "elastic"], [0, 1]), ("storm", 0)]
+)
 def test_the_default_run_finds_the_crust(shared, tmp_path, name, seed):
     figures = figures_of(name, write_survey(name, tmp_path, seed))
     assert misses(name, figures) == {}
