@@ -18,7 +18,7 @@ def _shear_cost(run: Run) -> Cost:
     return Cost(1000, 5 + shear.max_locations / shear.jobs * shear.models / 10000)
 
 
-MEASURE = Job("dispersion", "surface_waves.jobs.curves:measure_dispersion", _measure_cost, version=2)
+MEASURE = Job("dispersion", "surface_waves.jobs.curves:measure_dispersion", _measure_cost, version=3)
 INVERT_SHEAR = Job("shear", "surface_waves.jobs.curves:invert_shear", _shear_cost)
 COLLECT = Job("shear_volume", "surface_waves.jobs.results:collect_dispersion", lambda run: Cost(1000, 5))
 EXPORT_MODEL = Job(

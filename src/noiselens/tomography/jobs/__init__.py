@@ -17,7 +17,7 @@ def _rays_cost(run: Run, more_mb: float = 0) -> Cost:
     return Cost(600 + more_mb + picks / 40, 15 + picks / 2000)
 
 
-INVERT_PICKS = Job("tomography", "tomography.jobs.model:invert_picks", _rays_cost)
+INVERT_PICKS = Job("tomography", "tomography.jobs.model:invert_picks", _rays_cost, version=2)
 RESOLUTION = Job(
     "tomography_appraisal:resolution", "tomography.jobs.model:resolution", partial(_rays_cost, more_mb=600)
 )
