@@ -41,7 +41,8 @@ def _delays(image: xr.Dataset) -> Picture:
     for panel, (title, delay_s) in zip(axes[0], views.items()):
         dots = station_dots(panel, image, delay_s / seconds, **style)
         panel.set_title(title)
-        if "ground_delay" in image:  # the map gives even a line some width
-            panel.set_aspect("equal", "box")
     figure.colorbar(dots, ax=axes[0], label=f"one-way delay ({time})")
+    if "ground_delay" in image:  # the map gives even a line some width
+        for panel in axes[0]:
+            panel.set_aspect("equal", "box", "C")
     return Picture(figure, caption)
