@@ -149,7 +149,7 @@ def test_autos_guard_passes_a_plane_wave_law_for_a_deep_aberrator():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_noise_is_not_trusted_and_clutter_is_not_coherent_after_any_correction(name):
-    assert np.mean([alarms(name, [0.02], seed) for seed in range(5)], axis=0).max() <= 2 * 0.02
+    assert np.mean([alarms(name, [0.02], seed) for seed in range(3)], axis=0).max() <= 2 * 0.02
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -12,6 +12,9 @@ import xarray as xr
 import yaml
 from driving import noiselens, write_config
 
+from noiselens import api
+from noiselens.pipeline.config import read_config
+
 SHARED = Path(__file__).parents[3] / "shared"
 DATA, DAYS = SHARED / "data", 4
 FOUND_M, FOUND_DB = 3200, 8
@@ -72,6 +75,16 @@ def image_of(config, *arguments):
     result = noiselens("run", config, *arguments, cwd=config.parent)
     assert result.returncode == 0, result.stdout[-4000:]
     return xr.load_dataset(config.parent / "results" / "image.nc")
+
+
+def image_in_memory(config, correction="auto", **options):
+    """The same image through the Python API, which saves starting two processes a depth."""
+    assert noiselens("run", config, "correlations.nc", cwd=config.parent).returncode == 0
+    raw, settings = read_config(config)
+    layers, grid = raw["velocity"]["layers"], {axis: raw["image"][axis] for axis in ("x_m", "y_m")}
+    spectra = api.prepare_spectra(api.load(settings.output / "correlations.nc"), layers, **grid, **options)
+    focused = (api.redatum(spectra, layers, depth_m) for depth_m in settings.image.depths_m)
+    return api.gather(api.correct(one, spectra, correction=correction) for one in focused)
 
 
 def undelayed_block(folder):

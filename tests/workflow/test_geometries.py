@@ -11,7 +11,7 @@ from noiselens.commands.synthetic.crust import Crust
 SCATTERER = np.array([[0.0, 2000, DEPTH_M, 1]])
 CASES = {
     "a line along north": (array(1, 30, 600), {}),
-    "one point": (array(6, 6), {"x_m": [0], "y_m": [2000], "correction": "touma2023"}),
+    "one point": (array(6, 6), {"x_m": [0], "y_m": [2000], "correction": "touma2023", "statics": "none"}),
     "an uneven grid": (array(6, 6), {"x_m": [-4000, -500, 0, 3000], "y_m": [-3000, 1000, 2000, 5000]}),
     "as in 2021": (
         array(6, 6),

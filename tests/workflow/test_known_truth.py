@@ -10,7 +10,7 @@ import xarray as xr
 import yaml
 from driving import noiselens, run, write_config
 from scipy import signal
-from truths import figures_of, image_of, misses, undelayed_block, write_survey
+from truths import crust_figures, figures_of, image_in_memory, image_of, misses, undelayed_block, write_survey
 
 from noiselens.commands.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
 
@@ -21,11 +21,12 @@ pytestmark = pytest.mark.slow
     ("name", "seed"), [*product(["layered", "lenses", "basins", "elastic"], [0, 1]), ("storm", 0)]
 )
 def test_the_default_run_finds_the_crust(shared, tmp_path, name, seed):
-    figures = figures_of(name, write_survey(name, tmp_path, seed))
+    config = write_survey(name, tmp_path, seed)
+    image = image_in_memory(config) if seed else image_of(config, "image.nc")
+    figures = crust_figures(name, image)
     assert misses(name, figures) == {}
     assert name == "storm" or figures["scatterers trusted"] >= figures["scatterers found"]
     # No depth is far brighter than its neighbour for having been corrected.
-    image = xr.load_dataset(tmp_path / "results" / "image.nc")
     assert abs(image.gain_db.diff("depth")).max() < 1
 
 
@@ -45,10 +46,8 @@ def test_leaked_surface_waves_are_trusted_but_the_verdict_finds_no_echo(shared, 
 
 def test_guide_depths_in_the_lower_crust_mend_the_lenses(shared, known_truth, tmp_path):
     model = shared / "data" / "fullwave_crust" / "lenses.npz"
-    config = yaml.safe_load(known_truth.write_noise(model, tmp_path, 4, seed=1).read_text())
-    config["image"] |= {"statics": {"guide_depths_m": [32000, 38000, 44000]}, "correction": "none"}
-    run(tmp_path, config, "image.nc")
-    image = xr.load_dataset(tmp_path / "results" / "image.nc")
+    guides = {"guide_depths_m": [32000, 38000, 44000]}
+    image = image_in_memory(write_survey("lenses", tmp_path, 1), "none", statics=guides)
     raw, final = (known_truth.score(model, image[kind]) for kind in ("intensity_raw", "intensity"))
     print(raw, final)
     assert np.mean(final["scatterer_offset_m"]) < 0.6 * np.mean(raw["scatterer_offset_m"])

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from annotated_types import Gt, Le
 
 from noiselens.base.keys.declare import Components, File, Keys, Limits, NotNegative, Patterns, Positive, Words
 from noiselens.base.wording import round_up
-from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.errors import UserError
 from noiselens.recordings.settings import DownloadSettings
+
+if TYPE_CHECKING:
+    from noiselens.correlation.method.frame import Frame
 
 SUBSTACKS = 12  # a day and half, for the stacks that are not linear
 # Lengths that divide a day.
@@ -104,7 +106,9 @@ class NoiseSettings(Keys):
         return default_hz if self.whiten_smoothing_hz is None else self.whiten_smoothing_hz
 
     @property
-    def frame(self) -> Frame:
+    def frame(self) -> "Frame":
+        from noiselens.correlation.method.frame import Frame  # reading a config need not load SciPy
+
         return Frame(self.window, self.band_hz, self.max_lag_s, self.rate)
 
     @property
