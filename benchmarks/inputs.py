@@ -73,10 +73,10 @@ def node_correlations(count: int, delay_rms_s: float = 0.0) -> Path:
     return path
 
 
-def node_config(correlations: Path, depths_m: list[float], side: int = 41) -> dict:
+def node_config(correlations: Path, depths_m: list[float], side: int = 41, **image: object) -> dict:
     axis = np.linspace(-400, 400, side).tolist()
     return {
         "correlations": {"files": str(correlations)},
         "velocity": {"layers": [{"top_m": 0, "velocity_m_s": 1500}]},
-        "image": {"depths_m": depths_m, "x_m": axis, "y_m": axis},
+        "image": {"depths_m": depths_m, "x_m": axis, "y_m": axis, **image},
     }

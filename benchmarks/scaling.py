@@ -21,7 +21,9 @@ def main() -> None:
             size = USUAL | {name: USUAL[name] * int(factor)}
             shutil.rmtree(FOLDER / "run", ignore_errors=True)
             depths_m = np.linspace(1200, 2400, size["depths"]).round().tolist()
-            config = node_config(node_correlations(size["stations"]), depths_m, round(size["points"] ** 0.5))
+            config = node_config(
+                node_correlations(size["stations"]), depths_m, round(size["points"] ** 0.5), statics="none"
+            )
             usages.append(run(FOLDER / "run", config, "image.nc"))
             print(f"{size[name]} {name}: {usages[-1]}")
         for axes, field, label in zip(column, ("wall_s", "peak_mib"), ("time (s)", "largest job (MiB)")):
