@@ -52,13 +52,12 @@ def main() -> None:
         name: SHARED / "data" / "fullwave_crust" / f"{name}.npz" for name in ("layered", "lenses", "basins")
     }
     crusts = {name: truth.write_noise(model, FOLDER / name, 4) for name, model in models.items()}
-    silence = truth.write_noise(models["layered"], FOLDER / "silence", 4, signal=False)
     delayed = truth.write_ultrasound(capture, FOLDER / "delayed", 1.2)
     undelayed = images(truth.write_ultrasound(capture, FOLDER / "undelayed"), ("none",))["none"].intensity_raw
     with ProcessPoolExecutor(2) as pool:
-        aluminium, noises, *volumes = pool.map(images, [delayed, silence, *crusts.values()])
+        aluminium, *volumes = pool.map(images, [delayed, *crusts.values()])
 
-    print("| `correction` | aluminium | `layered` | `lenses` | `basins` | no signal |\n" + "|---" * 6 + "|")
+    print("| `correction` | aluminium | `layered` | `lenses` | `basins` |\n" + "|---" * 5 + "|")
     for method in METHODS:
         final = aluminium[method].intensity
         peaks_db = 10 * np.log10(final.max(["y", "x"]) / undelayed.max(["y", "x"])).values
@@ -73,8 +72,4 @@ def main() -> None:
             cells.append(
                 f"{offset_km:.1f}, {moho_km:.1f} km, {np.mean(score['scatterer_contrast_db']):.0f} dB"
             )
-        noise = noises[method]
-        cells.append(
-            f"{noise.gain_db.mean():.1f}, {noise.gain_heldout_db.mean():.1f} dB, {noise.trusted.mean():.2%}"
-        )
         print(f"| `{method}` | {' | '.join(cells)} |", flush=True)

@@ -34,6 +34,7 @@ def load(folder, name="dispersion.nc"):
     return netcdf.load(folder / "results" / name)
 
 
+@pytest.mark.slow
 def test_a_line_from_correlations_to_the_imagings_layers(tmp_path):
     config = write_line(tmp_path) | {
         "dispersion": {"frequencies_hz": [2, 4, 8, 30], "shear": SMALL},

@@ -53,6 +53,7 @@ def test_a_live_run_is_refused_and_a_killed_one_resumes(tmp_path, undisturbed):
     assert not list(results.rglob("*.partial"))
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_no_half_file(tmp_path, undisturbed):
     config = archive(tmp_path) | IMAGE
     process = start(
@@ -72,6 +73,7 @@ def test_kilometres_given_as_metres_stop_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results" / "daily").exists()
 
 
+@pytest.mark.slow
 def test_a_depth_out_of_reach_is_empty_and_says_so(tmp_path):
     config = archive(tmp_path) | IMAGE | {"image": {"depths_m": [40000], "keep_focused": False}}
     config["noise"]["keep_daily"] = False

@@ -34,6 +34,7 @@ def config(folder, crust, **image):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_scatterer_is_found(tmp_path, case):
     stations, image = CASES[case]
     run(tmp_path, config(tmp_path, Crust(stations, LAYERS, SCATTERER), **image))
@@ -43,6 +44,7 @@ def test_the_scatterer_is_found(tmp_path, case):
     assert "Structure stands above the noise at 9 km" in (tmp_path / "results" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_table_of_true_delays_restores_the_focus_and_the_scan(tmp_path):
     stations = array(8, 8)
     delay_s = delays(stations, 0.25)

@@ -44,6 +44,7 @@ def invert(folder, **keys):
     return read_inversion(folder / "out.nc"), " ".join(read_remarks(folder / "out.nc")[0])
 
 
+@pytest.mark.slow
 def test_a_slanting_line_from_picks_to_report(tmp_path):
     picks = line_picks()
     write_picks(tmp_path / "picks.csv", picks)
