@@ -64,9 +64,8 @@ def keep_notes(notes: list[str]) -> Path:
 def note_leftovers(results: Mapping[str, list[str]]) -> list[str]:
     """Results of a section that the config no longer has. They are the user's to remove."""
     wanted = {name for own in results.values() for name in own}
-    found = {
-        path.name for name in results for path in (*Path().glob(f"{name}.nc"), *Path().glob(f"{name}-*.nc"))
-    }
+    patterns = [*(f"{name}.nc" for name in results), "section-*.nc"]  # only lines have named files
+    found = {path.name for pattern in patterns for path in Path().glob(pattern)}
     return [
         f"{name}: is left from an earlier config, and is not brought up to date"
         for name in sorted(found - wanted)
