@@ -16,6 +16,7 @@ dependencies:
       - numba==0.68.1
       - numpy==2.4.6
       - obspy==1.5.2
+      - openpyxl==3.1.5
       - pandas==3.1.2
       - pydantic==2.14.4
       - pyevtk==1.7.0

@@ -64,9 +64,12 @@ def digest(value: Any) -> str:
 
 
 def fingerprint(paths: Iterable[str | Path | None]) -> str:
-    """Changes when a file is added, removed or replaced, even by one with an older date."""
+    """Changes when a file is added, removed or replaced, even by one with an older date.
+
+    A folder stands for the files in it.
+    """
     stamps = []
-    for path in filter(None, paths):
+    for path in (file for given in filter(None, paths) for file in sorted(_walk(str(given), None))):
         try:
             status = os.stat(path)
         except OSError as error:

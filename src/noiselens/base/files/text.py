@@ -21,7 +21,9 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     except OSError as error:
         raise UserError(f"{path}: cannot be read: {error.strerror}") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise UserError(f"{path}: is a workbook or an archive, not text. Save it as CSV or plain text")
+        raise UserError(
+            f"{path}: is an archive or a workbook, not text. Save it as text, a table as CSV or .xlsx"
+        )
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) > len(data) // 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -40,7 +40,7 @@ def read_times(table: Table) -> np.ndarray:
         texts = ["{}-{}-{} {}:{}:{}".format(*row) for row in zip(*map(table.text, PARTS))]
     elif table.has("date", "time"):
         texts = [
-            time if MOMENT.fullmatch(time) else f"{date} {time}"
+            time if MOMENT.fullmatch(time) else f"{date.removesuffix(' 00:00:00')} {time}"
             for date, time in zip(table.text("date"), table.text("time"))
         ]
     else:
