@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import obspy
+import segyio
 import xarray as xr
 from scipy import fft
 
@@ -53,6 +54,25 @@ def write(folder, name, *traces, format="MSEED", **options):
     path.parent.mkdir(parents=True, exist_ok=True)
     obspy.Stream(list(traces)).write(str(path), format, **options)
     return path
+
+
+def write_segy(path, traces, format=5, endian="big", feet=False):
+    """By segyio. Each trace is its samples at 50 Hz, its start, and header fields by their byte numbers."""
+    spec = segyio.spec()
+    spec.format, spec.samples, spec.tracecount, spec.endian = (
+        format,
+        range(len(traces[0][0])),
+        len(traces),
+        endian,
+    )
+    with segyio.create(str(path), spec) as file:
+        file.bin.update(hdt=20000, mfeet=1 + feet)
+        for n, (data, start, fields) in enumerate(traces):
+            time = dict(
+                zip(range(157, 167, 2), (start.year, start.julday, start.hour, start.minute, start.second))
+            )
+            file.header[n], file.trace[n] = time | fields, data.astype(file.dtype)
+    return str(path)
 
 
 def archive(folder, stations="ABCD", letters="Z"):

@@ -1,8 +1,9 @@
 """Open an archive of recordings: index it, place its stations, and choose each day's channels."""
 
 import json
+import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,22 +13,24 @@ from noiselens.correlation.files.manifests import Days, plan_days
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.instruments import read_instruments
+from noiselens.recordings.files.places import Places
 from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 from noiselens.recordings.files.waveforms.archive import Stamps, header_positions, index_files, stamp_files
+from noiselens.recordings.files.waveforms.pieces import Scan
 
 
 @dataclass(frozen=True)
 class Opened:
     """An archive that has been indexed, with its stations placed and its days planned.
 
-    `listed` maps each station that has usable recordings to its name in `positions`.
+    `positions` holds the stations that have usable recordings, under their names in the results.
     """
 
     positions: Positions
-    listed: dict[str, str]
     responses: dict[str, list[list[float]]]
     days: Days
     notes: list[str]
+    scans: dict[str, Scan]
 
 
 def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: Iterable[object]) -> Stamps:
@@ -36,7 +39,8 @@ def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: It
     Without the other files that the config names `beside` the recordings, which often lie among them.
     """
     paths, own = find_files(patterns, key, output), set(map(str, beside))
-    return stamp_files([path for path in paths if path not in own] or paths)
+    folders = tuple(path + os.sep for path in own if os.path.isdir(path))
+    return stamp_files([path for path in paths if path not in own and not path.startswith(folders)] or paths)
 
 
 def open_recordings(
@@ -58,19 +62,23 @@ def open_recordings(
         )
     positions = choose_positions(table, header_positions(scans), key)
     instruments = read_instruments(table, settings.response, settings.band_hz)
-    days = plan_days(scans, stamps, positions, instruments, settings, section)
+    places = Places(positions, settings.band_hz)
+    days = plan_days(scans, stamps, places, instruments, settings, section)
     if not days.manifests:
         raise UserError(
             f"{key}: no two stations record {', '.join(settings.components)} together for a window of "
             f"{settings.window:.4g} s (see {section}.{'window_s' if section == 'noise' else 'band_hz'}).\n  "
             + "\n  ".join(list(dict.fromkeys(days.notes))[-8:])
         )
-    listed = {name: positions.names.find(name) or name for day in days.seconds.values() for name in day}
-    notes = positions.notes + instruments.notes + days.notes
-    notes += misplaced(positions.stations(listed))
-    if silent := sorted(set(positions.sites) - set(listed.values())):
-        notes.append(f"{positions.origin}: these stations have no usable recordings: {', '.join(silent)}")
-    return Opened(positions, listed, instruments.responses, days, list(dict.fromkeys(notes)))
+    names = sorted({name for day in days.seconds.values() for name in day})
+    used = replace(places.positions, sites={name: places.positions.sites[name] for name in names})
+    notes = positions.notes + instruments.notes + days.notes + misplaced(used.stations(names))
+    heard = {positions.names.find(station) for station in places.stations_of(names)}
+    if not any(header.numbered for scan in scans.values() for header in scan.headers[:1]) or table:
+        silent = ", ".join(sorted(set(positions.sites) - heard))
+        notes += [f"{positions.origin}: these stations have no usable recordings: {silent}"] * bool(silent)
+    responses = {key: own for day in days.manifests.values() for key, own in day["responses"].items()}
+    return Opened(used, responses, days, list(dict.fromkeys(notes)), scans)
 
 
 def downloaded_manifest(
@@ -81,8 +89,9 @@ def downloaded_manifest(
     stamps = stamp_files(fetched["files"])
     scans = index_files(stamps)
     for scan in scans.values():  # a service sends whole records, which reach into the days on both sides
-        scan.pieces = [piece for piece in scan.pieces if piece.date == receipt.stem]
+        scan.keep(lambda piece: piece.date == receipt.stem)
     instruments = read_instruments(inventory, settings.response, settings.band_hz)
-    days = plan_days(scans, stamps, read_positions(stations or inventory), instruments, settings)
+    places = Places(read_positions(stations or inventory), settings.band_hz).with_all_listed()
+    days = plan_days(scans, stamps, places, instruments, settings)
     manifest = days.manifests.get(receipt.stem, {"day": 0, "stations": {}, "responses": {}})
-    return manifest, fetched["notes"] + instruments.notes + days.notes
+    return manifest, fetched["notes"] + places.listed.notes + instruments.notes + days.notes

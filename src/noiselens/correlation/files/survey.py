@@ -1,7 +1,7 @@
 """Plan a noise survey: index the archive, and write down what each day's job reads."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -56,10 +56,14 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
 
 def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps) -> Survey:
     opened = open_recordings(stamps, output / STATE / "index.json", table, settings, "noise")
-    positions, listed, days = opened.positions, opened.listed, opened.days
-    used = asdict(
-        Positions("", {name: positions.sites[listed[name]] for name in sorted(listed)}, positions.geographic)
-    )
+    positions, days = opened.positions, opened.days
+    used: dict[str, Any] = {
+        "origin": "",
+        "sites": positions.sites,
+        "geographic": positions.geographic,
+        "notes": [],
+    }
+    used["projection"] = positions.projection
 
     def store(name: str, content: Any) -> str:
         path = STATE / "plan" / f"{name}-{digest(content)}.json"
@@ -69,7 +73,7 @@ def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Sta
 
     return Survey(
         {date: store(date, manifest) for date, manifest in days.manifests.items()},
-        {date: [round(day.get(name, 0)) for name in sorted(listed)] for date, day in days.seconds.items()},
+        {date: [round(day.get(name, 0)) for name in positions.sites] for date, day in days.seconds.items()},
         days.samples,
         used,
         store("sites", used),

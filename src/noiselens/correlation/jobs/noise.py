@@ -21,6 +21,7 @@ from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.method.stacking import stack_substacks
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
+from noiselens.recordings.files.places import Places
 from noiselens.recordings.files.stations import Positions, read_positions
 
 
@@ -60,9 +61,10 @@ def stack_days(days: Sequence[Path], sites: Path, correlations: Path, settings: 
 
     `sites` is the plan's record of the positions, or a station file.
     """
-    positions = (
-        Positions(**json.loads(sites.read_bytes())) if sites.suffix == ".json" else read_positions(sites)
-    )
+    if sites.suffix == ".json":
+        positions = Positions(**json.loads(sites.read_bytes()))
+    else:
+        positions = Places(read_positions(sites), settings.band_hz).with_all_listed().positions
     dailies = [read_daily(path) for path in days]
     live = {name for daily in dailies for name in daily.live}
     notes = fault_notes(dailies, live)

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from noiselens.base.files import coordinates
 from noiselens.base.files.tables import MISSING, Table, read_table
 from noiselens.base.files.text import read_text
 from noiselens.base.files.times import TIME_COLUMNS, iso, read_times
+from noiselens.base.files.workbooks import is_workbook
 from noiselens.errors import UserError
-from noiselens.recordings.files import stations
 from noiselens.recordings.files.names import NAME_COLUMNS, station_names
 
 DEEPEST_KM = 800
@@ -21,10 +22,9 @@ EVENT_COLUMN = {"event": ("event_id", "evid", "event_name")}
 COLUMNS = {
     "event": ("id", "name", *EVENT_COLUMN["event"]),
     **TIME_COLUMNS,
-    "latitude": ("lat", "evla"),
-    "longitude": ("lon", "long", "lng", "evlo"),
-    "x_m": stations.COLUMNS["x_m"],
-    "y_m": stations.COLUMNS["y_m"],
+    **coordinates.COLUMNS,
+    "latitude": (*coordinates.COLUMNS["latitude"], "evla"),
+    "longitude": (*coordinates.COLUMNS["longitude"], "evlo"),
     "depth": ("dep", "evdp"),  # with no unit
     "depth_m": ("dep",),
     "magnitude": ("mag", "mw", "ml", "mb"),
@@ -70,7 +70,7 @@ class Catalogue:
 
 def read_catalogue(path: Path, picks: Path | None = None) -> Catalogue:
     """The earthquakes of a table or QuakeML. A table of picks replaces those in the QuakeML."""
-    text = read_text(path)
+    text = "" if is_workbook(path) else read_text(path)
     catalogue = _from_quakeml(path, text) if text.lstrip().startswith("<") else _from_table(path)
     catalogue.quakes.sort(key=lambda quake: quake.time_s)
     if picks:
@@ -80,14 +80,12 @@ def read_catalogue(path: Path, picks: Path | None = None) -> Catalogue:
 
 def _from_table(path: Path) -> Catalogue:
     table = read_table(path, COLUMNS)
-    time_s, geographic = read_times(table), not table.has("x_m", "y_m")
-    axes = ("longitude", "latitude") if geographic else ("x_m", "y_m")
+    time_s = read_times(table)
     epicentres: list[Any] = [None] * len(time_s)
-    if any(table.has(name) for name in ("longitude", "latitude", "x_m", "y_m")):
-        epicentres = list(zip(*(table.numbers(name).tolist() for name in axes)))
-        for line, (longitude, latitude) in zip(table.lines if geographic else (), epicentres):
-            if abs(latitude) > 90 or abs(longitude) > 360:
-                raise UserError(f"{path}: line {line}: latitude or longitude is out of range")
+    geographic = True
+    if coordinates.has_places(table):
+        east, north, geographic, _ = coordinates.read_places(table)
+        epicentres = list(zip(east.tolist(), north.tolist()))
     depth_m = table.numbers("depth_m" if table.has("depth_m") else "depth", 0.0)
     if table.has("depth") and not table.has("depth_m"):
         in_km = geographic and depth_m.max() <= DEEPEST_KM

@@ -1,20 +1,23 @@
 """Which way each channel points and how it responds, epoch by epoch."""
 
-import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from noiselens.base.files.finding import digest
 from noiselens.errors import UserError
 from noiselens.recordings.files.names import Names
-from noiselens.recordings.files.stationxml import is_xml, read_inventory
+from noiselens.recordings.files.responses import Listing, Responses, Stated
+from noiselens.recordings.files.stations import read_positions
+from noiselens.recordings.files.stationxml import is_inventory
+from noiselens.recordings.method.codes import listed_as, location_of
+from noiselens.recordings.method.epochs import in_force
+from noiselens.recordings.method.orientation import DISAGREE_DEG, UNFILLED, Direction, angle_deg, completed
 
 RESPONSE_POINTS = 200
-FOREVER_S = 1e12
 
 
 class Epoch(NamedTuple):
@@ -22,7 +25,7 @@ class Epoch(NamedTuple):
 
     start_s: float
     end_s: float
-    azimuth_dip_deg: tuple[float, float] | None
+    azimuth_dip_deg: Direction | None
     response: str | None
 
 
@@ -30,35 +33,108 @@ class Epoch(NamedTuple):
 class Instruments:
     """Each channel's orientation and response, epoch by epoch.
 
-    `responses` holds real and imaginary parts, in counts per m/s, at `response_frequencies_hz`.
+    `sources` are by the name of their file, the most trusted first. `responses` holds real and imaginary
+    parts, in counts per m/s, at `response_frequencies_hz`.
     """
 
-    epochs: dict[str, dict[str, list[Epoch]]] = field(default_factory=dict)  # by station, then LOC.CHA
+    sources: dict[str, Listing] = field(default_factory=dict)
     responses: dict[str, list[list[float]]] = field(default_factory=dict)
     shared_response: str | None = None
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._names = Names(self.epochs)
+        self._names = {origin: Names(listing) for origin, listing in self.sources.items()}
 
     def during(
-        self, station: str, code: str, span_s: tuple[float, float], header: tuple[float, float] | None = None
+        self,
+        station: str,
+        code: str,
+        letter: str,
+        span_s: tuple[float, float],
+        headers: Sequence[Stated],
+        said: list[str],
     ) -> list[Epoch]:
-        """A channel's epochs within a span. `header` is the direction that its file gives."""
-        channels = self.epochs.get(self._names.find(station) or "", {})
-        # Data and metadata often disagree on an empty location code.
-        alike = [name for name in channels if name.partition(".")[2] == code.partition(".")[2]]
-        listed = channels.get(code) or (channels[alike[0]] if len(alike) == 1 else [])
-        found = [epoch for epoch in listed if epoch.start_s < span_s[1] and epoch.end_s > span_s[0]]
-        return [
-            Epoch(
-                max(epoch.start_s, span_s[0]),
-                min(epoch.end_s, span_s[1]),
-                epoch.azimuth_dip_deg or header,
-                self.shared_response or epoch.response,
+        """A channel's epochs within a span, from the metadata, its files' `headers`, and its code's `letter`.
+
+        What the sources disagree on is added to `said`.
+        """
+        stated = {}
+        for origin, listing in self.sources.items():
+            channels = listing.get(self._names[origin].find(station) or "", {})
+            if (listed := listed_as(code, channels)) is None:
+                continue
+            if location_of(listed) and location_of(code) not in ("", location_of(listed)):
+                said.append(f"{code} is not in {origin}, and takes the metadata of {listed}")
+            if own := [e for e in channels[listed] if e.start_s < span_s[1] and e.end_s > span_s[0]]:
+                stated[origin] = own
+            else:
+                said.append(f"{code} has no epoch in {origin} at that time")
+        leading = next(iter(stated), None)
+        stated["its files' headers"] = list(headers)
+        epochs: list[Epoch] = []
+        last = None
+        for start_s, end_s, valid in in_force([e for own in stated.values() for e in own], *span_s):
+            now = {origin: own for origin in stated if (own := [e for e in valid if e in stated[origin]])}
+            if (leading and leading not in now) or not _is_settled(code, letter, now, said):
+                continue
+            start_s, end_s = (
+                (max(now[leading][0].start_s, start_s), min(now[leading][0].end_s, end_s))
+                if leading
+                else (start_s, end_s)
             )
-            for epoch in found or [Epoch(*span_s, None, None)]
-        ]
+            response = self.shared_response or next(
+                (o[0].response for o in now.values() if o[0].response), None
+            )
+            epoch = Epoch(start_s, end_s, _direction(code, letter, now, said), response)
+            source = now[leading][0] if leading else None
+            if epochs and (epochs[-1].end_s, epochs[-1][2:], last) == (start_s, epoch[2:], source):
+                epoch = epochs.pop()._replace(end_s=end_s)
+            epochs.append(epoch)
+            last = source
+        return epochs
+
+
+def _is_settled(code: str, letter: str, now: dict[str, list[Stated]], said: list[str]) -> bool:
+    """Whether each source's latest epoch can be believed, and is of a seismometer."""
+    for origin, (latest, *earlier) in now.items():
+        if latest.other_unit:
+            said.append(
+                f"{code} is not used: its response in {origin} is to {latest.other_unit}, not ground motion"
+            )
+            return False
+        for other in earlier:
+            ways = [completed(epoch.azimuth_deg, epoch.dip_deg, letter) for epoch in (latest, other)]
+            turned = ways[0] and ways[1] and angle_deg(ways[0], ways[1]) > DISAGREE_DEG
+            if not turned and latest.response == other.response:
+                continue
+            conflict = (
+                f"epochs in {origin} that overlap, and differ in {'azimuth or dip' if turned else 'response'}"
+            )
+            if latest.start_s == other.start_s:
+                said.append(f"{code} is not used: it has {conflict}")
+                return False
+            said.append(f"{code} has {conflict}. The one that starts later is used")
+    return True
+
+
+def _direction(code: str, letter: str, now: dict[str, list[Stated]], said: list[str]) -> Direction | None:
+    """Each angle from the first source that gives it."""
+    latest = {origin: own[0] for origin, own in now.items()}
+    azimuth = next((own.azimuth_deg for own in latest.values() if own.azimuth_deg is not None), None)
+    dip = next((own.dip_deg for own in latest.values() if own.dip_deg is not None), None)
+    direction = completed(azimuth, dip, letter)
+    for origin, own in latest.items() if direction and len(latest) > 1 else ():
+        other = completed(azimuth if own.azimuth_deg is None else own.azimuth_deg, own.dip_deg, letter)
+        if (
+            own.dip_deg is not None
+            and other
+            and other not in UNFILLED
+            and angle_deg(direction, other) > DISAGREE_DEG
+        ):
+            said.append(
+                f"{code} has another azimuth or dip in {origin}, which {next(iter(latest))} overrides"
+            )
+    return direction
 
 
 def response_frequencies_hz(band_hz: tuple[float, float]) -> np.ndarray:
@@ -68,55 +144,42 @@ def response_frequencies_hz(band_hz: tuple[float, float]) -> np.ndarray:
 def read_instruments(
     stations: Path | None, response: Literal["auto", "none"] | Path, band_hz: tuple[float, float]
 ) -> Instruments:
-    """Directions from the station file if it is StationXML; responses as the key `response` says."""
-    geometry = stations if stations and is_xml(stations) else None
-    source = response if isinstance(response, Path) else geometry if response == "auto" else None
-    responses: dict[str, list[list[float]]] = {}
-    notes: list[str] = []
-    epochs = _epochs(source, response_frequencies_hz(band_hz), responses, notes) if source else {}
-    if source and not responses:
-        if isinstance(response, Path):
-            raise UserError(f"{source}: holds no response that can be evaluated. {' '.join(notes[:1])}")
-        notes.append(f"{source}: has no responses, so it gives the geometry only and none is removed")
-    shared = next(iter(responses)) if isinstance(response, Path) and len(responses) == 1 else None
-    if shared:
-        notes.append(f"{source}: its one response is removed from every channel")
-    if geometry and geometry != source and (shared or not source):
-        epochs = _epochs(geometry, None, responses, notes)
-    return Instruments(epochs, responses, shared, notes)
-
-
-def _epochs(
-    path: Path, frequency_hz: np.ndarray | None, responses: dict[str, list[list[float]]], notes: list[str]
-) -> dict[str, dict[str, list[Epoch]]]:
-    epochs: dict[str, dict[str, list[Epoch]]] = defaultdict(lambda: defaultdict(list))
-    for network in read_inventory(path):
-        for station, channel in ((site, channel) for site in network for channel in site):
-            name, code = f"{network.code}.{station.code}", f"{channel.location_code}.{channel.code}"
-            key = None
-            if frequency_hz is not None and channel.response and channel.response.response_stages:
-                try:
-                    values = _evaluate(channel.response, frequency_hz)
-                    key = digest(values)
-                    responses[key] = values
-                except Exception as error:  # evalresp raises every kind
-                    notes.append(f"{path}: the response of {name}.{code} cannot be evaluated: {error}")
-            oriented = channel.azimuth is not None and channel.dip is not None
-            epochs[name][code].append(
-                Epoch(
-                    channel.start_date.timestamp if channel.start_date else -FOREVER_S,
-                    channel.end_date.timestamp if channel.end_date else FOREVER_S,
-                    (float(channel.azimuth), float(channel.dip)) if oriented else None,
-                    key,
-                )
+    """Directions from the station file if it has any; responses as the key `response` says."""
+    inventory = stations if stations and is_inventory(stations) else None
+    source = response if isinstance(response, Path) else inventory if response == "auto" else None
+    reader, sources, shared = Responses(response_frequencies_hz(band_hz)), {}, None
+    if source:
+        sources[str(source)] = listing = reader.read(source, evaluate=True)
+        if not reader.values and isinstance(response, Path):
+            raise UserError(
+                f"{source}: holds no response that can be evaluated. {' '.join(reader.notes[:1])}"
             )
-    return epochs
+        if not reader.values:
+            reader.notes.append(
+                f"{source}: has no responses, so it gives the geometry only and none is removed"
+            )
+        # A folder that lacks some stations does not say that their sensors are alike.
+        if (
+            isinstance(response, Path)
+            and len(reader.values) == 1
+            and (len(listing) == 1 or not source.is_dir())
+        ):
+            shared = next(iter(reader.values))
+            reader.notes.append(f"{source}: its one response is removed from every channel")
+    if stations and stations != source:
+        own = {str(stations): reader.read(stations, evaluate=False) if inventory else _from_table(stations)}
+        # RESP holds no directions, and those in SACPZ are only comments.
+        sources = (
+            sources | own
+            if source and source.is_file() and is_inventory(source) and not shared
+            else own | sources
+        )
+    return Instruments(sources, reader.values, shared, reader.notes)
 
 
-def _evaluate(response: Any, frequency_hz: np.ndarray) -> list[list[float]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        values = response.get_evalresp_response_for_frequencies(frequency_hz, output="VEL")
-    if not np.isfinite(values).all() or not values.any():
-        raise ValueError("it is zero or not finite in the band")
-    return [values.real.tolist(), values.imag.tolist()]
+def _from_table(path: Path) -> Listing:
+    listing: Listing = defaultdict(lambda: defaultdict(list))
+    for name, stays in read_positions(path).stays.items():
+        for stay in (stay for stay in stays if stay.code.partition(".")[2]):
+            listing[name][stay.code].append(Stated(stay.start_s, stay.end_s, stay.azimuth_deg, stay.dip_deg))
+    return listing

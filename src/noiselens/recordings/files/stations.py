@@ -1,5 +1,6 @@
-"""Where the stations are: from a table, StationXML or the files' headers."""
+"""Where the stations are: from a table, KML, StationXML or the files' headers."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,35 +8,32 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.base.files.tables import read_table
 from noiselens.base.geometry import Stations
 from noiselens.base.projection import apart_m, local_projection, project
 from noiselens.errors import UserError
-from noiselens.recordings.files.names import NAME_COLUMNS, Names, station_names
-from noiselens.recordings.files.stationxml import is_xml, read_inventory
+from noiselens.recordings.files.kml import is_kml, read_points
+from noiselens.recordings.files.names import Names
+from noiselens.recordings.files.station_table import read_station_table
+from noiselens.recordings.files.stationxml import inventory_stays, is_inventory
+from noiselens.recordings.method.stays import Site, Stay
 
-COLUMNS = NAME_COLUMNS | {
-    "x_m": ("east", "easting", "utm_x", "utm_e"),
-    "y_m": ("north", "northing", "utm_y", "utm_n"),
-    "latitude": ("lat", "stla"),
-    "longitude": ("lon", "long", "lng", "stlo"),
-    "elevation_m": ("elev", "ele", "z", "height", "altitude", "alt", "stel"),
-}
-HEADERLESS = (("station", "x_m", "y_m"), ("station", "x_m", "y_m", "elevation_m"))
+HEADERS = "the files' headers"
 SAME_SITE_M = 100.0
-
-Site = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
 class Positions:
-    """Each site is (x_m, y_m, elevation_m), or (longitude, latitude, elevation_m) if `geographic`."""
+    """Each site is (x_m, y_m, elevation_m), or (longitude, latitude, elevation_m) if `geographic`.
+
+    `sites` has each station's first place, and `stays` all that a list says of its sensors and their epochs.
+    """
 
     origin: str
     sites: Mapping[str, Site]
     geographic: bool = True
     notes: list[str] = field(default_factory=list)
     projection: str | None = None
+    stays: Mapping[str, list[Stay]] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> Names:
@@ -60,53 +58,36 @@ class Positions:
 
 
 def read_positions(path: Path) -> Positions:
-    """A station table or StationXML."""
-    return _from_xml(path) if is_xml(path) else _from_table(path)
-
-
-def _from_table(path: Path) -> Positions:
-    table = read_table(path, COLUMNS, HEADERLESS)
-    geographic = not table.has("x_m", "y_m")
-    if geographic and not table.has("latitude", "longitude"):
-        raise UserError(
-            f"{path}: needs the columns x_m and y_m, or latitude and longitude "
-            f"(recognised: {', '.join(table.cells)})"
-        )
-    east, north = (table.numbers(n) for n in (("longitude", "latitude") if geographic else ("x_m", "y_m")))
-    if geographic and (abs(north).max() > 90 or abs(east).max() > 360):
-        swapped = abs(east).max() <= 90 and abs(north).max() <= 360
-        cause = (
-            "Are latitude and longitude swapped?" if swapped else "For metres, name the columns x_m and y_m"
-        )
-        line = table.lines[int(np.argmax((abs(north) > 90) | (abs(east) > 360)))]
-        raise UserError(f"{path}: line {line}: latitude or longitude is out of range. {cause}")
-    elevation = table.numbers("elevation_m", 0.0)
-    sites: dict[str, Site] = {}
-    for name, line, site in zip(station_names(table), table.lines, zip(east, north, elevation)):
-        if sites.setdefault(name, site) != site:
-            raise UserError(f"{path}: line {line}: {name} is listed twice, at different positions")
-    return Positions(str(path), sites, geographic, table.notes)
-
-
-def _from_xml(path: Path) -> Positions:
-    sites: dict[str, Site] = {}
-    notes = []
-    for network in read_inventory(path):
-        for station in network:
-            name = f"{network.code}.{station.code}"
-            site = float(station.longitude), float(station.latitude), float(station.elevation)
-            if apart_m(sites.setdefault(name, site), site) > SAME_SITE_M:
-                notes.append(f"{path}: {name} moves between epochs; its first position is used")
-    if not sites:
+    """A station table, KML or an inventory."""
+    notes: list[str] = []
+    geographic, projection = True, None
+    if is_inventory(path):
+        rows = inventory_stays(path, notes)
+    elif is_kml(path):
+        points = read_points(path, notes)
+        for name, site in points:
+            if (name, site) != next(point for point in points if point[0] == name):
+                raise UserError(f"{path}: {name} is listed twice, at different positions")
+        rows = [(name, Stay(site)) for name, site in points]
+    else:
+        rows, geographic, projection = read_station_table(path, notes)
+    if not rows:
         raise UserError(f"{path}: lists no station")
-    return Positions(str(path), sites, True, notes)
+    stays = defaultdict(list)
+    for name, stay in rows:
+        stays[name].append(stay)
+    sites = {name: min(own, key=Stay.rank).site for name, own in stays.items()}
+    return Positions(str(path), sites, geographic, notes, projection, dict(stays))
 
 
 def choose_positions(table: Path | None, headers: Positions, key: str) -> Positions:
     """The table if there is one, with a note where the headers disagree; else the headers' positions."""
     if table is None:
         if not headers.sites:
-            raise UserError(f"stations: is missing, and the files of {key} hold no coordinates")
+            cause = f"the files of {key} hold no coordinates"
+            if headers.origin.startswith("the headers of"):
+                cause = f"{headers.origin}, do not go together"
+            raise UserError(f"stations: is missing, and {cause}")
         for name, (longitude, latitude, _) in headers.sites.items():
             if headers.geographic and abs(latitude) > 90:
                 raise UserError(
@@ -116,10 +97,10 @@ def choose_positions(table: Path | None, headers: Positions, key: str) -> Positi
         return headers
     listed = read_positions(table)
     if listed.geographic and headers.geographic:
-        both = {n: (s, listed.sites[m]) for n, s in headers.sites.items() if (m := listed.names.find(n))}
-        moved = [name for name, (a, b) in both.items() if not apart_m(a, b) <= SAME_SITE_M]
+        both = {n: (s, listed.stays[m]) for n, s in headers.sites.items() if (m := listed.names.find(n))}
+        moved = [n for n, (a, own) in both.items() if not any(apart_m(a, b.site) <= SAME_SITE_M for b in own)]
         if moved:
-            a, b = both[moved[0]]
+            a, b = both[moved[0]][0], both[moved[0]][1][0].site
             swapped = apart_m(a, (b[1], b[0], 0)) < SAME_SITE_M
             listed.notes.append(
                 f"{table}: overrides the different positions in the headers of {', '.join(moved)}"

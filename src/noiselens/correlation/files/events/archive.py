@@ -48,7 +48,11 @@ class Channel:
         first_s, last_s = (self._spans_s - origin_s).T
         touched = [self.pieces[n] for n in np.flatnonzero((first_s < span_s[1]) & (last_s > span_s[0]))]
         ranges = {
-            (path, piece.offset): (path, kind, narrowed(path, piece) if kind == "miniseed" else piece)
+            (path, piece.offset, piece.length): (
+                path,
+                kind,
+                narrowed(path, piece) if kind == "miniseed" else piece,
+            )
             for path, kind, piece in touched
         }
         return within([s for item in ranges.values() for s in read_piece(*item, origin_s, span_s)], span_s)

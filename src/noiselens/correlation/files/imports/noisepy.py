@@ -19,7 +19,7 @@ import numpy as np
 
 from noiselens.correlation.files.imports.offer import COMPONENTS, Offer, Trace, offer_traces
 from noiselens.errors import UserError, optional
-from noiselens.recordings.files.stations import Site
+from noiselens.recordings.method.stays import Site
 
 MOMENT = r"\d{4}(?:_\d\d){5}"
 STORE = re.compile(rf"(.*/({MOMENT})T({MOMENT})(?:\.h5$|\.tar\.gz$|(?=/)))")

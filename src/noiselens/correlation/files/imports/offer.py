@@ -8,7 +8,8 @@ import numpy as np
 
 from noiselens.correlation.method.lags import centre_lags, reach
 from noiselens.errors import UserError
-from noiselens.recordings.files.stations import Positions, Site
+from noiselens.recordings.files.stations import HEADERS, Positions
+from noiselens.recordings.method.stays import Site
 
 COMPONENTS = tuple(dict.fromkeys(a + b for letters in ("ZEN", "ZRT") for a in letters for b in letters))
 
@@ -86,6 +87,6 @@ def offer_traces(traces: Sequence[Trace], sites: Mapping[str, Site], notes: list
         step_s,
         half,
         lambda numbers: np.array([[centred(traces[n]) for n in numbers]], "f4"),
-        Positions("the files' headers", sites),
+        Positions(HEADERS, sites),
         notes,
     )

@@ -8,9 +8,9 @@ from typing import Any
 
 from noiselens.correlation.files.imports.offer import COMPONENTS, Offer, Trace, offer_traces
 from noiselens.errors import UserError
-from noiselens.recordings.files.stations import Site
 from noiselens.recordings.files.waveforms import sac
 from noiselens.recordings.files.waveforms.sac import EVEL, UNSET
+from noiselens.recordings.method.stays import Site
 
 FILLERS = {"COR", "CORR", "XCOR", "XCORR", "CCF", "NCF", "EGF", "STACK", "STACKED", "SAC", "LINEAR", "PWS"}
 

@@ -8,7 +8,9 @@ from typing import Any, BinaryIO
 
 import pymseed
 
+from noiselens.recordings.files.waveforms.old_records import lacks_length, with_lengths
 from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.method.leaps import in_posix_time, leaps_between
 from noiselens.recordings.method.segments import Segment
 
 RANGE_BYTES = 8 << 20
@@ -44,6 +46,9 @@ def _channel(source_id: str) -> str:
 def _rate_hz(segment: Any) -> float:
     """From the records' own times, which follow a clock that drifts from the nominal rate."""
     span_s, steps = (segment.endtime - segment.starttime) / 1e9, segment.samplecnt - 1
+    # The library counts a leap second out of the end time, but only once the samples have passed it.
+    if leaps := len(leaps_between(segment.starttime / 1e9, segment.endtime / 1e9)):
+        span_s += min(max(round(steps / segment.samprate - span_s), 0), leaps)
     return segment.samprate if abs(span_s - steps / segment.samprate) <= 1e-4 else steps / span_s
 
 
@@ -66,23 +71,32 @@ def _ends_whole(data: bytes) -> bool:
     return any((record := _parse(tail[n:])) is not None and n + record.reclen == len(tail) for n in starts)
 
 
+def _read_range(file: BinaryIO, offset: int, length: int) -> tuple[bytes, int]:
+    """Records that the library can parse, and the bytes of old ones that it cannot."""
+    file.seek(offset)
+    data = file.read(length)
+    last = (data[-(1 << power) :] for power in range(7, 17) if len(data) >= 1 << power)
+    return with_lengths(data) if lacks_length(data) or any(map(lacks_length, last)) else (data, 0)
+
+
 def scan(path: str) -> Scan | None:
     found, size, lost, logs = Scan("miniseed"), os.path.getsize(path), 0, set()
     with open(path, "rb") as file:
         if not RECORD_START.match(file.read(20)):
             return None
-        start = 0
+        start = undecoded = 0
         while start < size:
             end = _next_record(file, start + RANGE_BYTES, size)
-            file.seek(start)
-            data = file.read(min(end - start, 2 * RANGE_BYTES))
+            length = min(end - start, 2 * RANGE_BYTES)
+            data, unknown = _read_range(file, start, length)
+            undecoded += unknown
             traces: Any = None
             with contextlib.suppress(pymseed.PymseedError):
                 traces = pymseed.MS3TraceList(buffer=data) if _ends_whole(data) else None
             if traces is None:
                 whole = b"".join(_records(data))
                 traces = pymseed.MS3TraceList(buffer=whole) if whole else []
-                lost += end - start - len(whole)
+                lost += end - start - length + len(data) - len(whole)
             runs = []
             for trace in traces:
                 channel = _channel(trace.sourceid)
@@ -93,9 +107,14 @@ def scan(path: str) -> Scan | None:
                         )
                     else:
                         logs.add(channel)
-            found.pieces += to_pieces(runs, start, len(data))
+            found.pieces += to_pieces(runs, start, length)
             start = end
     found.problems += [f"{channel} is a log and not a waveform, and is skipped" for channel in sorted(logs)]
+    if undecoded:
+        found.problems.append(
+            f"has no blockette 1000, and {undecoded} of its {size} bytes are in records that are cut short "
+            "or are neither Steim nor 32-bit samples. Those are skipped"
+        )
     if lost:
         found.problems.append(f"is truncated or corrupt: {lost} of its {size} bytes are in no valid record")
     return found
@@ -103,8 +122,7 @@ def scan(path: str) -> Scan | None:
 
 def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
     with open(path, "rb") as file:
-        file.seek(piece.offset)
-        data = file.read(piece.length)
+        data = _read_range(file, piece.offset, piece.length)[0]
     options: dict[str, Any] = {"unpack_data": True}
     codes = piece.channel.split(".")
     if len(codes) == 4 and len(codes[3]) == 3 and re.fullmatch(r"[\w.-]+", piece.channel):
@@ -120,7 +138,7 @@ def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] |
         for record in _records(data):
             with contextlib.suppress(pymseed.PymseedError):
                 traces.add_buffer(record, **options)
-    return [
+    segments = [
         Segment(
             (s.starttime - round(origin_s) * 10**9) / 1e9 + (round(origin_s) - origin_s), _rate_hz(s), samples
         )
@@ -129,3 +147,4 @@ def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] |
         for s in trace
         if s.samprate > 0 and s.sampletype != "t" and len(samples := s.take_np_datasamples())
     ]
+    return in_posix_time(segments, origin_s)

@@ -2,9 +2,11 @@
 
 import datetime
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from noiselens.recordings.method.leaps import stretches
 
 DAY_S = 86400
 SPILL_SAMPLES = 2.5  # a day file may end a sample or two past midnight, which is no data of the next day
@@ -46,18 +48,59 @@ class Piece(NamedTuple):
         return ".".join(self.channel.rsplit(".", 2)[1:])
 
 
+class Origin(NamedTuple):
+    """The earthquake in a file's header. Times are POSIX seconds, and `picks` are each a phase and a time."""
+
+    time_s: float | None
+    epicentre: tuple[float, float]
+    depth_m: float | None
+    magnitude: float | None
+    picks: tuple[tuple[str, float], ...]
+
+
+class Header(NamedTuple):
+    """What a file says of a piece's sensor, and of an earthquake.
+
+    `site` is (longitude, latitude, elevation) if `geographic`, and else in metres. A `numbered` sensor has no
+    code of its own, only its trace's number.
+    """
+
+    site: tuple[float, float, float] | None = None
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    geographic: bool = True
+    numbered: bool = False
+    origin: Origin | None = None
+
+
 @dataclass
 class Scan:
     """What the headers of one waveform file say.
 
-    `kind` names the reader. `site` is (longitude, latitude, elevation) where the header has it.
+    `kind` names the reader. `headers` has one entry a piece, or none in a format that has no such fields.
     """
 
     kind: str = ""
     pieces: list[Piece] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    site: tuple[float, float, float] | None = None
-    azimuth_dip_deg: tuple[float, float] | None = None
+    headers: list[Header] = field(default_factory=list)
+
+    @property
+    def described(self) -> list[tuple[Piece, Header]]:
+        return list(zip(self.pieces, self.headers or [Header()] * len(self.pieces)))
+
+    def keep(self, wanted: Callable[[Piece], bool]) -> None:
+        self.headers = [header for piece, header in zip(self.pieces, self.headers) if wanted(piece)]
+        self.pieces = list(filter(wanted, self.pieces))
+
+
+def joined(pieces: Sequence[Piece]) -> Piece:
+    """One piece that stands for several of the same channel and day."""
+    return pieces[0]._replace(
+        start_s=min(piece.start_s for piece in pieces),
+        end_s=max(piece.end_s for piece in pieces),
+        seconds=sum(piece.seconds for piece in pieces),
+    )
 
 
 def date_of(day: int) -> str:
@@ -66,7 +109,12 @@ def date_of(day: int) -> str:
 
 def to_pieces(runs: Iterable[Run], offset: int = 0, length: int = 0) -> list[Piece]:
     pieces: dict[tuple[str, int], Piece] = {}
-    for channel, start_s, rate_hz, samples in runs:
+    parts = (
+        Run(run.channel, start_s, run.rate_hz, last - first)
+        for run in runs
+        for first, last, start_s in stretches(*run[1:])
+    )
+    for channel, start_s, rate_hz, samples in parts:
         end_s = start_s + samples / rate_hz
         for day in range(math.floor(start_s / DAY_S), math.ceil(end_s / DAY_S)):
             first, last = max(start_s, day * DAY_S), min(end_s, (day + 1) * DAY_S)

@@ -7,17 +7,36 @@ from typing import Any
 import numpy as np
 
 from noiselens.base.wording import significant
-from noiselens.recordings.files.waveforms.pieces import Piece, Run, Scan, to_pieces
+from noiselens.recordings.files.waveforms.pieces import Header, Origin, Piece, Run, Scan, to_pieces
+from noiselens.recordings.method.leaps import stretches
 from noiselens.recordings.method.segments import Segment
 
 HEADER_BYTES = 632
 VERSION_AT = slice(304, 308)
 # ObsPy has no name for the source's elevation, so it is reached by its place among the header's floats.
 EVEL, UNSET = 37, -12345.0
+MARKERS = ("a", *(f"t{n}" for n in range(10)))
+FOOTER = ("delta", "b", "e", "o", *MARKERS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
+DEEPEST_KM = 800
+
+
+class _WithFooter:
+    """A header of version 7, whose times and positions follow the samples in double precision."""
+
+    def __init__(self, header: Any, footer: np.ndarray) -> None:
+        self._header = header
+        for name, value in zip(FOOTER, footer.tolist()):
+            rough = getattr(header, name, None)
+            # A program that knows no footer may have changed the header since.
+            if rough is not None and abs(value - rough) <= 2e-7 * abs(rough):
+                setattr(self, name, value)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._header, name)
 
 
 def read_header(path: str) -> Any:
-    """An ObsPy `SACTrace` without samples, or None if the file is not evenly sampled SAC."""
+    """As an ObsPy `SACTrace` without samples, or None if the file is not evenly sampled SAC."""
     with open(path, "rb") as file:
         head = file.read(HEADER_BYTES)
     order = next((o for o in ("little", "big") if int.from_bytes(head[VERSION_AT], o) in (6, 7)), None)
@@ -28,13 +47,19 @@ def read_header(path: str) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         header = SACTrace.read(path, headonly=True, byteorder=order, checksize=False)
-    return header if (header.delta or 0) > 0 and (header.npts or 0) > 0 else None
+    if (header.delta or 0) <= 0 or (header.npts or 0) <= 0:
+        return None
+    end = HEADER_BYTES + 4 * header.npts
+    if header.nvhdr == 7 and os.path.getsize(path) >= end + 8 * len(FOOTER):
+        kind = "<f8" if order == "little" else ">f8"
+        return _WithFooter(header, np.fromfile(path, kind, len(FOOTER), offset=end))
+    return header
 
 
 def step_s(header: Any) -> float:
-    """The sample interval, less the error of its single precision."""
+    """The sample interval, less the error of single precision if it has no more."""
     for tidy in (1 / significant(1 / header.delta, 5), significant(header.delta, 5)):
-        if abs(tidy / header.delta - 1) < 1.5e-7:
+        if abs(tidy / header.delta - 1) < 1.5e-7 and float(np.float32(header.delta)) == header.delta:
             return tidy
     return float(header.delta)
 
@@ -52,6 +77,37 @@ def _start_s(header: Any) -> float:
     return header.reftime.timestamp + (header.b or 0.0)
 
 
+def describe(header: Any, reference_s: float) -> Header:
+    """The sensor and the earthquake in a header, whose times count from `reference_s`."""
+
+    def value(name: str) -> Any:
+        found = getattr(header, name, None)
+        return found.strip() if isinstance(found, str) else None if found is None else float(found)
+
+    site = origin = None
+    if value("stla") is not None and value("stlo") is not None:
+        site = value("stlo"), value("stla"), (value("stel") or 0.0) - (value("stdp") or 0.0)
+    located = value("evla") is not None and value("evlo") is not None
+    # ObsPy gives the kind of reference time by name from a file, and by number from a stream.
+    origin_s = 0.0 if value("o") is None and value("iztype") in ("io", 11) else value("o")
+    picks = tuple(
+        (label, reference_s + value(name))
+        for name in MARKERS
+        if value(name) is not None and (label := value(f"k{name}") or "P" * (name == "a"))
+    )
+    if located and (origin_s is not None or picks):
+        depth = value("evdp")  # in km, but once in m
+        origin = Origin(
+            None if origin_s is None else reference_s + origin_s,
+            (value("evlo"), value("evla")),
+            None if depth is None else depth * (1e3 if depth <= DEEPEST_KM else 1),
+            value("mag"),
+            picks,
+        )
+    dip_deg = None if value("cmpinc") is None else value("cmpinc") - 90
+    return Header(site, value("cmpaz"), dip_deg, origin=origin)
+
+
 def scan(path: str) -> Scan | None:
     header = read_header(path)
     if header is None:
@@ -65,19 +121,17 @@ def scan(path: str) -> Scan | None:
     found = Scan("sac", to_pieces([Run(channel, start_s, 1 / step_s(header), count)]))
     if count < header.npts:
         found.problems.append(f"is cut short: it holds {count} of {header.npts} samples")
-    if header.stla is not None and header.stlo is not None:
-        found.site = header.stlo, header.stla, header.stel or 0.0
-    # Many writers leave both angles at zero, which would make every channel vertical.
-    if header.cmpaz is not None and header.cmpinc:
-        found.azimuth_dip_deg = header.cmpaz, header.cmpinc - 90
+    found.headers = [describe(header, header.reftime.timestamp)] * len(found.pieces)
     return found
 
 
 def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
-    header = read_header(path)
-    step, start_s, count = step_s(header), _start_s(header) - origin_s, stored_samples(path, header)
-    first, last = (
-        (0, count) if span_s is None else np.clip((np.array(span_s) - start_s) // step + [0, 2], 0, count)
-    )
-    samples = read_samples(path, header.byteorder, int(first), int(last - first))
-    return [Segment(start_s + first * step, 1 / step, samples)]
+    header, segments = read_header(path), []
+    step, count = step_s(header), stored_samples(path, header)
+    for begin, end, start_s in stretches(_start_s(header) - origin_s, 1 / step, count, origin_s):
+        first, last = 0, end - begin
+        if span_s is not None:
+            first, last = np.clip((np.array(span_s) - start_s) // step + [0, 2], 0, end - begin)
+        samples = read_samples(path, header.byteorder, begin + int(first), int(last - first))
+        segments.append(Segment(start_s + first * step, 1 / step, samples))
+    return segments
