@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import griddata
 
 from benchmarks.measure import RESULTS, ROOT, measured, peer
+from noiselens.tomography.method.recovery import agreement
 
 FOLDER = RESULTS / "tomography"
 KOENIGSEE = ROOT.parent / "shared" / "data" / "koenigsee_picks" / "koenigsee.sgt"
@@ -49,11 +50,18 @@ def rms(values: object) -> float:
     return float(np.sqrt(np.nanmean(np.square(values))))
 
 
+def default_board(found: xr.Dataset) -> None:
+    size_m, put, got = (found[f"checkerboard_{name}"].values[0] for name in ("size", "input", "recovered"))
+    scores = np.round(agreement(put, got, found.resolved.values), 2)
+    print(f"  default checkerboard, {size_m} m and {put.max():.0%}: correlation and amplitude {scores}")
+
+
 def koenigsee() -> None:
     if not KOENIGSEE.exists():
         print(f"koenigsee: skipped, as {KOENIGSEE} is absent")
         return
-    ours = invert("koenigsee", picks=str(KOENIGSEE))
+    ours = invert("koenigsee", picks=str(KOENIGSEE), checkerboards=[{}])
+    default_board(ours)
     print(f"  rms residual {1e3 * rms(ours.observed - ours.predicted):.3f} ms")
 
     cost = measured([peer("pygimli", PEER), "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"], FOLDER)
@@ -108,7 +116,9 @@ def gradient() -> None:
 def linear() -> None:
     truth, picks = linear_survey(seed=1)
     write_picks(FOLDER / "linear.csv", picks)
-    found = invert("linear", picks="linear.csv").sel(depth=slice(1e3, 1e4), y=slice(0, 4e4), x=slice(0, 12e4))
+    found = invert("linear", picks="linear.csv", checkerboards=[{}])
+    default_board(found)
+    found = found.sel(depth=slice(1e3, 1e4), y=slice(0, 4e4), x=slice(0, 12e4))
     true_m_s = truth.velocity_m_s(np.array(np.meshgrid(found.depth, found.y, found.x, indexing="ij")))
     before, after = (100 * rms(found[name] / true_m_s - 1) for name in ("start_velocity", "velocity"))
     print(f"  from 1 to 10 km, velocity is off by {after:.2f} % rms; the 1-D start by {before:.1f} %")

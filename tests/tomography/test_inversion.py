@@ -7,10 +7,11 @@ from scipy import sparse
 
 from noiselens.errors import UserError
 from noiselens.tomography.method import products, resolution
+from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.inversion import invert
-from noiselens.tomography.method.normal_equations import penalty_matrix
+from noiselens.tomography.method.smoothing import Penalty, Weights, determined
 from noiselens.tomography.method.start import GridSize, Unit, from_units, starting_medium
 from noiselens.tomography.method.survey import Frame
 from noiselens.tomography.settings import Controls
@@ -43,6 +44,32 @@ def test_outliers_do_not_steer_the_model(line):
     assert solution.weight[bad].max() < 0.05 and np.median(solution.weight[~bad]) > 0.9
 
 
+def test_weathered_ground_is_found_and_leaves_the_depths_alone(line):
+    survey, start = line
+    depth_m, _, x_m = start.grid.points()
+    patches = np.exp(0.5 * np.sin(x_m / 3) * np.exp(-depth_m / 2))
+    truth = replace(start, velocity_m_s=start.velocity_m_s * patches)
+    late = replace(survey, time_s=np.random.default_rng(0).normal(trace(survey, truth).time_s, 1e-4))
+    found, plain = (invert(late, start, Controls(surface_roughness=n, iterations=8)) for n in (None, 1))
+    deep = (depth_m > 6) & (depth_m < 20) & (abs(x_m - 50) < 35)
+    own, other = (np.log(one.velocity_m_s / truth.velocity_m_s)[deep].std() for one in (found, plain))
+    assert found.weights.surface_roughness > 3 and own < other / 2
+
+
+def test_the_counts_of_determined_parameters_are_their_traces():
+    grid = NodeGrid(np.array([0.0, 1, 2, 4]), np.zeros(1), np.arange(6.0))
+    land = Medium(grid, np.ones(grid.shape), Ground(np.zeros(1), np.zeros(1), np.zeros((1, 1))))
+    penalty, weights = (
+        Penalty.over(land, np.ones(grid.shape, bool), Controls(smoothing_nodes=2)),
+        Weights(20, 4),
+    )
+    kernel, terms = np.random.default_rng(0).normal(size=(300, 24)), penalty.terms.toarray()
+    prior, top = (terms.T * penalty.by_term(weights) * share @ terms for share in (1, penalty.weathered))
+    gained = np.linalg.inv(prior) - np.linalg.inv(prior + kernel.T @ kernel)
+    found = determined(sparse.csr_array(kernel), penalty, weights, True)
+    np.testing.assert_allclose(found, [np.trace(prior @ gained), np.trace(top @ gained)], rtol=0.2)
+
+
 def test_steps_are_limited_and_unsampled_nodes_keep_their_values(line):
     survey, start = line
     solution = invert(survey, start, Controls(iterations=1, max_step_m_s=20, min_dws=5))
@@ -62,7 +89,7 @@ def test_resolution_measures_follow_their_definition(seed, monkeypatch):
     monkeypatch.setattr(resolution, "BLOCK", 7)
     rng = np.random.default_rng(seed)
     kernel, points = rng.normal(size=(15, 24)), rng.normal(size=(3, 24))
-    penalty = penalty_matrix(np.ones((2, 3, 4), bool), 2.0)
+    penalty = sparse.csr_array(np.cov(rng.normal(size=(24, 60))))
     matrix = np.linalg.solve(kernel.T @ kernel + penalty.toarray(), kernel.T @ kernel)
     squares = ((points[:, None] - points[..., None]) ** 2).sum(axis=0)
     diagonal, spread = resolution.resolution_measures(sparse.csr_array(kernel), penalty, points)
@@ -72,7 +99,9 @@ def test_resolution_measures_follow_their_definition(seed, monkeypatch):
 
 def test_a_thinned_resolution_matrix_gives_about_the_same_spread(line, monkeypatch):
     survey, start = line
-    arguments = survey, start, np.ones(survey.time_s.size), np.ones(start.grid.shape, bool), 30.0, 20.0
+    free = np.ones(start.grid.shape, bool)
+    penalty = Penalty.over(start, free, Controls()).matrix(Weights(30.0))
+    arguments = survey, start, np.ones(survey.time_s.size), free, penalty
     whole = resolution.appraise(*arguments)
     monkeypatch.setattr(resolution, "MOST_NODES", start.velocity_m_s.size - 1)
     thinned = resolution.appraise(*arguments)

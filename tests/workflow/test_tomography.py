@@ -16,8 +16,10 @@ from noiselens.medium.method.volume import Volume
 from noiselens.pipeline.config import read_config, to_config
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import View
+from noiselens.tomography.files.appraisals import read_resolved
 from noiselens.tomography.files.inversion import read_inversion
-from noiselens.tomography.jobs.model import invert_picks
+from noiselens.tomography.jobs.model import checkerboard, invert_picks, resolution
+from noiselens.tomography.settings import Checkerboard
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
 TRUTH = LinearMedium(1200.0, (20.0, -3.0, 2.0))
@@ -62,6 +64,7 @@ def test_a_slanting_line_from_picks_to_report(tmp_path):
     assert np.diff(found.trade_off_data_variance) > 0 > np.diff(found.trade_off_model_variance)
     page = (tmp_path / "results" / "report.html").read_text()
     assert all(words in page for words in ("tomography.damping", "max_offset_m", "Checkerboard", "basement"))
+    assert "What the picks changed" in page and "of the 5 sources" in page
 
     blurred = found.assign(checkerboard_recovered=found.checkerboard_recovered.roll(y=found.y.size // 7))
     assert "is not recovered" in " ".join(resolution_section(View.of(blurred)).paragraphs)
@@ -132,29 +135,40 @@ def koenigsee(tmp_path_factory, shared):
         tmp_path_factory.mktemp("koenigsee"),
         shared / "data" / "koenigsee_picks" / "koenigsee.sgt",
     )
-    run(folder, {"tomography": {"picks": str(picks)} | NO_APPRAISAL}, "tomography.nc", "--cores", 1)
+    section = {"picks": str(picks), "trade_off": [], "characteristic_model": False}
+    run(folder, {"tomography": section}, "tomography.nc", "--cores", 1)
     return load(folder)
 
 
 @pytest.mark.slow
-def test_koenigsee_is_fitted(koenigsee):
-    assert koenigsee.pick.size == 714 and rms(koenigsee.observed - koenigsee.predicted) <= 0.65e-3
+def test_koenigsee_is_fitted_as_well_and_as_smoothly_as_by_pygimli(koenigsee):
+    """Its figures are 0.60 ms and 5.6 % a metre; `python -m benchmarks tomography` runs it."""
+    assert koenigsee.pick.size == 714 and rms(koenigsee.observed - koenigsee.predicted) <= 0.60e-3
+    steps = np.log(koenigsee.velocity).diff("x") / koenigsee.x.diff("x")
+    assert np.median(np.abs(steps.values[koenigsee.resolved.values[..., 1:]])) <= 0.056
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the median step is 8.5 %; pyGIMLi's is 5.6 %")
-def test_koenigsee_changes_by_under_five_percent_a_metre(koenigsee):
-    steps = np.log(koenigsee.velocity).diff("x").values[koenigsee.resolved.values[..., 1:]]
-    assert np.median(np.abs(steps)) < 0.05
+def test_koenigsee_recovers_its_default_checkerboard(koenigsee):
+    put, got = koenigsee.checkerboard_input.values[0], koenigsee.checkerboard_recovered.values[0]
+    assert np.corrcoef(put[koenigsee.resolved], got[koenigsee.resolved])[0, 1] > 0.7
 
 
 @pytest.mark.slow
-def test_a_linear_medium_is_recovered(tmp_path):
+def test_a_linear_medium_and_its_default_checkerboard_are_recovered(tmp_path):
     truth, picks = linear_survey(seed=2)
     write_picks(tmp_path / "picks.csv", picks)
     medium = invert(tmp_path, iterations=30)[0].medium
     points = np.random.default_rng(0).uniform([1e3, 0, 0], [1e4, 4e4, 12e4], (5000, 3)).T
     assert rms(medium.grid.interpolate(medium.velocity_m_s, points) / truth.velocity_m_s(points) - 1) < 0.03
+
+    inversion, appraisal, board = (tmp_path / f"{name}.nc" for name in ("out", "resolution", "board"))
+    resolution(inversion, appraisal)
+    checkerboard(inversion, board, Checkerboard(), appraisal)
+    found, own = xr.load_dataset(board), read_resolved(read_inversion(inversion), appraisal)
+    correlation = np.corrcoef(found.input.values[own], found.recovered.values[own])[0, 1]
+    print(f"Blocks of {found['size'].values} m are recovered at {correlation:.2f}")
+    assert correlation > 0.7 and found["size"][0] < 20e3
 
 
 @pytest.mark.slow

@@ -36,6 +36,7 @@ if TOMOGRAPHY:
     use rule job as tomography_checkerboard with:
         input:
             inversion=INVERSION,
+            resolution="tomography/resolution.nc",
         output:
             output="tomography/checkerboard_{number}.nc",
         params:

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from annotated_types import Le, Len
+from annotated_types import Ge, Le, Len
 
 from noiselens.base.keys.declare import Count, File, Keys, NotNegative, Positive, distinct
 from noiselens.base.keys.plausible import check_speed, check_tops
 from noiselens.errors import UserError
+
+ROUGHEST_SURFACE = 30.0
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,9 @@ class StartLayer(Keys):
 @dataclass(frozen=True)
 class Checkerboard(Keys):
     size_m: Annotated[tuple[Positive, ...], Len(3, 3)] | None = None
-    """A block's size in x, y and depth. Default: a sixth of the longest offset, and half as deep."""
-    amplitude_percent: Annotated[Positive, Le(50)] = 5.0
-    """The blocks' anomaly."""
+    """A block's size in x, y and depth. Default: the smallest that the rays resolve."""
+    amplitude_percent: Annotated[Positive, Le(50)] | None = None
+    """The blocks' anomaly. Default: 5 with a `size_m`; else the median of those found, from 5 to 25."""
     top_m: float | None = None
     """Place one tier of blocks under this depth, to show leakage. Default: fill the grid."""
 
@@ -93,6 +95,12 @@ class Controls(Keys):
     picks."""
     smoothing_nodes: NotNegative = 20.0
     """The distance, in nodes, within which roughness costs more than size; 0 is pure damping."""
+    smoothing_by_volume: bool = True
+    """Weigh roughness by the ground between the nodes, where they part with depth; false weighs all nodes
+    alike."""
+    surface_roughness: Annotated[float, Ge(1), Le(ROUGHEST_SURFACE)] | None = None
+    """How many times rougher than the ground below its weathered top may be, on land. Default: the
+    likeliest, given the picks."""
     iterations: Count = 30
     """The most iterations; it stops sooner once converged."""
     max_step_percent: Positive = 25.0

@@ -8,15 +8,14 @@ from matplotlib.colors import LogNorm
 
 from noiselens.base.drawing.parts import Listing, Picture, Section, panels, time_unit
 from noiselens.tomography.figures.view import View
-
-RECOVERED = 0.7  # the correlation at which a pattern explains half the variance of what came back
+from noiselens.tomography.method.recovery import RECOVERED, agreement
 
 
 def resolution_section(view: View) -> Section:
     data, pictures, rows, text = view.data, [_coverage(view)], [], []
     for name, pattern, found in _recovery_tests(view):
         pictures.append(_recovery(view, name, pattern, found))
-        correlation, share = _scores(pattern.values, found.values, data.resolved.values)
+        correlation, share = agreement(pattern.values, found.values, data.resolved.values)
         rows.append([name, f"{correlation:.2f}", f"{share:.2f}"])
         if correlation < RECOVERED:
             text.append(
@@ -59,13 +58,6 @@ def _recovery_tests(view: View) -> list[tuple[str, xr.DataArray, xr.DataArray]]:
     if "characteristic_input" in data:
         tests.append(("Characteristic model", data.characteristic_input, data.characteristic_recovered))
     return tests
-
-
-def _scores(pattern: np.ndarray, found: np.ndarray, resolved: np.ndarray) -> tuple[float, float]:
-    put, got = (values[resolved & (pattern != 0)] for values in (pattern, found))
-    if not got.any():
-        return 0.0, 0.0
-    return put @ got / np.sqrt((put @ put) * (got @ got)), put @ got / (put @ put)
 
 
 def _recovery(view: View, name: str, pattern: xr.DataArray, found: xr.DataArray) -> Picture:

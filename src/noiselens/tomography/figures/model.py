@@ -5,6 +5,7 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
 from noiselens.tomography.figures.appraisal import resolution_section
+from noiselens.tomography.figures.fit import change, gathers
 from noiselens.tomography.figures.view import MASKED, SAMPLES, View, resampled
 from noiselens.tomography.method.inversion import OUTLIER_WEIGHT
 
@@ -13,7 +14,7 @@ def sections(dataset: xr.Dataset) -> list[Section]:
     view = View.of(dataset)
     model = [] if view.is_line else [_slices(view)]
     model += [_profile(view, ends) for ends in dataset.section_ends.values]
-    pictures = [*model, _basement(view), _residuals(view)]
+    pictures = [*model, change(view), _basement(view), _residuals(view), gathers(view)]
     return [Section("First-arrival tomography", [_summary(view)], pictures), resolution_section(view)]
 
 
@@ -32,15 +33,8 @@ def _summary(view: View) -> str:
 
 
 def _slices(view: View) -> Picture:
-    data = view.data
-    levels = np.flatnonzero(data.depth.values < view.bottom_m)
-    levels = np.unique(levels[(np.array([0.2, 0.4, 0.6, 0.8]) * levels.size).astype(int)])
     figure, axes = panels(2, 2, 2 * view.map_height_in())
-    for axis, level in zip(axes.flat, levels):
-        title = f"{float(data.depth[level]) / view.metres:.3g} {view.unit} deep"
-        mesh = view.map(axis, data.velocity.where(data.resolved)[level], title, **view.speeds)
-    for axis in axes.flat[levels.size :]:
-        axis.set_axis_off()
+    mesh = view.slices(axes.ravel(), view.data.velocity, **view.speeds)
     figure.colorbar(mesh, ax=axes, label="velocity (m/s)")
     return Picture(figure, "Velocity at depth. Dots are receivers.")
 

@@ -88,6 +88,17 @@ class View:
         axis.set(aspect="equal", facecolor=MASKED)
         return mesh
 
+    def slices(self, axes: np.ndarray, field: xr.DataArray, **style: Any) -> Any:
+        """Maps of the resolved part of a field, at up to four depths."""
+        levels, mesh = np.flatnonzero(self.data.depth.values < self.bottom_m), None
+        levels = np.unique(levels[(np.array([0.2, 0.4, 0.6, 0.8]) * levels.size).astype(int)])
+        for axis, level in zip(axes, levels):
+            title = f"{float(self.data.depth[level]) / self.metres:.3g} {self.unit} deep"
+            mesh = self.map(axis, field.where(self.data.resolved)[level], title, **style)
+        for axis in axes[levels.size :]:
+            axis.set_axis_off()
+        return mesh
+
     def map_height_in(self) -> float:
         """Of one of two maps side by side."""
         return float(np.clip(4 * np.ptp(self.data.y.values) / np.ptp(self.data.x.values), 1, 4) + 0.8)

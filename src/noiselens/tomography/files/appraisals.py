@@ -1,13 +1,18 @@
 """The variables of the files that say how far an inversion can be believed."""
 
+from pathlib import Path
+
 import numpy as np
 
+from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Variable, variable
-from noiselens.base.numerics.arrays import Floats
+from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.files.inversion import Inversion
 from noiselens.tomography.method import recovery
 from noiselens.tomography.method.inversion import Solution
-from noiselens.tomography.method.resolution import Resolution
+from noiselens.tomography.method.products import in_ground
+from noiselens.tomography.method.resolution import Resolution, resolved_nodes
+from noiselens.tomography.settings import ProductSettings
 
 
 def resolution_variables(result: Inversion, found: Resolution) -> dict[str, Variable]:
@@ -19,6 +24,17 @@ def resolution_variables(result: Inversion, found: Resolution) -> dict[str, Vari
             "depth y x", found.spread_m, "m", "rms distance over which a node is averaged"
         ),
     }
+
+
+def read_resolved(result: Inversion, resolution: Path | None) -> Mask:
+    """The nodes in the ground that the default `min_resolution` calls resolved; without a file, the free."""
+    free = result.solution.free & in_ground(result.medium)
+    if resolution is None:
+        return free
+    with netcdf.reading(resolution) as file:
+        diagonal = file["resolution"][:].reshape(free.shape)
+    resolved = free & resolved_nodes(diagonal, ProductSettings.min_resolution)
+    return resolved if resolved.any() else free
 
 
 def trade_off_variables(solution: Solution) -> dict[str, Variable]:

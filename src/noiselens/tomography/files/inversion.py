@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from noiselens.base.files import netcdf
 from noiselens.base.files.axes import depth_axis, grid_axes
@@ -20,6 +21,7 @@ from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.inversion import OUTLIER_WEIGHT, Solution
+from noiselens.tomography.method.smoothing import Penalty, Weights
 from noiselens.tomography.method.survey import Frame, Picks, Survey
 from noiselens.tomography.settings import Controls, InversionSettings
 
@@ -48,6 +50,12 @@ class Inversion:
     @property
     def medium(self) -> Medium:
         return replace(self.start, velocity_m_s=self.solution.velocity_m_s)
+
+    @property
+    def penalty(self) -> sparse.csr_array:
+        """The matrix of the last step's penalty, over the free nodes."""
+        penalty = Penalty.over(self.start, self.solution.free, self.controls)
+        return penalty.matrix(self.solution.weights)
 
     @property
     def columns_m(self) -> tuple[Floats, Floats]:
@@ -82,6 +90,7 @@ class Inversion:
             "depth_step_m": float(np.diff(grid.depth_m)[0]),
             "max_depth_m": float(grid.depth_m[-1]),
             "damping": self.solution.damping,
+            "surface_roughness": self.solution.weights.surface_roughness,
             "start": "the 1-D model that fits the picks best",
             "surface": "drawn through the sources and receivers",
         }
@@ -136,6 +145,7 @@ def write_inversion(path: Path, result: Inversion, notes: Sequence[str], chosen:
     setup = {
         "frame": asdict(result.frame),
         "controls": asdict(result.controls),
+        "surface_roughness": result.solution.weights.surface_roughness,
         "water": asdict(ground.water) if ground.water else None,
     }
     attrs = result.attributes() | {"setup": json.dumps(setup)}
@@ -150,13 +160,15 @@ def read_inversion(path: Path) -> Inversion:
     water = Water(**setup["water"]) if setup["water"] else None
     ground = Ground(data["ground_y"], data["ground_x"], data["ground"], water)
     ends = (np.column_stack([data[f"{end}_{name}"] for name in POSITIONS]) for end in ("source", "receiver"))
+    # Files from before these two keys were inverted with these values.
+    controls = {"smoothing_by_volume": False, "surface_roughness": 1.0} | setup["controls"]
     used = data["used"].astype(bool)
     solution = Solution(
         data["velocity"].reshape(grid.shape),
         data["predicted"][used],
         data["weight"][used],
         data["inverted"].reshape(grid.shape).astype(bool),
-        damping,
+        Weights(damping, setup.get("surface_roughness", 1.0)),
         converged,
         data["data_variance"],
         data["model_variance"],
@@ -167,6 +179,6 @@ def read_inversion(path: Path) -> Inversion:
         data["predicted"],
         Frame(**setup["frame"]),
         Medium(grid, data["start_velocity"].reshape(grid.shape), ground),
-        Controls(**{item.name: setup["controls"][item.name] for item in fields(Controls)}),
+        Controls(**{item.name: controls[item.name] for item in fields(Controls)}),
         solution,
     )

@@ -17,12 +17,14 @@ def _rays_cost(run: Run, more_mb: float = 0) -> Cost:
     return Cost(600 + more_mb + picks / 40, 15 + picks / 2000)
 
 
-INVERT_PICKS = Job("tomography", "tomography.jobs.model:invert_picks", _rays_cost, version=2)
+INVERT_PICKS = Job("tomography", "tomography.jobs.model:invert_picks", _rays_cost, version=3)
 RESOLUTION = Job(
     "tomography_appraisal:resolution", "tomography.jobs.model:resolution", partial(_rays_cost, more_mb=600)
 )
 TRADE_OFF = Job("tomography_appraisal:trade_off", "tomography.jobs.model:trade_off", _rays_cost)
-CHECKERBOARD = Job("tomography_appraisal:checkerboard", "tomography.jobs.model:checkerboard", _rays_cost)
+CHECKERBOARD = Job(
+    "tomography_appraisal:checkerboard", "tomography.jobs.model:checkerboard", _rays_cost, version=2
+)
 CHARACTERISTIC = Job(
     "tomography_appraisal:characteristic", "tomography.jobs.model:characteristic", _rays_cost
 )

@@ -1,6 +1,5 @@
 """Invert the picks, appraise the model in jobs that run side by side, and gather it all."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from noiselens.base.files import netcdf
@@ -9,6 +8,7 @@ from noiselens.base.keys.declare import part_of
 from noiselens.base.log import log, warn
 from noiselens.errors import UserError
 from noiselens.tomography.files.appraisals import (
+    read_resolved,
     recovery_variables,
     resolution_variables,
     trade_off_variables,
@@ -50,9 +50,8 @@ def invert_picks(inversion: Path, settings: InversionSettings) -> None:
 
 def resolution(inversion: Path, output: Path) -> None:
     result = read_inversion(inversion)
-    solution, smoothing = result.solution, result.controls.smoothing_nodes
     found = appraise(
-        result.survey, result.medium, solution.weight, solution.free, solution.damping, smoothing
+        result.survey, result.medium, result.solution.weight, result.solution.free, result.penalty
     )
     thinned = {"tomography: node strides of the resolution matrix in depth, y, x": str(found.strides)}
     chosen = thinned if max(found.strides) > 1 else None
@@ -62,24 +61,35 @@ def resolution(inversion: Path, output: Path) -> None:
 def trade_off(inversion: Path, output: Path, factor: float) -> None:
     """One point of the curve: the final model, inverted on at `factor` times its damping."""
     result = read_inversion(inversion)
-    controls = replace(result.controls, damping=factor * result.solution.damping)
+    controls = result.solution.pinned(result.controls, factor)
     other = invert(result.survey, result.start, controls, resume=result.solution)
     netcdf.write(output, "A point of the trade-off curve", trade_off_variables(other))
 
 
-def checkerboard(inversion: Path, output: Path, board: Checkerboard) -> None:
-    result = read_inversion(inversion)
-    x_m, y_m, depth_m = board.size_m or recovery.default_block_m(result.survey, result.start.grid)
+def checkerboard(inversion: Path, output: Path, board: Checkerboard, resolution: Path | None = None) -> None:
+    """`resolution` is needed only to choose the blocks' size."""
+    result, percent, chosen = read_inversion(inversion), board.amplitude_percent or 5.0, {}
+    if board.size_m:
+        x_m, y_m, depth_m = board.size_m
+    else:
+        resolved = read_resolved(result, resolution)
+        percent = board.amplitude_percent or 100 * recovery.typical_anomaly(
+            result.solution, result.start, resolved
+        )
+        problem = result.survey, result.medium, result.solution, result.penalty
+        x_m, y_m, depth_m = recovery.resolvable_block_m(*problem, resolved, percent / 100, board.top_m)
+        chosen["tomography.checkerboards.size_m"] = f"[{x_m:g}, {y_m:g}, {depth_m:g}]"
+    if not board.amplitude_percent:
+        chosen["tomography.checkerboards.amplitude_percent"] = f"{percent:g}"
     along_m = y_m if result.frame.runs_north else x_m
     signs = recovery.checkerboard(result.start.grid, (depth_m, y_m, along_m), board.top_m)
     if not signs.any():
         raise UserError(f"tomography.checkerboards: no node lies in the tier under top_m = {board.top_m}")
-    pattern = signs * board.amplitude_percent / 100
+    pattern = signs * percent / 100
     found = recovery.recover_like(result.solution, result.survey, result.medium, pattern, result.controls)
     variables = recovery_variables(result, pattern, found)
     variables["size"] = variable("xyz", [x_m, y_m, depth_m], "m", "size of a block in x, y and depth")
-    chosen = {"tomography.checkerboards.size_m": f"[{x_m:g}, {y_m:g}, {depth_m:g}]"}
-    netcdf.write(output, "Checkerboard test", variables, chosen=None if board.size_m else chosen)
+    netcdf.write(output, "Checkerboard test", variables, chosen=chosen)
 
 
 def characteristic(inversion: Path, output: Path) -> None:

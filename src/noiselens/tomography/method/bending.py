@@ -6,6 +6,7 @@ sea floor is a sharp interface whatever the grid.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.ground import Ground, Medium
@@ -53,8 +54,9 @@ def bend(rays: Floats, medium: Medium) -> tuple[Floats, Floats]:
     for _ in range(MOST_BENDS):
         if not active.size:
             break
-        state = rays[..., active], slowness[:, active], gradient[..., active]
-        trial = _step(*state, caution[active], wet[:, active], medium.ground)
+        # Unlike an index, `take` keeps the rays along the fastest axis, which every later pass relies on.
+        own, own_slowness, own_gradient = (a.take(active, axis=-1) for a in (rays, slowness, gradient))
+        trial = _step(own, own_slowness, own_gradient, caution[active], wet[:, active], medium.ground)
         trial_s, trial_slowness, trial_gradient = _evaluate(trial, medium)
         gain = 1 - trial_s / time_s[active]
         better = gain > 0
@@ -72,6 +74,10 @@ def _stations(segments: int) -> Floats:
     return np.asarray(0.2 * even + 0.4 * (1 - np.cos(np.pi * even)))
 
 
+def _lengths(chords: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("i...,i...->...", chords, chords)))
+
+
 def _evaluate(rays: Floats, medium: Medium) -> tuple[Floats, Floats, Floats]:
     """Times (ray), and the slowness (segment, ray) and its gradient at the middle of each segment."""
     velocity, gradient = medium.grid.value_and_gradient(medium.velocity_m_s, (rays[:, 1:] + rays[:, :-1]) / 2)
@@ -80,14 +86,14 @@ def _evaluate(rays: Floats, medium: Medium) -> tuple[Floats, Floats, Floats]:
     if medium.ground.water is not None:
         slowness[[0, -1]] = 1 / medium.ground.water.velocity_m_s
     gradient[:, [0, -1]] = 0
-    return (np.linalg.norm(np.diff(rays, axis=1), axis=0) * slowness).sum(axis=0), slowness, gradient
+    return (_lengths(np.diff(rays, axis=1)) * slowness).sum(axis=0), slowness, gradient
 
 
 def _step(
     rays: Floats, slowness: Floats, gradient: Floats, caution: Floats, wet: Mask, ground: Ground
 ) -> Floats:
     chords = np.diff(rays, axis=1)
-    length_m = np.linalg.norm(chords, axis=0)
+    length_m = _lengths(chords)
     total_m = length_m.sum(axis=0)
     length_m = np.maximum(length_m, 1e-7 * total_m)
     tangent = chords / length_m
@@ -136,12 +142,9 @@ def _confine(rays: Floats, wet: Mask, ground: Ground) -> Floats:
 
 
 def _solve_tridiagonal(diagonal: Floats, off: Floats, right: Floats) -> Floats:
-    """Thomas's algorithm along axis 1, for every component and ray at once. Overwrites its inputs."""
-    for i in range(1, diagonal.shape[1]):
-        ratio = off[i - 1] / diagonal[:, i - 1]
-        diagonal[:, i] -= ratio * off[i - 1]
-        right[:, i] -= ratio * right[:, i - 1]
-    right[:, -1] /= diagonal[:, -1]
-    for i in range(diagonal.shape[1] - 2, -1, -1):
-        right[:, i] = (right[:, i] - off[i] * right[:, i + 1]) / diagonal[:, i]
-    return right
+    """Along axis 1, for every component and ray at once: end to end, they are one positive system."""
+    links = np.zeros((3, *diagonal.shape[:0:-1]))
+    links[..., :-1] = off.T
+    rows = (np.ascontiguousarray(part.swapaxes(1, 2)).ravel() for part in (diagonal, right))
+    solution = lapack.dptsv(next(rows), links.ravel()[:-1], next(rows), True, True, True)[2]
+    return np.ascontiguousarray(solution.reshape(links.shape).swapaxes(1, 2))

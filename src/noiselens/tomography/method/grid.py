@@ -80,7 +80,7 @@ class NodeGrid:
             if axis.size == 1:
                 stride, fraction, slope = 0, np.zeros(first.shape), np.zeros(first.shape)
             else:
-                cell = np.searchsorted(axis[1:-1], position, side="right")
+                cell = _cells(axis, position)
                 slope = (1 / np.diff(axis)).take(cell)
                 unbounded = (position - axis.take(cell)) * slope
                 fraction = unbounded.clip(0, 1)
@@ -90,6 +90,14 @@ class NodeGrid:
             fractions.append(fraction)
             slopes.append(slope)
         return first, strides, fractions, slopes
+
+
+def _cells(axis: Floats, position: Floats) -> Integers:
+    """The cell that holds each position, or the nearest. On an even axis that takes no search."""
+    steps = axis[1:] - axis[:-1]
+    if np.ptp(steps) > 1e-9 * steps[0]:
+        return np.searchsorted(axis[1:-1], position, side="right")
+    return np.asarray(((position - axis[0]) / steps[0]).clip(0, axis.size - 2).astype(np.intp))
 
 
 def even_axis(low_m: float, high_m: float, step_m: float) -> Floats:

@@ -2,9 +2,9 @@
 
 With m = ln(v / v_start) and r the residuals over their errors, it minimises
 
-    sum(c^2 ln(1 + r^2 / c^2)) + damping^2 (|m|^2 + n^2 |D m|^2) / (1 + n^2)
+    sum(c^2 ln(1 + r^2 / c^2)) + m' P m
 
-where D takes differences between neighbouring nodes and n is the smoothing length in nodes.
+where P is the penalty of `smoothing` on the model's size and roughness.
 The first term is r^2 for small residuals, and lets outliers go (Cauchy's loss).
 """
 
@@ -19,7 +19,8 @@ from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.errors import UserError
 from noiselens.tomography.method.forward import Rays, earliest, follow, sensitivities, trace
 from noiselens.tomography.method.ground import Medium
-from noiselens.tomography.method.normal_equations import penalty_matrix, solve_normal, weighted_kernel
+from noiselens.tomography.method.normal_equations import solve_normal, weighted_kernel
+from noiselens.tomography.method.smoothing import Penalty, Weights, likeliest
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls
 
@@ -43,10 +44,20 @@ class Solution:
     predicted_s: Floats
     weight: Floats
     free: Mask
-    damping: float
+    weights: Weights
     converged: bool
     data_variance_s2: Floats
     model_variance_m2_s2: Floats
+
+    @property
+    def damping(self) -> float:
+        return self.weights.damping
+
+    def pinned(self, controls: Controls, factor: float = 1.0) -> Controls:
+        """Controls that keep this solution's weights, with `factor` times its damping."""
+        return replace(
+            controls, damping=factor * self.damping, surface_roughness=self.weights.surface_roughness
+        )
 
 
 @dataclass(frozen=True)
@@ -71,7 +82,7 @@ class _Linearised:
     derivatives: sparse.csr_array
     kernel: sparse.csr_array
     data: Floats
-    roughness: sparse.csr_array
+    penalty: Penalty
 
 
 def invert(
@@ -86,22 +97,24 @@ def invert(
     model = np.log(medium.velocity_m_s / start.velocity_m_s)
     state = _State(model, medium, rays or trace(survey, medium), model)
     free, restraint = resume.free if resume else np.zeros(model.shape, dtype=bool), 0.0
-    damping = wanted = controls.damping
+    weights = wanted = Weights(controls.damping or 0.0, controls.surface_roughness or 1.0)
     misfits, sizes, gains = [_data_variance(survey, state)], [0.0], [np.inf]
     converged, earlier = False, None
     while len(gains) <= controls.iterations and not converged:
-        problem = _linearise(survey, state, free, controls, earlier)
+        problem = _linearise(survey, start, state, free, controls, earlier)
         free, earlier = problem.free, problem.derivatives
-        if damping is None or wanted is None:
-            damping = 3 * float(np.sqrt((problem.kernel.data**2).sum() / problem.roughness.diagonal().sum()))
-        else:
+        if weights.damping:
             # Moving slowly lets the broad features settle before the fine ones are allowed.
-            damping = float(np.clip(wanted, damping / 2.5, damping * 2.5))
-        penalty = damping**2 * problem.roughness
+            damping = np.clip(wanted.damping, weights.damping / 2.5, weights.damping * 2.5)
+        else:
+            unit = problem.penalty.matrix(replace(weights, damping=1.0))
+            damping = 3 * np.sqrt((problem.kernel.data**2).sum() / unit.diagonal().sum())
+        weights = wanted = replace(wanted, damping=float(damping))
+        penalty = problem.penalty.matrix(weights)
         downhill = problem.kernel.T @ problem.data - penalty @ state.model[free]
         change = solve_normal(problem.kernel, penalty, downhill)
-        if controls.damping is None:
-            wanted = _likeliest_damping(survey, problem, damping, state.model[free], change)
+        fit = state.model[free] + change, problem.data - problem.kernel @ change
+        wanted = likeliest(problem.kernel, problem.penalty, weights, controls, *fit, _least_noise(survey))
 
         # Rays leave whatever a step slows down, so a rough step often undoes itself. Levenberg's
         # restraint, weighted by roughness, shortens the fine part of a step and keeps the broad part.
@@ -126,7 +139,7 @@ def invert(
         gains.append(gain)
         misfits.append(_data_variance(survey, state))
         sizes.append(float(np.mean((state.medium.velocity_m_s - start.velocity_m_s)[free] ** 2)))
-        converged = sum(gains[-2:]) < CONVERGED and abs(np.log((wanted or damping) / damping)) < 0.15
+        converged = sum(gains[-2:]) < CONVERGED and wanted.is_near(weights)
         if converged and state.traced is not state.model:
             # A fit that leans on rays which are no longer the first to arrive is not finished.
             before = _objective(survey, state, problem, penalty)
@@ -142,7 +155,7 @@ def invert(
         state.rays.time_s,
         _robust_weights(survey, state)[0],
         free,
-        damping or 0.0,
+        weights,
         converged,
         np.array(misfits),
         np.array(sizes),
@@ -150,7 +163,12 @@ def invert(
 
 
 def _linearise(
-    survey: Survey, state: _State, free: Mask, controls: Controls, earlier: sparse.csr_array | None
+    survey: Survey,
+    start: Medium,
+    state: _State,
+    free: Mask,
+    controls: Controls,
+    earlier: sparse.csr_array | None,
 ) -> _Linearised:
     derivatives, lengths = sensitivities(state.rays, state.medium)
     weight, width = _robust_weights(survey, state)
@@ -166,7 +184,8 @@ def _linearise(
     blend = derivatives if earlier is None else (derivatives + earlier) / 2
     kernel = weighted_kernel(blend, weight, survey.error_s, free)
     data = np.sqrt(weight) * _residual(survey, state)
-    return _Linearised(free, width, derivatives, kernel, data, penalty_matrix(free, controls.smoothing_nodes))
+    penalty = Penalty.over(start, free, controls)
+    return _Linearised(free, width, derivatives, kernel, data, penalty)
 
 
 def _advance(
@@ -182,25 +201,6 @@ def _advance(
     if np.quantile(np.abs(model - state.traced)[free], 0.95) > RETRACE_CHANGE:
         return _State(model, medium, trace(survey, medium, state.rays), model)
     return _State(model, medium, follow(survey, medium, state.rays), state.traced)
-
-
-def _likeliest_damping(
-    survey: Survey, problem: _Linearised, damping: float, model: Floats, change: Floats
-) -> float:
-    """One fixed-point step to the damping of greatest marginal likelihood (Akaike's ABIC).
-
-    damping^2 = noise^2 k / (m' P m), with noise^2 = |r|^2 / (picks - k). The number k of parameters
-    that the picks determine is the trace of G (G'G + damping^2 P)^-1 G', estimated with random signs.
-    """
-    kernel, picks = problem.kernel, problem.data.size
-    probes = np.random.default_rng(0).choice([-1.0, 1.0], (int(np.clip(4000 // picks, 1, 8)), picks))
-    rights = [kernel.T @ probe for probe in probes]
-    determined = np.mean([b @ solve_normal(kernel, damping**2 * problem.roughness, b, 1e-2) for b in rights])
-    residual = problem.data - kernel @ change
-    variance = max(residual @ residual / max(picks - determined, 1), _least_noise(survey) ** 2)
-    size = (model + change) @ problem.roughness @ (model + change)
-    # With next to nothing determined, the picks ask for no change, and more damping alters nothing.
-    return float(np.sqrt(variance * determined / size)) if size > 0 and determined > 3 else damping
 
 
 def _least_noise(survey: Survey) -> float:

@@ -14,24 +14,6 @@ def weighted_kernel(
     return sparse.csr_array(sparse.diags_array(np.sqrt(weight) / error_s) @ derivatives[:, free.ravel()])
 
 
-def penalty_matrix(free: Mask, smoothing_nodes: float) -> sparse.csr_array:
-    """(I + n^2 D'D) / (1 + n^2) over the free nodes.
-
-    Differences to fixed nodes are left out, or the rim of the model would be tied to its start.
-    """
-    count = int(free.sum())
-    number = np.full(free.shape, -1)
-    number[free] = np.arange(count)
-    views = [np.moveaxis(number, axis, 0) for axis in range(3)]
-    pairs = np.hstack([np.stack([view[:-1].ravel(), view[1:].ravel()]) for view in views])
-    low, high = pairs[:, (pairs >= 0).all(axis=0)]
-    identity = sparse.eye_array(count, format="csr")
-    differences = identity[high] - identity[low]
-    return sparse.csr_array(
-        (identity + smoothing_nodes**2 * differences.T @ differences) / (1 + smoothing_nodes**2)
-    )
-
-
 def solve_normal(
     kernel: sparse.csr_array, penalty: sparse.csr_array, right: Floats, tolerance: float = 1e-3
 ) -> Floats:

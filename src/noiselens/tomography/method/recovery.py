@@ -1,19 +1,25 @@
 """Recovery tests: put a known pattern into a model, simulate the survey, and invert it again."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
+from scipy import sparse
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.base.wording import significant
-from noiselens.tomography.method.forward import trace
+from noiselens.tomography.method.forward import sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.inversion import Solution, invert
+from noiselens.tomography.method.normal_equations import solve_normal, weighted_kernel
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls
+
+RECOVERED = 0.7  # The correlation at which a pattern explains half the variance of what came back.
+RECOVERED_LINEARLY = 0.8  # With room for the rays' bending and another draw of noise.
 
 
 def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: float | None = None) -> Floats:
@@ -30,10 +36,58 @@ def checkerboard(grid: NodeGrid, size_m: tuple[float, float, float], top_m: floa
     return np.asarray(signs if top_m is None else signs * (tier == 0))
 
 
-def default_block_m(survey: Survey, grid: NodeGrid) -> tuple[float, float, float]:
-    """A checkerboard's block in x, y and depth: a sixth of the longest offset wide, and half as deep."""
-    side_m = significant(max(survey.distance_m.max() / 6, 2 * grid.spacing_m), 2)
-    return side_m, side_m, side_m / 2
+def typical_anomaly(solution: Solution, start: Medium, resolved: Mask) -> float:
+    """The median size of the anomalies found, by which the paper sets its checkerboard (section 5.1).
+
+    It is 5 % at least, as there, and 25 % at most, as slower blocks would turn the rays away.
+    """
+    sizes = np.abs(solution.velocity_m_s / start.velocity_m_s - 1)[resolved]
+    return float(np.clip(np.round(np.median(sizes), 2), 0.05, 0.25)) if sizes.size else 0.05
+
+
+def resolvable_block_m(
+    survey: Survey,
+    medium: Medium,
+    solution: Solution,
+    penalty: sparse.csr_array,
+    resolved: Mask,
+    amplitude: float,
+    top_m: float | None,
+) -> tuple[float, float, float]:
+    """The narrowest block, in x, y and depth, that the last linear step recovers through the picks' noise.
+
+    Widths grow from two nodes to half the survey, each with a depth of a quarter and of a half of it. If
+    none is recovered, the best is returned.
+    """
+    grid, free = medium.grid, solution.free
+    derivatives = sensitivities(trace(survey, medium), medium)[0]
+    kernel = weighted_kernel(derivatives, solution.weight, survey.error_s, free)
+    # Not the draw of the test itself, which would then be chosen for its luck.
+    noise = np.random.default_rng(1).normal(0, _noise_s(solution, survey) / survey.error_s)
+    widest_m = max(float(np.ptp(grid.x_m)), float(np.ptp(grid.y_m)), 4 * grid.spacing_m) / 2
+    widths_m = grid.spacing_m * np.unique(
+        np.round(2 ** np.arange(1, np.log2(widest_m / grid.spacing_m) + 0.01, 0.5))
+    )
+    scores = {}
+    for width_m, share in product(widths_m.tolist(), (0.25, 0.5)):
+        size_m = significant(width_m, 3), significant(width_m, 3), significant(share * width_m, 3)
+        if size_m[2] < 1.99 * np.diff(grid.depth_m).min() and width_m < widths_m[-1]:
+            continue
+        pattern = amplitude * checkerboard(grid, size_m[::-1], top_m)
+        found = np.zeros(free.shape)
+        found[free] = solve_normal(kernel, penalty, kernel.T @ (kernel @ pattern[free] + noise))
+        scores[size_m] = agreement(pattern, found, resolved)[0]
+        if scores[size_m] >= RECOVERED_LINEARLY:
+            break
+    return max(scores, key=lambda size_m: scores[size_m])
+
+
+def agreement(pattern: Floats, found: Floats, resolved: Mask) -> tuple[float, float]:
+    """The correlation of the two over the resolved part of the pattern, and the share of its amplitude."""
+    put, got = (values[resolved & (pattern != 0)] for values in (pattern, found))
+    if not got.any():
+        return 0.0, 0.0
+    return float(put @ got / np.sqrt((put @ put) * (got @ got))), float(put @ got / (put @ put))
 
 
 def characteristic_pattern(anomaly: Floats, sampled: Mask) -> Floats:
@@ -68,8 +122,11 @@ def recover_like(
     solution: Solution, survey: Survey, background: Medium, pattern: Floats, controls: Controls
 ) -> Floats:
     """Invert as the real picks were: with their damping, and noise as large as their residuals."""
-    noise_s = survey.error_s * robust_deviation((survey.time_s - solution.predicted_s) / survey.error_s)
-    return recover(survey, background, pattern, noise_s, replace(controls, damping=solution.damping))
+    return recover(survey, background, pattern, _noise_s(solution, survey), solution.pinned(controls))
+
+
+def _noise_s(solution: Solution, survey: Survey) -> Floats:
+    return survey.error_s * robust_deviation((survey.time_s - solution.predicted_s) / survey.error_s)
 
 
 def semblance(pattern: Floats, found: Floats, nodes: int = 5) -> Floats:

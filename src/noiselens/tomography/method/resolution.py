@@ -11,7 +11,7 @@ from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.forward import sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Medium
-from noiselens.tomography.method.normal_equations import penalty_matrix, weighted_kernel
+from noiselens.tomography.method.normal_equations import weighted_kernel
 from noiselens.tomography.method.survey import Survey
 
 MOST_NODES = 7000  # The dense inverse then takes 0.4 GiB and some ten seconds.
@@ -30,7 +30,7 @@ class Resolution:
 
 
 def appraise(
-    survey: Survey, medium: Medium, weight: Floats, free: Mask, damping: float, smoothing_nodes: float
+    survey: Survey, medium: Medium, weight: Floats, free: Mask, penalty: sparse.csr_array
 ) -> Resolution:
     """Resolution of the last linear step about a final model. Fixed nodes get the grid's size as spread.
 
@@ -41,7 +41,7 @@ def appraise(
     derivatives, lengths = sensitivities(trace(survey, medium), medium)
     strides, coarse, basis = _coarse_basis(grid, free)
     kernel = weighted_kernel(derivatives, weight, survey.error_s, free) @ basis
-    penalty = sparse.csr_array(damping**2 * basis.T @ penalty_matrix(free, smoothing_nodes) @ basis)
+    penalty = sparse.csr_array(basis.T @ penalty @ basis)
     own_diagonal, own_spread_m = resolution_measures(kernel, penalty, coarse)
 
     size_m = float(np.linalg.norm([np.ptp(axis) for axis in grid.axes]))
