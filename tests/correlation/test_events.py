@@ -74,7 +74,12 @@ def test_the_solvers_agree_with_pylops_and_the_pseudoinverse():
 
 @pytest.mark.parametrize("solver", ["svd", "damped"])
 def test_mdd_undoes_the_blur_and_keeps_each_direction_on_its_own_side(solver):
-    """Correlations are spread + spread G + its transpose, for a G that is not reciprocal."""
+    """Correlations are spread + spread G + its transpose, for a G that is not reciprocal.
+
+    The butterfly ends 2.5 inverse bandwidths from a direct wave, so it averages the spectrum over a fifth
+    of the band to each side. That close to the band's corners, the point-spread function is mixed with the
+    band-pass's flanks. Between them the reflections must be right to 10 %; the flanks may double that.
+    """
     rng, count, frequency_hz = np.random.default_rng(0), 6, FRAME.frequency_hz[:, None, None]
     distance_m = 1000.0 * abs(np.arange(count) - np.arange(count)[:, None])
     delay_s = (np.arange(count) - np.arange(count)[:, None]) * 0.2
@@ -93,5 +98,10 @@ def test_mdd_undoes_the_blur_and_keeps_each_direction_on_its_own_side(solver):
     found = mdd.deconvolve(traces, distance_m, FRAME, 4000, solver, 0.02)[0]
     late = abs(FRAME.lag_s) > 3
     assert np.linalg.norm((found - expected)[:, late]) < 0.2 * np.linalg.norm(expected[:, late])
+    frequency_hz = np.fft.rfftfreq(len(FRAME.lag_s), 1 / FRAME.rate_hz)
+    error, wanted = (
+        np.fft.rfft(a * late)[:, abs(frequency_hz - 3) < 1.2] for a in (found - expected, expected)
+    )
+    assert np.linalg.norm(error) < 0.1 * np.linalg.norm(wanted)
     assert abs(found[:, ~late]).max() < 0.05  # what the window's edge leaves of a direct wave of one
     assert np.corrcoef(traces[:, late].ravel(), expected[:, late].ravel())[0, 1] < 0.8

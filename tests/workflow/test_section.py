@@ -56,6 +56,21 @@ def test_each_line_has_its_section_in_time_in_depth_and_as_segy(tee, line, axis)
     assert "121 pairs in no one line" in page
 
 
+def test_mdd_comes_with_its_point_spread_function_and_the_other_methods(tee):
+    section, events = load(tee[0], "section-east.nc"), load(tee[0], "events.nc").sel(line="east")
+    names = "migrated_by_correlation", "migrated_by_coherence", "migrated"
+    for name in names:
+        assert abs(reflectors(section, name, two_way_times_s()[:1])[0]) < 0.15
+    alike = np.corrcoef([section[name].values.ravel() for name in names])[np.triu_indices(3, 1)]
+    assert (alike > 0.5).all() and (alike < 0.999).all()
+    np.testing.assert_allclose(events.offset[events.in_line], 1000 * np.arange(-5, 6))
+    last = events.point_spread.isel(station=[0, 10])  # most waves come from the west
+    assert (last**2).weighted(last.lag * np.sign(events.offset[[0, 10]]) > 0).sum() > 0.6 * (last**2).sum()
+    assert not events.point_spread.where(abs(events.lag) > 4, 0).any()
+    page = (tee[0] / "results" / "report.html").read_text()
+    assert "What MDD divides out on east" in page and "by the three methods" in page
+
+
 def test_a_section_follows_cf_and_is_drawn_for_print(tee, tmp_path, capsys):
     source, target = str(tee[0] / "results" / "section-east.nc"), str(tmp_path / "a.pdf")
     [problem] = cf_problems(source)  # the checker takes any axis named `time` for a calendar's

@@ -37,7 +37,8 @@ def _line_sections(data: xr.Dataset) -> list[Section]:
         "surface waves that outlast the mute. Check an event in the gathers before calling it a reflector.",
     ]
     title = "Reflection section" + (f": {data.attrs['line']}" if "line" in data.attrs else "")
-    return [Section(title, text, [_sections(data), _gathers(data), _velocities(data)])]
+    compared = [_methods(data)] if "migrated_by_correlation" in data else []
+    return [Section(title, text, [_sections(data), *compared, _gathers(data), _velocities(data)])]
 
 
 def _show(plot: Any, across: np.ndarray, down: np.ndarray, values: np.ndarray) -> None:
@@ -63,6 +64,24 @@ def _sections(data: xr.Dataset) -> Picture:
     caption = (
         "The section before and after deconvolution, migration and smoothing. Red is positive; in a "
         "correlation, a harder layer below is negative. Do not interpret the shaded midpoints."
+    )
+    return Picture(figure, caption)
+
+
+def _methods(data: xr.Dataset) -> Picture:
+    """As Nishitsuji et al. (2016), figures 13 and 14."""
+    figure, axes = panels(2, 3, 7, height_ratios=[1, 8], sharex=True)
+    names = {
+        "Correlation": "migrated_by_correlation",
+        "Coherence": "migrated_by_coherence",
+        "MDD": "migrated",
+    }
+    for (top, plot), (title, name) in zip(axes.T, names.items()):
+        _draw_section(top, plot, data.assign(migrated=data[name]), "migrated", shade=True)
+        top.set_title(title)
+    caption = (
+        "The same events by the three methods, each migrated and on its own scale. Doubt what only one of "
+        "them shows. They share their recordings, so agreement is no proof."
     )
     return Picture(figure, caption)
 

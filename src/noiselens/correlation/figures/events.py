@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, time_unit
 from noiselens.base.wording import three_digits
 
 METHODS = {"correlation": "correlation", "coherence": "coherence", "mdd": "multidimensional deconvolution"}
@@ -18,7 +18,10 @@ def sections(data: xr.Dataset) -> list[Section]:
         f"{three_digits(lengths_s.min())} to {three_digits(lengths_s.max())} s. The stations recorded "
         f"{int(data.recorded.sum()):,} traces, and {int(data.filled.sum()):,} more are filled in."
     ]
-    return [Section("Earthquakes", text, [_coverage(data), _spectra(data), _convergence(data)])]
+    pictures = [_coverage(data), _spectra(data), _convergence(data)]
+    if "point_spread" in data:
+        pictures += [_point_spread(data.sel(line=name)) for name in data.line.values]
+    return [Section("Earthquakes", text, pictures)]
 
 
 def _coverage(data: xr.Dataset) -> Picture:
@@ -97,3 +100,42 @@ def _convergence(data: xr.Dataset) -> Picture:
             " Both are of the correlations before deconvolution. Few singular values mean few directions."
         )
     return Picture(figure, caption)
+
+
+def _point_spread(data: xr.Dataset) -> Picture:
+    """As Nishitsuji et al. (2016), figures 9 and 15."""
+    data = data.isel(station=data.in_line.values)
+    offset_m, lag_s = data.offset.values, data.lag.values
+    (unit, metres), (clock, seconds) = length_unit(float(np.ptp(offset_m))), time_unit(lag_s[-1])
+    nearest = abs(np.linspace(offset_m.min(), offset_m.max(), 300)[:, None] - offset_m).argmin(axis=1)
+    across = offset_m.min() / metres, offset_m.max() / metres
+    figure, axes = panels(1, 3, 4.2)
+    peaks = abs(data.gather.values).max(axis=1, keepdims=True).clip(1e-30)
+    for plot, name, title in zip(
+        axes[0], ("gather", "point_spread"), ("Correlations", "Point-spread function")
+    ):
+        extent = (*across, lag_s[-1] / seconds, lag_s[0] / seconds)
+        plot.imshow(
+            (data[name].values / peaks)[nearest].T,
+            "RdBu_r",
+            vmin=-0.5,
+            vmax=0.5,
+            aspect="auto",
+            extent=extent,
+        )
+        plot.set(ylabel=f"lag ({clock})", title=title)
+    frequency_hz = np.fft.rfftfreq(len(lag_s), lag_s[1] - lag_s[0])
+    band = (frequency_hz >= data.band_hz[0]) & (frequency_hz <= data.band_hz[1])
+    size = abs(np.fft.rfft(data.point_spread.values))[nearest][:, band].T
+    extent = (*across, data.band_hz[1], data.band_hz[0])
+    image = axes[0, 2].imshow(size / (size.max(initial=0) or 1), vmin=0, aspect="auto", extent=extent)
+    figure.colorbar(image, label="amplitude over the largest")
+    axes[0, 2].set(ylabel="frequency (Hz)", title="Its spectrum")
+    for plot in axes[0]:
+        plot.set_xlabel(f"offset ({unit})")
+    return Picture(
+        figure,
+        f"What MDD divides out on {data.line.item()}, for a source at the middle station; the traces are "
+        "scaled to their peaks. Under even light it is one narrow spot. A slanting streak means light "
+        "from one side.",
+    )

@@ -64,4 +64,6 @@ CORRELATE_DOWNLOAD = Job(
 )
 STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost)
 IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost)
-CORRELATE_EVENTS = Job("events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4)
+CORRELATE_EVENTS = Job(
+    "events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4, version=2
+)

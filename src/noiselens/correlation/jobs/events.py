@@ -9,7 +9,11 @@ from noiselens.base.files.scratch import shelf
 from noiselens.base.log import progress, warn
 from noiselens.correlation.files.correlations import Layout, creating_correlations, empty_pairs
 from noiselens.correlation.files.events.plan import plan_events
-from noiselens.correlation.files.events.stacks import convergence_variables, deconvolve_in_place
+from noiselens.correlation.files.events.stacks import (
+    convergence_variables,
+    deconvolve_in_place,
+    keep_other_methods,
+)
 from noiselens.correlation.files.events.station import Reader
 from noiselens.correlation.files.events.windows import read_windows
 from noiselens.correlation.method.event_stacks import stack_events, watch_convergence
@@ -53,6 +57,7 @@ def correlate_events(
                 file["windows"][:, :, run] = counts
             plan.notes += empty_pairs(layout, file["windows"][:], "events", "event")
             if settings.method == "mdd":
+                keep_other_methods(file, tiles, windows, correlator, settings.stabilisation)
                 variables |= deconvolve_in_place(file, layout, frame, settings, taken, plan)
     attrs = {"band_hz": frame.band_hz, "method": settings.method, "component": settings.components[0]}
     netcdf.write(summary, "Earthquakes in the stack", variables, attrs)

@@ -8,6 +8,7 @@ from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.products import to_lags
 
 BATCH_BYTES = 32 << 20
+OTHER_METHODS = {"correlation": "by_correlation", "coherence": "by_coherence"}  # and their stacks' names
 
 
 def solve(

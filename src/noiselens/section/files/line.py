@@ -9,6 +9,7 @@ from noiselens.base.files import netcdf
 from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer
 from noiselens.correlation.files.correlations import read_layout
+from noiselens.correlation.method.mdd import OTHER_METHODS
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.medium.files.medium import read_medium
@@ -19,8 +20,13 @@ from noiselens.recordings.method.members import matching, members
 from noiselens.section.settings import SectionSettings
 
 
-def read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, float, list[str]]:
-    """The line's correlations, all stations' mean elevation, and notes."""
+def read_line(
+    path: Path, settings: SectionSettings, method: str | None = None
+) -> tuple[Correlations, float, list[str]]:
+    """The line's correlations, all stations' mean elevation, and notes.
+
+    With one of `other_methods`, its stacks are read in place of the file's own.
+    """
     with netcdf.reading(path) as file:
         layout, notes = read_layout(file), []
         component, names = settings.component or layout.components[0], layout.stations.names
@@ -35,9 +41,8 @@ def read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, floa
             np.isin(layout.source, own) & np.isin(layout.receiver, own),
             layout.components.index(component),
         )
-        values = np.concatenate(
-            [file["correlation"][index, chunk][inside[chunk]] for chunk in layout.chunks()]
-        )
+        stored, slot = (file[OTHER_METHODS[method]], ()) if method else (file["correlation"], (index,))
+        values = np.concatenate([stored[(*slot, chunk)][inside[chunk]] for chunk in layout.chunks()])
     source, receiver = (np.searchsorted(own, ends[inside]) for ends in (layout.source, layout.receiver))
     stacks = Correlations(
         layout.stations.take(own),
@@ -51,10 +56,19 @@ def read_line(path: Path, settings: SectionSettings) -> tuple[Correlations, floa
     return stacks, float(layout.stations.elevation_m.mean()), notes
 
 
-def for_method(path: Path, settings: SectionSettings) -> SectionSettings:
+def other_methods(path: Path, component: str) -> list[str]:
+    """The methods whose stacks of this component the file holds beside those of MDD."""
+    with netcdf.reading(path) as file:
+        first = read_layout(file).components[0]
+        return [
+            method for method, name in OTHER_METHODS.items() if name in file.variables and component == first
+        ]
+
+
+def for_method(path: Path, settings: SectionSettings, method: str | None = None) -> SectionSettings:
     """Coherence and MDD have taken out the source's wavelet; MDD the illumination and first breaks too."""
     with netcdf.reading(path) as file:
-        method = getattr(file, "method", "correlation")
+        method = method or getattr(file, "method", "correlation")
         butterfly_m_s = getattr(file, "butterfly_velocity_m_s", None)
     return replace(
         settings,

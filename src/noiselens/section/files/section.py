@@ -65,6 +65,17 @@ def working_variables(prestack: Prestack, stack: Stack) -> dict[str, Variable]:
     }
 
 
+def doubts(stack: Stack, settings: SectionSettings, has_velocity: bool) -> list[str]:
+    notes = []
+    if not has_velocity:
+        picked = settings.moveout == "picks" and any(len(a.picked) for a in stack.analyses.values())
+        basis = "semblance picks" if picked else "the first breaks' speed"
+        notes.append(f"has no `velocity`, so its migration and depths rest on {basis} alone")
+    if stack.fold.max() < settings.min_fold:
+        notes.append(f"no midpoint has section.min_fold ({settings.min_fold}) traces, so all are masked")
+    return notes
+
+
 def section_contents(
     stacks: Correlations,
     prestack: Prestack,
@@ -73,7 +84,9 @@ def section_contents(
     settings: SectionSettings,
     datum_m: float,
     notes: list[str],
+    others: dict[str, Migrated],
 ) -> Contents:
+    """`others` are the sections of the same events by other methods."""
     name, xy_m = next(iter(settings.lines), None), prestack.line.place(prestack.distance_m)
     variables = result_variables(prestack, stack, migrated, settings.min_fold) | working_variables(
         prestack, stack
@@ -81,6 +94,9 @@ def section_contents(
     variables |= station_variables(stacks.stations, "station_") | line_variables(
         xy_m, stacks.stations.projection
     )
+    for method, other in others.items():
+        label = f"migrated, of the same events by {method}"
+        variables[f"migrated_by_{method}"] = variable("time distance", other.in_time.astype("f4"), "1", label)
     asked, suffix = asdict(settings), f" ({name})" if name else ""
     chosen = {
         f"section.{key}{suffix}": value

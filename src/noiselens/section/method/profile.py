@@ -8,8 +8,9 @@ import numpy as np
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.wording import round_up
+from noiselens.correlation.method.stacks import Correlations
 from noiselens.section.method import migration, multiples, smoothing, velocities
-from noiselens.section.method.prestack import Prestack
+from noiselens.section.method.prestack import Prestack, sort_line
 from noiselens.section.settings import SectionSettings
 
 NEAR_MODEL = np.geomspace(0.8, 1.25, 31)
@@ -47,6 +48,19 @@ class Migrated:
     depth_m: np.ndarray
     rms_m_s: np.ndarray
     recipe: SectionSettings
+
+
+def process_line(
+    stacks: Correlations,
+    recipe: SectionSettings,
+    layers: Sequence[Layer],
+    datum_m: float,
+    floor_s: float | None,
+) -> tuple[Prestack, Stack, Migrated]:
+    """Sort, stack and migrate one line's correlations."""
+    prestack = sort_line(stacks, recipe, layers[0].velocity_m_s if layers else None, datum_m)
+    stack = stack_line(prestack, layers)
+    return prestack, stack, migrate_line(prestack, stack, layers, floor_s)
 
 
 def stack_line(prestack: Prestack, layers: Sequence[Layer]) -> Stack:
