@@ -114,6 +114,25 @@ def uniform_field(xy_m, frequency_hz, phase_m_s):
     return sum(np.cos(kr * np.cos(angle)) for angle in (np.arange(count) + 0.5) * np.pi / 2 / count) / count
 
 
+def plane_waves(x_m, frequency_hz, ground):
+    """Cross-spectra on a line, of retrograde Rayleigh waves and Love waves from all sides, with no loss."""
+    angle = (np.arange(40) + 0.5) * np.pi / 80
+    cos, sin = np.cos(angle), np.sin(angle)
+    rayleigh, love = (
+        (x_m - x_m[:, None])[..., None, None]
+        * np.outer(2 * np.pi * frequency_hz / ground.curve(frequency_hz, wave), cos)
+        for wave in ("rayleigh", "love")
+    )
+    zr, even, across = ELLIPTICITY * np.sin(rayleigh) @ cos, np.cos(rayleigh), np.cos(love)
+    return {
+        "ZZ": even.sum(axis=-1),
+        "ZR": zr,
+        "RZ": -zr,
+        "RR": ELLIPTICITY**2 * even @ cos**2 + across @ sin**2,
+        "TT": ELLIPTICITY**2 * even @ sin**2 + across @ cos**2,
+    }
+
+
 def ray_field(xy_m, frequency_hz, slowness_at):
     """The coherence along straight rays; `slowness_at` maps points (..., 2) to s/m (..., frequency)."""
     offset_m = xy_m - xy_m[:, None]
@@ -165,3 +184,14 @@ def landers(zone_m=(10.0, 160.0), factor=0.7, noise=0.2, seed=0):
     band = Band(1.5, 7.0, 5.0)
     spectra = fault_zone(LANDERS_X_M, band.frequency_hz, DESERT, DESERT.scaled(factor), zone_m)
     return band.correlations(np.c_[LANDERS_X_M, 0 * LANDERS_X_M], spectra, noise, seed)
+
+
+def slow_zone(x_m, velocity):
+    """The edges, at half its depth, of the deepest trough along the line, and its contrast."""
+    x_fine = np.arange(x_m[0], x_m[-1])
+    drop = 1 - np.interp(x_fine, x_m, velocity) / np.median(velocity)
+    deepest = drop.argmax()
+    shallow = np.flatnonzero(drop < drop[deepest] / 2)
+    west, east = x_fine[[shallow[shallow < deepest].max(), shallow[shallow > deepest].min()]]
+    inside = (x_m > west) & (x_m < east)
+    return west, east, 1 - velocity[inside].mean() / np.median(velocity[~inside])

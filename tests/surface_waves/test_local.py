@@ -2,9 +2,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from surface_waves import DESERT, LANDERS_X_M, QUALITY, Band, gather_of, landers, ray_field
+from surface_waves import (
+    DESERT,
+    ELLIPTICITY,
+    LANDERS_X_M,
+    QUALITY,
+    Band,
+    gather_of,
+    landers,
+    plane_waves,
+    ray_field,
+)
 
-from noiselens.surface_waves.method import survey
+from noiselens.surface_waves.method import examples, survey
 from noiselens.surface_waves.method.frequency_time import long_segments, pair_group_velocities
 from noiselens.surface_waves.method.least_squares import SlownessInversion
 from noiselens.surface_waves.method.mesh import Mesh
@@ -27,6 +37,13 @@ def measure(stacks):
 @pytest.fixture(scope="module")
 def uniform():
     return measure(landers(factor=1.0, noise=0.05))
+
+
+@pytest.fixture(scope="module")
+def lossless():
+    band = Band(1.5, 7.0, 5.0)
+    spectra = plane_waves(LANDERS_X_M, band.frequency_hz, DESERT)
+    return measure(band.correlations(np.c_[LANDERS_X_M, 0 * LANDERS_X_M], spectra, 0.05))
 
 
 @pytest.fixture(scope="module")
@@ -83,15 +100,37 @@ def test_a_fault_zone_shows_in_phase_and_group_velocity(faulted, wave):
 
 
 @pytest.mark.parametrize("component", ["ZZ", "ZR", "RZ", "RR", "TT"])
-def test_focal_spots_give_the_phase_velocity_and_are_even(uniform, component):
-    waves, inversion = uniform
+def test_focal_spots_give_the_phase_velocity_and_are_even(lossless, uniform, component):
+    """Within 2 %, but for RR and TT in lossy ground.
+
+    The shapes are those of ground without loss. Loss turns k into k (1 + i / 2Q), which adds kr / 2Q times
+    the slope of the matching Y function to a shape. For J0 and J1 that stays small. RR and TT hold J2, whose
+    partner adds 4 / (pi Q (kr)^2): that is the change which an error of about 1 / Q in k makes at kr = 1,
+    so 1 / Q bounds them there.
+    """
     frequency_hz = FREQUENCY_HZ[[10, 20, 30]]
-    spots = survey.measure_focal_spots(waves, frequency_hz, inversion.mesh)[component]
     truth = DESERT.curve(frequency_hz, "love" if component == "TT" else "rayleigh")
-    assert spots.resolved.mean() > 0.7
-    # The shapes are those of ground without loss, so the simulation's attenuation bounds the accuracy.
-    assert np.median(np.abs(spots.velocity_m_s / truth[:, None] - 1)[spots.resolved]) < 1 / QUALITY
-    assert np.median(spots.asymmetry[spots.two_sided]) < 0.05
+    lossy = 1 / QUALITY if component in ("RR", "TT") else 0.02
+    for (waves, inversion), bound in ((lossless, 0.02), (uniform, lossy)):
+        spots = survey.measure_focal_spots(waves, frequency_hz, inversion.mesh)[component]
+        assert spots.resolved.mean() > 0.7
+        assert np.median(np.abs(spots.velocity_m_s / truth[:, None] - 1)[spots.resolved]) < bound
+        assert np.median(spots.asymmetry[spots.two_sided]) < 0.05
+
+
+def test_the_samples_of_the_wavefield_show_a_rayleigh_wave(lossless):
+    waves = lossless[0]
+    found, row = waves["rayleigh"], examples.middle_row(waves["rayleigh"].mean)
+    radial, vertical = examples.particle_motion(found, row)[1]
+    np.testing.assert_allclose(np.ptp(radial, axis=1) / np.ptp(vertical, axis=1), ELLIPTICITY, rtol=0.2)
+    assert (radial[:, :-1] * np.diff(vertical) - vertical[:, :-1] * np.diff(radial) > 0).all()  # retrograde
+    for amplitude, shape in examples.spot_shapes(waves, row).values():
+        assert np.corrcoef(amplitude, shape)[0, 1] > 0.95
+    picks = pair_group_velocities(found.gather, found.wave.components, found.mean, LIMITS_M_S, RULES)
+    ridge = found.mean.image_velocity_m_s[
+        examples.frequency_time_panel(found, picks, LIMITS_M_S)[1].argmax(axis=1)
+    ]
+    assert np.median(abs(ridge / DESERT.curve(FREQUENCY_HZ, velocity="group") - 1)) < 0.03
 
 
 def test_a_focal_spot_is_small_in_the_zone_and_lopsided_at_its_edges(faulted):

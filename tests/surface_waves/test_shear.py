@@ -7,7 +7,13 @@ from noiselens.base.layers import Layer
 from noiselens.surface_waves.method.forward import Curve, Observations
 from noiselens.surface_waves.method.linearised import sensitivity
 from noiselens.surface_waves.method.neighbourhood import draw_in_cells, search
-from noiselens.surface_waves.method.profile import depth_nodes, invert_location, merge_layers
+from noiselens.surface_waves.method.profile import (
+    density,
+    density_edges,
+    depth_nodes,
+    invert_location,
+    merge_layers,
+)
 from noiselens.surface_waves.settings import ShearSettings
 
 CRUST = Ground((0, 500, 2000, 5000), (1500, 2400, 3100, 3500), 1.73)
@@ -38,6 +44,10 @@ def test_the_forward_model_agrees_with_surf96(wave, velocity):
     ],
 )
 def test_a_layered_model_is_recovered_within_the_spread(ground, band_hz, wave, velocity):
+    """A curve fixes the mean slowness down to each depth, so that is within 10 % under any preference.
+
+    So is the velocity at each depth, unless the search is told to prefer a kind of ground that this is not.
+    """
     observed = observe(ground, band_hz, wave, velocity)
     depth_m = depth_nodes(observed.wavelength_m)
     found = invert_location(observed, ShearSettings(), depth_m)
@@ -48,10 +58,18 @@ def test_a_layered_model_is_recovered_within_the_spread(ground, band_hz, wave, v
     assert np.mean(np.abs(models.mean(axis=0) - truth) < 2 * models.std(axis=0)) > 0.8
     assert np.median(models.std(axis=0) / truth) < 0.2
     assert found.linearised.misfit < min(1, found.ensemble.misfit[0])
-    # One mode does not fix a buried slow layer: the ensemble holds it, but its mean smears it.
-    if ground is not BURIED_CLAY:
-        for profile in (models.mean(axis=0), found.linearised.shear_m_s[resolved]):
-            assert np.median(np.abs(profile / truth - 1)) < 0.1
+    for profile in (models.mean(axis=0), found.linearised.shear_m_s[resolved]):
+        own_s, true_s = (np.cumsum(np.gradient(depth_m)[resolved] / speed) for speed in (profile, truth))
+        assert np.median(np.abs(true_s / own_s - 1)) < 0.1
+    if ground is BURIED_CLAY:
+        found = invert_location(observed, ShearSettings(prefer_rising=False), depth_m)
+        models = found.models_m_s[:, resolved]
+    for profile in (models.mean(axis=0), found.linearised.shear_m_s[resolved]):
+        assert np.median(np.abs(profile / truth - 1)) < 0.1
+    shares = density(models, edges_m_s := density_edges(observed))
+    np.testing.assert_allclose(
+        shares @ np.sqrt(edges_m_s[1:] * edges_m_s[:-1]), models.mean(axis=0), rtol=0.02
+    )
 
 
 @pytest.mark.parametrize("wave", ["rayleigh", "love"])

@@ -3,7 +3,7 @@ import pytest
 from conventions import cf_problems
 from driving import refusal, run
 from stack_files import write_correlations
-from surface_waves import DESERT, LANDERS_X_M, Band, landers, uniform_field
+from surface_waves import DESERT, LANDERS_X_M, Band, landers, slow_zone, uniform_field
 
 from noiselens import draw_slice
 from noiselens.base.files import netcdf
@@ -47,6 +47,7 @@ def test_a_line_from_correlations_to_the_imagings_layers(tmp_path):
     np.testing.assert_allclose(found.phase_velocity[:3], DESERT.curve(np.array([2.0, 4, 8])), rtol=0.02)
     np.testing.assert_allclose(found.shear_velocity.interp(depth=75), DESERT.shear_at(75), rtol=0.15)
     page = (tmp_path / "results" / "report.html").read_text()
+    assert all(words in page for words in ("Frequency-time analysis of the", "Where the best", "spots at"))
     assert "Shear velocity" in page and "not resolved at 30 Hz (outside band)" in page
 
     layers = load(tmp_path, "shallow_layers.nc")
@@ -134,17 +135,6 @@ def test_a_real_crooked_line_gives_its_curve_and_a_section(tmp_path, shared):
     np.testing.assert_allclose(found.phase_velocity, [3020, 2890, 2840, 2730, 2590], rtol=0.02)
     assert found.shear_velocity.dims == ("depth", "distance")
     assert found.shear_resolved.sel(depth=slice(1000)).mean() > 0.8
-
-
-def slow_zone(x_m, velocity):
-    """The edges, at half its depth, of the deepest trough along the line, and its contrast."""
-    x_fine = np.arange(x_m[0], x_m[-1])
-    drop = 1 - np.interp(x_fine, x_m, velocity) / np.median(velocity)
-    deepest = drop.argmax()
-    shallow = np.flatnonzero(drop < drop[deepest] / 2)
-    west, east = x_fine[[shallow[shallow < deepest].max(), shallow[shallow > deepest].min()]]
-    inside = (x_m > west) & (x_m < east)
-    return west, east, 1 - velocity[inside].mean() / np.median(velocity[~inside])
 
 
 @pytest.mark.slow

@@ -432,6 +432,14 @@ properties:
             the picks.'
         smoothing_nodes: {minimum: 0, type: number, description: 'The distance, in nodes, within which roughness
             costs more than size; 0 is pure damping. Default: `20.0`.'}
+        smoothing_by_volume: {type: boolean, description: 'Weigh roughness by the ground between the nodes, where
+            they part with depth; false weighs all nodes alike. Default: `true`.'}
+        surface_roughness:
+          anyOf:
+          - {maximum: 30.0, minimum: 1, type: number}
+          - {type: 'null'}
+          description: 'How many times rougher than the ground below its weathered top may be, on land. Default:
+            the likeliest, given the picks.'
         iterations: {minimum: 1, type: integer, description: 'The most iterations; it stops sooner once converged.
             Default: `30`.'}
         max_step_percent: {exclusiveMinimum: 0, type: number, description: 'The largest relative change of a node
@@ -459,10 +467,13 @@ properties:
                   minItems: 3
                   type: array
                 - {type: 'null'}
-                description: 'A block''s size in x, y and depth. Default: a sixth of the longest offset, and half
-                  as deep.'
-              amplitude_percent: {exclusiveMinimum: 0, maximum: 50, type: number, description: 'The blocks'' anomaly.
-                  Default: `5.0`.'}
+                description: 'A block''s size in x, y and depth. Default: the smallest that the rays resolve.'
+              amplitude_percent:
+                anyOf:
+                - {exclusiveMinimum: 0, maximum: 50, type: number}
+                - {type: 'null'}
+                description: 'The blocks'' anomaly. Default: 5 with a `size_m`; else the median of those found,
+                  from 5 to 25.'
               top_m:
                 anyOf:
                 - {type: number}
@@ -557,6 +568,9 @@ properties:
                 - {minimum: 2, type: integer}
                 - {type: 'null'}
                 description: 'The best models, which give the mean and the spread. Default: a fifth of `models`.'
+              prefer_rising: {type: boolean, description: 'Of two models that fit, rank first the one with no slow
+                  layer under a faster one. That smears a real slow layer; false ranks by misfit alone, as the paper
+                  does. Default: `true`.'}
               vp_vs:
                 items: {exclusiveMinimum: 0, type: number}
                 maxItems: 2

@@ -52,6 +52,9 @@ class ShearSettings(Keys):
     """Models tried at each location."""
     keep: Annotated[int, Ge(2)] | None = None
     """The best models, which give the mean and the spread. Default: a fifth of `models`."""
+    prefer_rising: bool = True
+    """Of two models that fit, rank first the one with no slow layer under a faster one. That smears a
+    real slow layer; false ranks by misfit alone, as the paper does."""
     vp_vs: Limits = (1.6, 2.2)
     """Limits on the ratio of P to S velocity."""
     max_locations: Annotated[int, Ge(4)] = 30

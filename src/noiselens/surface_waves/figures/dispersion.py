@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from noiselens.base.drawing.parts import Listing, Picture, Section, panels
-from noiselens.surface_waves.figures import shear
+from noiselens.surface_waves.figures import shear, wavefield
 from noiselens.surface_waves.figures.maps import along_line, draw_map, draw_section, few, unit_of
 
 
@@ -18,16 +18,17 @@ def sections(data: xr.Dataset) -> list[Section]:
         for picture in (_between_stations(data, prefix, wave), _local(data, prefix, wave))
         if picture
     ]
-    spots = _focal_spots(data)
+    spots = [*wavefield.spot_shapes(data), *filter(None, [_focal_spots(data)])]
+    examples = wavefield.frequency_time(data, waves) + wavefield.particle_motion(data)
     return [
         Section(
             "Surface-wave dispersion",
             [_summary(data, prefix, wave) for prefix, wave in waves.items()],
-            [_mean_curves(data, prefix, wave) for prefix, wave in waves.items()],
+            [_mean_curves(data, prefix, wave) for prefix, wave in waves.items()] + examples,
             [_table(data, waves)],
         ),
         *([Section("Local surface-wave velocities", pictures=local)] if local else []),
-        *([Section("Focal spots", pictures=[spots])] if spots else []),
+        *([Section("Focal spots", pictures=spots)] if spots else []),
         *shear.sections(data),
     ]
 

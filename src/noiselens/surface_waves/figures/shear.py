@@ -5,7 +5,7 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
 from noiselens.base.wording import three_digits
-from noiselens.surface_waves.figures.maps import draw_map, draw_section, few
+from noiselens.surface_waves.figures.maps import draw_map, draw_section, few, unit_of
 
 POOR_MISFIT = 2.0
 
@@ -20,6 +20,8 @@ def sections(data: xr.Dataset) -> list[Section]:
         f"the curves by {float(data.mean_misfit):.2f} standard errors rms."
     )
     pictures = [_mean_profile(data, unit, metres)]
+    if "mean_density" in data:
+        pictures.append(_density(data, unit, metres))
     if data.shear_resolved.any():
         poor = int((data.location_misfit > POOR_MISFIT).sum())
         text += f" Of {data.sizes['location']} inverted locations, {poor} miss by more than {POOR_MISFIT:g}."
@@ -55,6 +57,44 @@ def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
     caption = (
         "The array's mean curve inverted. Left: the ensemble and the linearised profile. Middle: the data, "
         "the best model's curve (black) and the linearised one (red). Right: sensitivity kernels."
+    )
+    return Picture(figure, caption)
+
+
+def _density(data: xr.Dataset, unit: str, metres: float) -> Picture:
+    """As Hillers and Campillo (2018), figure 8."""
+    speed, shown = data.density_velocity.values, {"The array's mean": data.mean_density}
+    across, across_m = unit_of(data)
+    located = "location_density" in data
+    if located:
+        order = data.location_density.mean("depth").dot(data.density_velocity).values.argsort()
+        for word, n in (("Slowest", order[0]), ("Fastest", order[-1])):
+            x, y = (float(data[f"location_{axis}"][n]) / across_m for axis in "xy")
+            shown[f"{word}, at ({x:.5g}, {y:.5g}) {across}"] = data.location_density[n]
+    rows = 2 if located and "distance" in data.dims and data.sizes["location"] > 1 else 1
+    figure, axes = panels(rows, len(shown), 3.3 * rows)
+    limits = speed[np.flatnonzero(np.max([*shown.values()], axis=(0, 1)) > 0.01)[[0, -1]]] * [0.9, 1.1]
+    style, depth = {"cmap": "hot_r", "vmin": 0, "vmax": 0.25}, data.depth.values / metres
+    for axis, (title, share) in zip(axes[0], shown.items()):
+        mesh = axis.pcolormesh(speed, depth, share, **style)
+        axis.set(
+            xlabel="shear velocity (m/s)",
+            ylabel=f"depth ({unit})",
+            title=title,
+            xlim=limits,
+            ylim=(depth[-1], 0),
+        )
+    if rows > 1:
+        along = (np.c_[data.location_x, data.location_y] - data.distance.origin_m) @ data.distance.direction
+        for axis, part in zip(axes[1], (0.15, 0.35, 0.6)):
+            level = int(abs(depth - part * depth[data.mean_shear_resolved.values].max()).argmin())
+            axis.pcolormesh(along / across_m, speed, data.location_density[:, level].T, **style)
+            title = f"{three_digits(depth[level])} {unit} deep"
+            axis.set(xlabel=f"distance ({across})", ylabel="shear velocity (m/s)", title=title, ylim=limits)
+    figure.colorbar(mesh, ax=axes, label="share of the best models", extend="max")
+    caption = (
+        "Where the best models lie. A narrow, dark band is well constrained, and two bands are rival "
+        "solutions that the mean would blend. It is the density of the search, not a probability."
     )
     return Picture(figure, caption)
 

@@ -11,6 +11,7 @@ from noiselens.base.geometry import Stations
 from noiselens.base.log import warn
 from noiselens.base.wording import significant
 from noiselens.errors import UserError
+from noiselens.surface_waves.files.examples import example_variables
 from noiselens.surface_waves.files.mesh import mesh_dims, mesh_variables
 from noiselens.surface_waves.method import survey
 from noiselens.surface_waves.method.dispersion import Dispersion
@@ -107,6 +108,7 @@ def measured_contents(found: Dispersion, stations: Stations, settings: MeasureSe
         **path_variables(found.pairs, "pair"),
         **path_variables(survey.neighbour_segments(found.pairs, mesh), "segment"),
         **focal_variables(survey.measure_focal_spots(found.waves, frequency_hz, mesh)),
+        **example_variables(found),
     }
     for name, wave in found.waves.items():
         own = mean_variables(WAVE_NAMES[name], wave.mean, frequency_hz)

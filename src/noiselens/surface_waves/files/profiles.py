@@ -6,7 +6,7 @@ import numpy as np
 
 from noiselens.base.files.axes import depth_axis
 from noiselens.base.files.netcdf import Variable, variable
-from noiselens.surface_waves.method.profile import Inverted
+from noiselens.surface_waves.method.profile import Inverted, density
 
 DATUM = "curve curve_frequency"
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
     "shear_highest": ("depth", "m s-1", "greatest shear velocity among the best models"),
     "shear_linearised": ("depth", "m s-1", "shear velocity from the linearised inversion"),
     "shear_resolved": ("depth", "1", "within half the longest wavelength of the surface"),
+    "density": ("depth density_velocity", "1", "share of the best models in each bin of shear velocity"),
     "vp_vs": ("", "1", "mean ratio of P to S velocity of the best models"),
     "misfit": ("", "1", "rms residual of the best model, in standard errors"),
     "linearised_misfit": ("", "1", "rms residual of the linearised inversion, in standard errors"),
@@ -29,7 +30,12 @@ PARTS = {
 
 
 def profile_values(
-    found: Inverted, used: np.ndarray, observed_m_s: np.ndarray, error_m_s: np.ndarray, depth_m: np.ndarray
+    found: Inverted,
+    used: np.ndarray,
+    observed_m_s: np.ndarray,
+    error_m_s: np.ndarray,
+    depth_m: np.ndarray,
+    edges_m_s: np.ndarray,
 ) -> dict[str, np.ndarray | float]:
     def by_datum(values: np.ndarray) -> np.ndarray:
         full = np.zeros((*used.shape, *values.shape[1:]))
@@ -43,6 +49,7 @@ def profile_values(
         "shear_highest": found.models_m_s.max(axis=0),
         "shear_linearised": found.linearised.shear_m_s,
         "shear_resolved": depth_m <= found.resolved_depth_m,
+        "density": density(found.models_m_s, edges_m_s).astype("f4"),
         "vp_vs": found.ensemble.vp_vs.mean(),
         "misfit": found.ensemble.misfit[0],
         "linearised_misfit": found.linearised.misfit,
@@ -56,7 +63,11 @@ def profile_values(
 
 
 def profile_variables(
-    rows: dict[int, dict[str, Any]], names: list[str], frequency_hz: np.ndarray, depth_m: np.ndarray
+    rows: dict[int, dict[str, Any]],
+    names: list[str],
+    frequency_hz: np.ndarray,
+    depth_m: np.ndarray,
+    edges_m_s: np.ndarray,
 ) -> dict[str, Variable]:
     """The variables of one job's profiles.
 
@@ -66,6 +77,9 @@ def profile_variables(
         return {}
     return {
         "depth": depth_axis(depth_m),
+        "density_velocity": variable(
+            "density_velocity", np.sqrt(edges_m_s[1:] * edges_m_s[:-1]), "m s-1", "shear velocity"
+        ),
         "curve": variable("curve", names, "1", "wave and kind of velocity"),
         "curve_frequency": variable("curve_frequency", frequency_hz, "Hz", "frequency"),
         "node": variable("location", np.array([*rows], "i4"), "1", "flat index of the mesh's node"),

@@ -11,7 +11,7 @@ from noiselens.surface_waves.files.mesh import mesh_dims
 from noiselens.surface_waves.method.mesh import Mesh
 from noiselens.surface_waves.settings import ShearSettings
 
-AXES = ("depth", "curve", "curve_frequency")
+AXES = ("depth", "curve", "curve_frequency", "density_velocity")
 LABELS = ("x", "y", "station_x", "station_y", "station_elevation", "location_x", "location_y")
 
 
@@ -20,7 +20,7 @@ def shear_variables(
 ) -> dict[str, Any]:
     """The mean profile as `mean_*`, the locations' own as `location_*`, and the profiles on the mesh."""
     parts = [str(name) for name in mean.data_vars if name != "node"]
-    variables: dict[str, Any] = {name: mean[name].variable for name in AXES}
+    variables: dict[str, Any] = {name: mean[name].variable for name in AXES if name in mean.coords}
     variables |= {f"mean_{name}": mean[name].variable for name in parts}
 
     kept = mesh.thinned(settings.max_locations)

@@ -10,7 +10,7 @@ from noiselens.surface_waves.files.gather import read_gather
 from noiselens.surface_waves.files.profiles import profile_values, profile_variables
 from noiselens.surface_waves.method.curves import MEAN, curves_to_fit
 from noiselens.surface_waves.method.dispersion import measure_waves
-from noiselens.surface_waves.method.profile import depth_nodes, invert_location
+from noiselens.surface_waves.method.profile import density_edges, depth_nodes, invert_location
 from noiselens.surface_waves.settings import MeasureSettings, ShearSettings
 
 
@@ -35,14 +35,14 @@ def invert_shear(curves: Path, profiles: Path, settings: ShearSettings, batch: s
         return
     nodes = data.mesh.nodes_of(data.mesh.thinned(settings.max_locations))
     places = [MEAN] if batch == "mean" else nodes[int(batch) :: settings.jobs].tolist()
-    depth_m, rows, notes = depth_nodes(mean.wavelength_m), {}, []
+    axes, rows, notes = (depth_nodes(mean.wavelength_m), density_edges(mean)), {}, []
     for place in progress(places, len(places), "locations"):
         observed, used = data.observed(names, place)
         # The seed is the place's, so the results do not depend on how the jobs share the work.
-        if observed.curves and (found := invert_location(observed, settings, depth_m, seed=place + 1)):
-            rows[place] = profile_values(found, used, observed.velocity_m_s, observed.error_m_s, depth_m)
+        if observed.curves and (found := invert_location(observed, settings, axes[0], seed=place + 1)):
+            rows[place] = profile_values(found, used, observed.velocity_m_s, observed.error_m_s, *axes)
         elif place == MEAN:
             notes.append("Shear velocity: not inverted, since no layered model guides the measured waves.")
-    variables = profile_variables(rows, names, data.velocities[names[0]].frequency_hz, depth_m)
+    variables = profile_variables(rows, names, data.velocities[names[0]].frequency_hz, *axes)
     chosen = {} if settings.curves else {"dispersion.shear.curves": names}
     netcdf.write(profiles, "Shear-velocity profiles", variables, notes=notes, chosen=chosen)

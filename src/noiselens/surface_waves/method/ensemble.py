@@ -13,7 +13,7 @@ VELOCITY_LATITUDE = 1.6
 """A layer's velocity is sought within this factor of the rule of thumb at its depth."""
 
 REVERSAL = 0.3
-"""A fall of ln vs with depth by this much counts as a misfit of one standard error."""
+"""With `prefer_rising`, a fall of ln vs with depth by this much counts as a misfit of one standard error."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class LayerSpace:
 def search_layers(observed: Observations, size: ShearSettings, seed: int = 0) -> Ensemble:
     """Run the neighbourhood algorithm and keep the best models. The ensemble is empty if none has a curve.
 
-    A buried slow layer can mimic almost any curve, so of two models that fit, the one without ranks first.
+    A buried slow layer can mimic almost any curve, so with `size.prefer_rising` it costs a model rank.
     """
     space, predictions = LayerSpace(observed, size), []
 
@@ -71,7 +71,7 @@ def search_layers(observed: Observations, size: ShearSettings, seed: int = 0) ->
         model = space.model(point)
         predictions.append(observed.predict(*model))
         fall = -np.diff(np.log(model[1])).clip(max=0).sum()
-        return float(np.hypot(observed.misfit(predictions[-1]), fall / REVERSAL))
+        return float(np.hypot(observed.misfit(predictions[-1]), size.prefer_rising * fall / REVERSAL))
 
     points, costs = search(cost, space.dimensions, size.models, np.random.default_rng(seed))
     best = costs.argsort(kind="stable")[: min(size.keep or size.models // 5, np.isfinite(costs).sum())]

@@ -1,5 +1,7 @@
 """Group velocity of each pair by frequency-time analysis (Hillers and Campillo 2018, section 2.2)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft
 
@@ -28,18 +30,40 @@ def pair_group_velocities(
     the geometric mean, stays near one only where they all agree. Its peak is the group time.
     """
     distance_m, frequency_hz = gather.pairs.distance_m, mean.frequency_hz
+    earliest_s, latest_s = _time_limits(gather, limits_m_s)
+    time_s, amplitude = np.empty((2, len(frequency_hz), len(distance_m)))
+    wavelengths = distance_m / mean.wavelength_m[:, None]
+    for row, (step_s, stack, allowed) in enumerate(log_envelopes(gather, components, mean, limits_m_s)):
+        position, amplitude[row] = _peak(stack, allowed)
+        time_s[row] = position * step_s
+
+    passed = (amplitude > rules.min_amplitude) & (wavelengths > rules.min_wavelengths)
+    passed &= (time_s > earliest_s) & (time_s < latest_s)
+    passed = long_segments(passed, time_s, frequency_hz, rules.min_segment_hz)
+    velocity = np.where(passed, distance_m / time_s, mean.group_m_s[:, None])
+    # A pick is good to about a tenth of a period at one wavelength, and worsens as the train spreads.
+    error_s = 0.1 * np.sqrt(wavelengths.clip(1)) / frequency_hz[:, None] / amplitude.clip(0.1)
+    error = velocity * np.where(passed, error_s / time_s, 1)
+    return Velocities(frequency_hz, velocity, error, passed * 2 * len(components), passed)
+
+
+def _time_limits(gather: Gather, limits_m_s: tuple[float, float]) -> tuple[Floats, Floats]:
+    distance_m = gather.pairs.distance_m
+    return distance_m / limits_m_s[1], np.minimum(distance_m / limits_m_s[0], gather.lag_s[-1])
+
+
+def log_envelopes(
+    gather: Gather, components: tuple[str, ...], mean: MeanCurve, limits_m_s: tuple[float, float]
+) -> Iterator[tuple[float, Floats, Mask]]:
+    """By frequency: a step in time, the mean log envelope (pair, step), and where the limits allow a pick."""
     length = fft.next_fast_len(int(1.25 * len(gather.lag_s)))
     bins_hz = fft.rfftfreq(length, gather.step_s)
     to_zero_lag = np.exp(-2j * np.pi * bins_hz * gather.lag_s[0]).astype(np.complex64)
     spectra = [fft.rfft(gather.traces[name].astype(np.float32), length) * to_zero_lag for name in components]
-    slowest, fastest = limits_m_s
-    earliest_s, latest_s = distance_m / fastest, np.minimum(distance_m / slowest, gather.lag_s[-1])
-
-    time_s, amplitude = np.empty((2, len(frequency_hz), len(distance_m)))
-    wavelengths = distance_m / mean.wavelength_m[:, None]
-    for row, frequency in enumerate(frequency_hz):
+    earliest_s, latest_s = _time_limits(gather, limits_m_s)
+    for frequency, wavelength_m in zip(mean.frequency_hz, mean.wavelength_m):
         # A longer path spreads the wave train, and so affords a narrower filter.
-        alpha = 12 * np.sqrt(wavelengths[row].clip(1, 25))
+        alpha = 12 * np.sqrt((gather.pairs.distance_m / wavelength_m).clip(1, 25))
         band = np.abs(bins_hz / frequency - 1) < 0.7
         gaussian = np.exp(-np.outer(alpha, (bins_hz[band] / frequency - 1) ** 2)).astype(np.float32)
         # An envelope does not depend on the carrier, so the band's bins alone are transformed.
@@ -52,17 +76,7 @@ def pair_group_velocities(
             envelope = np.abs(fft.ifft(spectrum[:, band] * gaussian, samples)) + np.float32(1e-30)
             for side in (envelope[:, lags], envelope[:, -lags]):
                 stack += np.log(side) - np.log(np.where(allowed, side, 1e-30).max(axis=1, keepdims=True))
-        position, amplitude[row] = _peak(stack / (2 * len(spectra)), allowed)
-        time_s[row] = position * step_s
-
-    passed = (amplitude > rules.min_amplitude) & (wavelengths > rules.min_wavelengths)
-    passed &= (time_s > earliest_s) & (time_s < latest_s)
-    passed = long_segments(passed, time_s, frequency_hz, rules.min_segment_hz)
-    velocity = np.where(passed, distance_m / time_s, mean.group_m_s[:, None])
-    # A pick is good to about a tenth of a period at one wavelength, and worsens as the train spreads.
-    error_s = 0.1 * np.sqrt(wavelengths.clip(1)) / frequency_hz[:, None] / amplitude.clip(0.1)
-    error = velocity * np.where(passed, error_s / time_s, 1)
-    return Velocities(frequency_hz, velocity, error, passed * 2 * len(components), passed)
+        yield step_s, stack / (2 * len(spectra)), allowed
 
 
 def _peak(log_envelope: Floats, allowed: Mask) -> tuple[Floats, Floats]:

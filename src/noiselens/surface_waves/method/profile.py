@@ -14,6 +14,7 @@ from noiselens.surface_waves.settings import ShearSettings
 
 STARTING_MODELS = 10
 DEPTHS = 24
+DENSITY_BINS = 100
 RESOLVED_WAVELENGTHS = 0.5
 """A profile is resolved down to this part of the longest wavelength."""
 
@@ -35,6 +36,17 @@ def depth_nodes(wavelength_m: Floats) -> Floats:
     """Depths from zero to 0.6 of the longest wavelength, further apart as resolution fades."""
     offset_m = wavelength_m.min() / 3
     return np.asarray(np.geomspace(offset_m, 0.6 * wavelength_m.max() + offset_m, DEPTHS) - offset_m)
+
+
+def density_edges(observed: Observations) -> Floats:
+    """Bins of shear velocity that hold the models of the array's mean curve, and of ground well unlike it."""
+    return np.geomspace(0.3 * observed.velocity_m_s.min(), 4 * observed.velocity_m_s.max(), DENSITY_BINS + 1)
+
+
+def density(models_m_s: Floats, edges_m_s: Floats) -> Floats:
+    """The share of the models (model, depth) in each bin, (depth, bin). The outer bins take all beyond."""
+    bins = np.searchsorted(edges_m_s[1:-1], models_m_s)
+    return np.array([np.bincount(own, minlength=len(edges_m_s) - 1) for own in bins.T]) / len(models_m_s)
 
 
 def tops_around(depth_m: Floats) -> Floats:
