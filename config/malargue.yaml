@@ -14,7 +14,7 @@ events:
   rate_hz: 20
   max_lag_s: 20
   normalisation: energy
-  method: mdd                      # the paper's choice; it also shows correlation and coherence
+  method: mdd                      # the paper's choice; the report shows correlation and coherence beside it
   mdd: {solver: svd, threshold: 0.1}
 
 # The paper uses the regional model of Farías et al. (2010), and does not list it. These stand in for it.

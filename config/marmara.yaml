@@ -17,7 +17,11 @@ tomography:
     - {interface: marmara/prekinematic_basement.csv, velocity_m_s: 4500, base_velocity_m_s: 4900}
     - {interface: marmara/crystalline_basement.csv, velocity_m_s: 5700, base_velocity_m_s: 7000}
 
+  smoothing_nodes: 0    # damping alone
+  max_step_m_s: 250
+
   basement_velocity_m_s: 4200
   checkerboards:
     - {size_m: [12000, 12000, 6000], amplitude_percent: 5, top_m: 1000}
+    - {size_m: [12000, 12000, 6000], amplitude_percent: 10, top_m: 1000}
     - {size_m: [6000, 6000, 6000], amplitude_percent: 5, top_m: 1000}
