@@ -21,8 +21,11 @@ velocity:               # the paper's table I
 
 image:
   depths_m: {start: 5000, stop: 60000, step: 1000}
-  # The paper's processing. Remove these four lines for the defaults, which are safer.
+  x_m: {start: -30000, stop: 30000, step: 2000}    # the paper's step, half a wavelength
+  y_m: {start: -44000, stop: 44000, step: 2000}
+  # The paper's processing. Remove these five lines for the defaults, which are safer.
   statics: none
   correction: touma2023
   local_window_m: 55000
   mute_velocity_m_s: none
+  taper_band: false

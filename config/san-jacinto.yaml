@@ -16,13 +16,15 @@ velocity:
 
 image:
   depths_m: {start: 400, stop: 3600, step: 50}
-  x_m: {start: -400, stop: 400, step: 20}
-  y_m: {start: -400, stop: 400, step: 20}
-  # The paper's processing. Remove these five lines for the defaults, which are safer.
+  # Half a wavelength, over a field far wider than the array: at 3.6 km the paper's raw focus is 1,200 m wide.
+  x_m: {start: -1500, stop: 1500, step: 50}
+  y_m: {start: -1500, stop: 1500, step: 50}
+  # The paper's processing. Remove these six lines for the defaults, which are safer.
   statics: none
   propagator: homogeneous
   near_diagonal_mask: true
   correction: touma2021
   mute_velocity_m_s: none
+  taper_band: false
 
 velocity_scan: {}

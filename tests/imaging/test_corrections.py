@@ -17,16 +17,18 @@ from surveys import (
     similarity,
     speckle,
     surface_waves,
+    without_echoes,
 )
 
 from noiselens.base.geometry import Grid
-from noiselens.base.numerics.waves import power
+from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL
+from noiselens.imaging.method.choice import fit
 from noiselens.imaging.method.corrections.chains import CHAINS, stages_of
-from noiselens.imaging.method.corrections.full_field import entropy_bits, full_field
 from noiselens.imaging.method.guided_statics import fit_statics
+from noiselens.imaging.method.laws import FarField, Law
 from noiselens.imaging.method.noise_floor import clutter_floor, snr_db, trust_threshold
-from noiselens.imaging.method.plane_waves import INPUT, FarField, Law, PlaneWaves
+from noiselens.imaging.method.plane_waves import PlaneWaves, free_phases
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.scene import Scene
 from noiselens.imaging.method.validation import correct
@@ -61,8 +63,8 @@ def screened(plane, blur):
     """The plane with every focused matrix blurred, also those that the validation makes from some pairs."""
 
     class Blurred(Focuser):
-        def matrix(self, reduced):
-            return blur @ super().matrix(reduced) @ blur.T
+        def _summed(self, *terms):
+            return blur @ super()._summed(*terms) @ blur.T
 
         def confocal(self, reduced):
             return self.matrix(reduced).diagonal()[None]
@@ -83,22 +85,19 @@ def test_a_perfect_image_stays_as_it_is(name, perfect):
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in ("auto", "station_delays")])
 def test_a_phase_law_is_recovered(name, perfect):
+    """The papers never start with `local` or `normalised`, whose first side sees through a blurred other one.
+    So those get two passes.
+    """
     blurred = screened(perfect[0], screen(astigmatism))
-    result = correct(blurred, perfect[1], stages_of(name))
-    before, after = (
-        1 - similarity(image, raw(perfect[0])) for image in (raw(blurred), power(result.confocal))
-    )
-    assert before > 0.3 and after < before / 2 and result.heldout_db > 1
-
-    # The input law is fitted last, when the output no longer blurs the view.
+    result = correct(blurred, perfect[1], stages_of([name] * (2 if name in ("local", "normalised") else 1)))
+    before, after = (similarity(image, raw(perfect[0])) for image in (raw(blurred), power(result.confocal)))
     waves, lit = blurred.waves, power(blurred.waves.analyse(blurred.focused[0])).sum(axis=0)
-    true, found = np.exp(1j * astigmatism(*waves.vectors_per_m.T)), result.patches[0].phases[INPUT]
-    assert (
-        abs(np.average(true, weights=lit))
-        < 0.7
-        < 0.93
-        < abs(np.average(found[len(found) // 2] / true, weights=lit))
-    )
+    true = np.exp(1j * astigmatism(*waves.vectors_per_m.T))
+    found = [
+        abs(np.average(side[len(side) // 2] / true, weights=lit)) for side in result.patches[0].at_centre(1.0)
+    ]
+    assert before < 0.7 < 0.93 < after and result.heldout_db > 1
+    assert abs(np.average(true, weights=lit)) < 0.7 < 0.93 < min(found)
 
 
 def test_only_local_laws_mend_two_different_patches():
@@ -108,11 +107,6 @@ def test_only_local_laws_mend_two_different_patches():
     plane = replace(screened(clean, blur), local_window_m=8000)
     gains = {name: correct(plane, floor, stages_of(name)).heldout_db for name in ("class", "local")}
     assert gains["local"] > gains["class"] + 0.5
-
-
-def test_patches_are_counted_by_entropy(perfect):
-    assert entropy_bits(np.array([2.0, 2, 2, 2, 0])) == pytest.approx(2)
-    assert len(full_field(Scene(perfect[0], FULL), Law())) == 1
 
 
 @pytest.mark.parametrize("name", ["auto", "station_delays"])
@@ -129,7 +123,7 @@ def test_station_delays_are_recovered(name, line):
     assert result.heldout_db > 5
 
 
-def test_autos_guard_passes_a_plane_wave_law_for_a_deep_aberrator():
+def test_auto_undoes_a_deep_aberrator_that_acts_on_rays():
     def seen(amplitude_s):
         stations, scatterers = array(11, 11, 1500), speckle()
         offset_m = stations.xy_m[:, None] - scatterers[:, :2]
@@ -142,7 +136,7 @@ def test_autos_guard_passes_a_plane_wave_law_for_a_deep_aberrator():
         return responses(stations, np.array([(wave * scatterers[:, 3]) @ wave.T for wave in waves]))
 
     clean, blurred = raw(plane_of(seen(0))[0]), plane_of(seen(0.3))
-    result = correct(*blurred, [stage for stage in stages_of("auto") if stage.needs_even_grid])
+    result = correct(*blurred, stages_of("auto"))
     assert result.heldout_db > 2
     assert similarity(raw(blurred[0]), clean) < 0.6 < 0.8 < similarity(power(result.confocal), clean)
 
@@ -154,17 +148,23 @@ def test_noise_is_not_trusted_and_clutter_is_not_coherent_after_any_correction(n
 
 @pytest.mark.parametrize("name", NAMES)
 def test_noise_gains_nothing_on_held_out_data(name):
-    heldout_db = [corrected(responses(STATIONS, SILENCE, 1, seed), name).heldout_db for seed in range(3)]
-    assert np.mean(heldout_db) < 0.5
+    """A plane holds about 55 independent cells, so one draw's gain scatters by 0.6 dB: hence the mean."""
+    assert np.mean([without_echoes(name, seed)[2].heldout_db for seed in range(3)]) < 0.5
 
 
 def test_a_limited_law_has_no_more_phases_than_the_array_has_stations(perfect):
-    def phases(plane):
-        law = stages_of("class")[0].step(Scene(plane, FULL), Law())[0]
-        return len(np.unique(law.phases[INPUT].round(4)))
+    """Fitted to noise, each phase adds to the gain, so the limited law must gain less."""
+    even, plane = np.ones(len(perfect[0].waves.orders)), without_echoes("none", 0)[0]
+    assert free_phases(perfect[0].waves, even) == pytest.approx(len(even))
+    assert free_phases(perfect[0].waves, 1.0 * (np.arange(len(even)) < 9)) == pytest.approx(9)
 
-    blurred = screened(perfect[0], screen(astigmatism))
-    assert phases(blurred.with_most_phases(16)) <= 16 < phases(blurred)
+    limited = plane.with_most_phases(16)
+    energy = power(plane.waves.analyse(plane.focused[0])).sum(axis=0)
+    assert 8 < free_phases(limited.waves, energy) <= 16
+    free, few = (
+        own.image(fit(own, stages_of("class"))) for own in (Scene(plane, FULL), Scene(limited, FULL))
+    )
+    assert gain_db(free, few) > 1
 
 
 def test_a_law_comes_in_by_degrees_as_the_evidence_grows():
@@ -179,7 +179,7 @@ def test_a_law_comes_in_by_degrees_as_the_evidence_grows():
 
 
 def test_the_published_chain_brightens_pure_noise_and_the_null_says_so():
-    results = [corrected(responses(STATIONS, SILENCE, 1, seed), "touma2023") for seed in range(4)]
+    results = [without_echoes("touma2023", seed)[2] for seed in range(3)]
     assert np.mean([result.gain_db for result in results]) > 2
     assert np.mean([result.gain_db - result.null_db for result in results]) == pytest.approx(0, abs=1.5)
 

@@ -1,6 +1,6 @@
 """Small surveys with known contents, for tests of the imaging."""
 
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import hankel2
@@ -80,20 +80,27 @@ def plane_of(data, grid=GRID, depth_m=DEPTH_M, layers=LAYERS, kind="phase_shift"
     return Plane(focuser, data.band, focused.matrices, lambda: data), focused.floor
 
 
-def alarms(correction, rates, seed):
-    """The shares (mask, rate) of a plane that pass as `trusted` in noise, and as `coherent` in clutter.
+@lru_cache(64)
+def without_echoes(correction, seed, repeating=False):
+    """A plane of noise, or of `repeating` clutter, with its noise floor and its correction.
 
     The clutter is random from pair to pair, and the same in both halves.
     """
     stations = array()
-    noise = responses(stations, np.zeros((len(FREQUENCY_HZ), len(stations), len(stations))), 1, seed)
-    plane, floor = plane_of(noise)
+    data = responses(stations, np.zeros((len(FREQUENCY_HZ), len(stations), len(stations))), 1, seed)
+    data.spectra[1] *= 0.1 if repeating else 1
+    plane, floor = plane_of(data)
+    return plane, floor, correct(plane, floor, stages_of(correction))
+
+
+def alarms(correction, rates, seed):
+    """The shares (mask, rate) of a plane that pass as `trusted` in noise, and as `coherent` in clutter."""
+    plane, floor, result = without_echoes(correction, seed)
+    stations, found = plane.responses.stations, result.against_noise
     limits = np.array([trust_threshold(rate, stations, GRID, plane.cell_m) for rate in rates])[:, None]
-    found = correct(plane, floor, stages_of(correction)).against_noise
     trusted = power(found.crossed) > limits * floor * found.floor_gain
-    plane, floor = plane_of(replace(noise, spectra=noise.spectra * np.float32([1, 0.1])[:, None, None, None]))
-    found = correct(plane, floor, stages_of(correction)).against_clutter
-    floor = clutter_floor(plane.focuser, plane.responses, plane.cell_m)
+    plane, _, result = without_echoes(correction, seed, True)
+    floor, found = clutter_floor(plane.focuser, plane.responses, plane.cell_m), result.against_clutter
     return np.mean([trusted, power(found.crossed) > limits * floor * found.floor_gain], axis=2)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, time_unit
 from noiselens.base.geometry import Stations
 from noiselens.base.wording import three_digits
-from noiselens.correlation.method.gathers import BinnedGather
+from noiselens.correlation.method.gathers import SECTORS, BinnedGather
 
 
 def section(stations: Stations, component: str, lag_s: np.ndarray, gather: BinnedGather) -> Section:
@@ -29,9 +29,7 @@ def section(stations: Stations, component: str, lag_s: np.ndarray, gather: Binne
     for name, position in zip(stations.names if len(stations) <= 25 else (), stations.xy_m / metres):
         plan.annotate(name, position, (3, 3), textcoords="offset points", fontsize=7)
 
-    traces = gather.traces / np.abs(gather.traces).max(axis=1, keepdims=True).clip(1e-300)
-    # An even array has few distinct distances, and would leave every other row blank.
-    traces[1:] += traces[:-1] * ~traces[1:].any(axis=1, keepdims=True)
+    traces = _by_row(gather.traces)
     extent = (lag_s[0] / seconds, lag_s[-1] / seconds, 0, gather.edges_m[-1] / metres)
     shown = record.imshow(traces, "RdBu_r", vmin=-1, vmax=1, aspect="auto", origin="lower", extent=extent)
     figure.colorbar(shown, label="amplitude over each row's largest")
@@ -60,4 +58,31 @@ def section(stations: Stations, component: str, lag_s: np.ndarray, gather: Binne
         f"should form a V{', dotted here' if speed_m_s else ''}. One weak arm means that the noise comes "
         "mostly from one side."
     )
-    return Section("Data quality", text, [Picture(figure, caption)])
+    pictures = [Picture(figure, caption), *([] if stations.is_line else [_by_azimuth(gather, lag_s)])]
+    return Section("Data quality", text, pictures)
+
+
+def _by_row(traces: np.ndarray) -> np.ndarray:
+    traces = traces / np.abs(traces).max(axis=1, keepdims=True).clip(1e-300)
+    # An even array has few distinct distances, and would leave every other row blank.
+    traces[1:] += traces[:-1] * ~traces[1:].any(axis=1, keepdims=True)
+    return traces
+
+
+def _by_azimuth(gather: BinnedGather, lag_s: np.ndarray) -> Picture:
+    """As in Touma et al. (2023, fig. 1c), who show the pairs that lie across the component."""
+    (unit, metres), (clock, seconds) = length_unit(gather.edges_m[-1]), time_unit(lag_s[-1])
+    figure, axes = panels(1, len(SECTORS), 3.4, sharey=True)
+    zero, extent = len(lag_s) // 2, (0, lag_s[-1] / seconds, 0, gather.edges_m[-1] / metres)
+    for panel, traces, title in zip(axes[0], gather.by_azimuth, SECTORS):
+        folded = _by_row(traces[:, zero:] + traces[:, zero::-1])
+        shown = panel.imshow(folded, "RdBu_r", vmin=-1, vmax=1, aspect="auto", origin="lower", extent=extent)
+        panel.set(title=title, xlabel=f"lag ({clock})")
+    axes[0, 0].set_ylabel(f"distance ({unit})")
+    figure.colorbar(shown, ax=axes, label="amplitude over each row's largest")
+    caption = (
+        "The same by the direction of the pair, with both signs of lag added. A horizontal component shows "
+        "Love waves on the pairs that lie across it, and Rayleigh waves on those along it. An echo from a "
+        "flat reflector is a nearly upright stripe, later than the surface wave."
+    )
+    return Picture(figure, caption)

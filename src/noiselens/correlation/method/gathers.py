@@ -6,16 +6,21 @@ from noiselens.base.geometry import Stations
 from noiselens.base.numerics.statistics import similarity
 from noiselens.correlation.method.first_breaks import folded_envelopes, slant_stack
 
+SECTORS = ("north-south", "northeast-southwest", "east-west", "southeast-northwest")
+
 
 class BinnedGather:
-    """Takes the pairs a run at a time, each scaled to a peak of one."""
+    """Takes the pairs a run at a time, each scaled to a peak of one.
+
+    `by_azimuth` is (sector, distance, lag), with a pair in the one of `SECTORS` that it lies nearest to.
+    """
 
     def __init__(self, stations: Stations, lags: int) -> None:
         bins = int(np.clip(len(stations) * (len(stations) - 1) // 8, 8, 80))
         self.edges_m = np.linspace(0, stations.distance_m.max() * (1 + 1e-9) or 1, bins + 1)
-        self.traces = np.zeros((bins, lags))
+        self.by_azimuth = np.zeros((len(SECTORS), bins, lags))
         self.partners = np.zeros(len(stations), int)
-        self._distance_m = stations.distance_m
+        self._distance_m, self._xy_m = stations.distance_m, stations.xy_m
         self._agreements: list[float] = []
 
     def count(self, source: np.ndarray, receiver: np.ndarray) -> None:
@@ -30,10 +35,20 @@ class BinnedGather:
         peak = np.abs(traces).max(axis=1)
         used = (source != receiver) & (peak > 0)
         rows = np.searchsorted(self.edges_m, self._distance_m[source, receiver][used], "right") - 1
-        self.traces += (rows == np.arange(len(self.traces))[:, None]) @ (traces[used] / peak[used, None])
+        turns = np.arctan2(*(self._xy_m[receiver] - self._xy_m[source])[used].T) / np.pi
+        sectors = np.rint(turns * len(SECTORS)).astype(int) % len(SECTORS)
+        for sector, gather in enumerate(self.by_azimuth):
+            own = sectors == sector
+            gather += (rows[own] == np.arange(len(gather))[:, None]) @ (
+                traces[used][own] / peak[used][own, None]
+            )
         if halves is not None:
             both = halves[:, used & halves.any(axis=2).all(axis=0)]
             self._agreements += similarity(*both).tolist()
+
+    @property
+    def traces(self) -> np.ndarray:
+        return self.by_azimuth.sum(axis=0)
 
     @property
     def agreement(self) -> float | None:

@@ -3,11 +3,12 @@
 import xarray as xr
 
 from noiselens.base.drawing.parts import Results, Section
-from noiselens.imaging.figures import focusing, image, stages, velocity_scan
+from noiselens.imaging.figures import anatomy, focusing, image, stages, velocity_scan
 
 
 def sections(results: Results) -> list[Section]:
     def of_image(volume: xr.Dataset) -> list[Section]:
-        return [image.section(volume, results.truth), *stages.sections(volume), focusing.section(volume)]
+        first = [image.section(volume, results.truth), *stages.sections(volume)]
+        return [*first, focusing.section(volume), *anatomy.sections(volume)]
 
     return results.each("image", of_image) + results.each("velocity_scan", velocity_scan.sections)

@@ -7,9 +7,10 @@ import numpy as np
 
 from noiselens.base.files.netcdf import DECIBELS, Contents, Variable, variable
 from noiselens.base.numerics.waves import gain_db, power
+from noiselens.imaging.files.anatomy import detail_variables
 from noiselens.imaging.files.focused import spread_variables
 from noiselens.imaging.files.spectra import Header
-from noiselens.imaging.method.plane_waves import Law, PlaneWaves
+from noiselens.imaging.method.laws import Law
 from noiselens.imaging.method.resolution import measure_spread
 from noiselens.imaging.method.scene import Plane
 from noiselens.imaging.method.trust import Judged
@@ -35,7 +36,7 @@ def corrected_contents(
     }
     variables |= {name: variable("", value, DECIBELS, text) for name, (value, text) in gains.items()}
     variables |= spread_variables(
-        grid, measure_spread(result.matrix, grid, plane.cell_m), "", "after correction"
+        grid, measure_spread(result.scene.matrix(result.patches), grid, plane.cell_m), "", "after correction"
     )
     delay_s = result.patches[0].delay_s
     trials = json.dumps([asdict(trial) for trial in result.trials])
@@ -66,23 +67,27 @@ def corrected_contents(
         "correction_share": variable("", result.share, "1", "share of the fitted law that is applied"),
         "patches": variable("", np.int32(len(result.patches)), "1", "isoplanatic patches"),
         "steps": variable("", trials, "1", "the steps tried, as JSON"),
-        **_transmission(result.patches, plane.waves),
+        **_transmission(result.patches, plane),
+        **detail_variables(result, units),
     }
     attrs = header.attributes | {"false_alarm_rate": false_alarm_rate}
     return Contents("The corrected image of one depth", variables, attrs, judged.notes)
 
 
-def _transmission(patches: list[Law], waves: PlaneWaves) -> dict[str, Variable]:
-    """The estimated transmission matrix is the layers' times exp(i phase)."""
-    pairs = [law.phases for law in patches if law.phases]
-    if not pairs:
+def _transmission(patches: list[Law], plane: Plane) -> dict[str, Variable]:
+    """At the band's centre, the estimated transmission matrix is the layers' times exp(i phase)."""
+    if not patches[0].has_waves:
         return {}
-    phase = np.angle([np.broadcast_arrays(*pair) for pair in pairs]).astype("f4")
-    north, east = waves.vectors_per_m.T
-    return {
+    phase = np.angle([np.broadcast_arrays(*law.at_centre(plane.band.centre_hz)) for law in patches])
+    north, east = plane.waves.vectors_per_m.T
+    variables = {
         "transmission_phase": variable(
-            "patch side point wave", phase, "rad", "aberration at output and input"
+            "patch side point wave", phase.astype("f4"), "rad", "aberration at output and input"
         ),
         "wave_y": variable("wave", north, "m-1", "cycles a metre along north"),
         "wave_x": variable("wave", east, "m-1", "cycles a metre along east"),
     }
+    if patches[0].wave_delay_s is not None:
+        delay_s = np.array([law.wave_delay_s for law in patches])
+        variables["wave_delay"] = variable("patch wave", delay_s, "s", "one-way delay of a direction")
+    return variables

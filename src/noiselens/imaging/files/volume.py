@@ -9,10 +9,11 @@ import numpy as np
 
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, Variable, variable
+from noiselens.imaging.files.anatomy import DETAIL
 from noiselens.imaging.files.spectra import Header
 from noiselens.medium.files.delays import statics_of
 
-LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_x", "wave_y", "frequency")
+LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_delay", "wave_x", "wave_y", "frequency")
 OF_SPECTRA = ("slowness_", "array_power", "clutter_", "station_weight")
 OF_STATICS = ("ground_", "echo_delay")
 
@@ -28,12 +29,13 @@ def volume_contents(header: Header, planes: Sequence[Contents]) -> Contents:
     for name, (dims, values, attrs) in planes[0].variables.items():
         if name in header.variables or name == "statics" or dims == (name,):
             variables[name] = Variable(dims, values, attrs)
-        elif all(name in plane.variables for plane in planes):  # an older release's planes have fewer
+        elif not name.startswith(DETAIL) and all(name in own.variables for own in planes):  # older have fewer
             stacked = np.array([plane.variables[name].values for plane in planes])
             if dims == ("y", "x"):
                 variables[name] = Variable(("depth", *dims), stacked, attrs)
             else:  # CF puts other axes before the spatial ones
                 variables[name] = Variable((*dims, "depth"), np.moveaxis(stacked, 0, -1), attrs)
+    variables |= _details(planes)
     deepest = planes[-1].attrs
     settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
     own: dict[str, Any] = {"false_alarm_rate": deepest["false_alarm_rate"], "settings": json.dumps(settings)}
@@ -42,6 +44,16 @@ def volume_contents(header: Header, planes: Sequence[Contents]) -> Contents:
     return Contents(
         "Reflectivity image", variables, header.attributes | own | {"scale": None}, notes, {}, labels
     )
+
+
+def _details(planes: Sequence[Contents]) -> dict[str, Variable]:
+    """Those of the corrected depth that gained most on held-out data."""
+    having = [plane.variables for plane in planes if f"{DETAIL}matrix" in plane.variables]
+    if not having:
+        return {}
+    best = max(having, key=lambda variables: float(variables["gain_heldout_db"].values))
+    depth = variable("", best["depth"].values, "m", "the depth that the details are of")
+    return {name: item for name, item in best.items() if name.startswith(DETAIL)} | {f"{DETAIL}depth": depth}
 
 
 def read_plane(corrected: Path) -> Contents:

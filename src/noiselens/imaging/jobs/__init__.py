@@ -79,9 +79,9 @@ PREPARE_SPECTRA = Job(
 )
 REDATUM = Job("redatum", "imaging.jobs.depths:redatum", _depth_cost, _depth_threads, version=2)
 CORRECT = Job(
-    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=3
+    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=4
 )
-GATHER_IMAGE = Job("gather_image", "imaging.jobs.depths:gather_image", _volume_cost, version=2)
+GATHER_IMAGE = Job("gather_image", "imaging.jobs.depths:gather_image", _volume_cost, version=3)
 SCAN_VELOCITY = Job(
     "velocity_scan", "imaging.jobs.depths:scan_velocity", partial(_depth_cost, passes=40), lambda run: 4
 )

@@ -6,11 +6,11 @@ import numpy as np
 
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL, HALVES, NULL, Mix, Responses
+from noiselens.imaging.method.choice import chance_db
 from noiselens.imaging.method.corrections.station_delays import guide_waves
 from noiselens.imaging.method.noise_floor import independent_cells
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.scene import resolution_cell_m, widened
-from noiselens.imaging.method.validation import chance_db
 from noiselens.medium.method.delay_fit import fit_delays
 
 

@@ -1,55 +1,27 @@
-"""Aberration laws as phases of plane waves, and their effect on a focused matrix."""
+"""The plane waves of an image grid: the basis in which the papers' aberration laws are written."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.waves import phasor
-
-OUTPUT, INPUT = 0, 1
-
-
-@dataclass(frozen=True, eq=False)
-class Law:
-    """A correction: the delays and phase shifts that undo the blur in one part of the image.
-
-    `delay_s` is one-way at each station. `phases` holds one shift for each wave direction, as unit phasors
-    for the output and the input side. Each is (1, wave) or, where it varies over the image, (point, wave).
-    Each step adds to a law, and it is applied to the original data once, at the end: local laws do not keep
-    the energy, and diverge when applied to their own result.
-    """
-
-    delay_s: np.ndarray | None = None
-    phases: tuple[np.ndarray, np.ndarray] | None = None
-
-    def turned(self, side: int, phase: np.ndarray) -> "Law":
-        phases = list(self.phases or (np.ones((1, phase.shape[1]), np.complex64),) * 2)
-        phases[side] = phases[side] * phase
-        return replace(self, phases=(phases[0], phases[1]))
-
-    def faded(self, share: float) -> "Law":
-        """A weaker correction, with this share of every delay and phase."""
-        if share == 1:
-            return self
-        phases = [phasor(share * np.angle(side) / (2 * np.pi)) for side in self.phases or ()]
-        return Law(
-            None if self.delay_s is None else share * self.delay_s, (phases[0], phases[1]) if phases else None
-        )
 
 
 @dataclass(frozen=True, eq=False)
 class PlaneWaves:
     """The grid's Fourier modes up to a wavenumber, in cycles a metre.
 
-    Where they outnumber `most_phases`, neighbouring waves share one phase of a law.
+    `aperture_per_m` is the wavenumber at which the array's edge sees a point under its centre. Waves share
+    one phase of a law in squares of `shared_side` orders.
     """
 
     grid: Grid
     limit_per_m: float
-    most_phases: int | None = None
+    aperture_per_m: float = np.inf
+    shared_side: float = 1.0
 
     @cached_property
     def orders(self) -> np.ndarray:
@@ -66,9 +38,10 @@ class PlaneWaves:
     def wavenumber_per_m(self) -> np.ndarray:
         return np.hypot(*self.vectors_per_m.T)
 
-    def place(self, orders: np.ndarray) -> np.ndarray:
-        """Index in the flattened transform of the grid."""
-        return np.ravel_multi_index((orders[..., 0], orders[..., 1]), self.grid.shape, mode="wrap")
+    def place(self, orders: np.ndarray, fineness: int = 1) -> np.ndarray:
+        """Index in the flattened transform of the grid, or of one that is so many times finer."""
+        shape = [fineness * count for count in self.grid.shape]
+        return np.ravel_multi_index((orders[..., 0], orders[..., 1]), shape, mode="wrap")
 
     @cached_property
     def synthesis(self) -> np.ndarray:
@@ -81,95 +54,69 @@ class PlaneWaves:
         spectra = fft.fft2(rows.reshape(-1, *self.grid.shape), norm="ortho")
         return spectra.reshape(len(rows), -1)[:, self.place(self.orders)]
 
+    def synthesise(self, rows: np.ndarray) -> np.ndarray:
+        """Sum plane waves (row, wave) into fields on the grid (row, point)."""
+        spectra = np.zeros((len(rows), self.grid.size), np.complex64)
+        spectra[:, self.place(self.orders)] = rows
+        return fft.ifft2(spectra.reshape(-1, *self.grid.shape), norm="ortho").reshape(len(rows), -1)
+
+    def to_far(self, focused: np.ndarray) -> np.ndarray:
+        """A matrix between points as one between plane waves (Touma et al. 2023, eq. 20)."""
+        return self.analyse(self.analyse(focused).T).T
+
+    def to_focused(self, far: np.ndarray) -> np.ndarray:
+        """A matrix between plane waves as one between points (Touma et al. 2023, eq. 29)."""
+        return self.synthesise(self.synthesise(far.T).T)
+
     @cached_property
-    def _neighbours(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def sums(self) -> np.ndarray:
+        """(wave, wave): where the sum of two wavenumbers lies in the transform of a grid twice as fine."""
+        return self.place(self.orders[:, None] + self.orders, 2)
+
+    def index(self, orders: np.ndarray) -> np.ndarray:
+        """Which wave has these orders (..., 2), or -1."""
+        table = np.full(self.grid.size, -1)
+        table[self.place(self.orders)] = np.arange(len(self.orders))
+        found = table[self.place(orders)]
+        return np.where((self.orders[found] == orders).all(axis=-1), found, -1)
+
+    @cached_property
+    def neighbours(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each axis, the waves that have a next one along it, and that one."""
-        index = {tuple(order): n for n, order in enumerate(self.orders)}
-        following = [
-            np.array([index.get(tuple(o + step), -1) for o in self.orders]) for step in np.eye(2, dtype=int)
-        ]
+        following = [self.index(self.orders + step) for step in np.eye(2, dtype=int)]
         return [(np.flatnonzero(after >= 0), after[after >= 0]) for after in following]
 
-    @cached_property
-    def _shared(self) -> np.ndarray | None:
-        """(wave, phase): which waves share each phase. None if each has its own."""
-        if not self.most_phases or len(self.orders) <= self.most_phases:
-            return None
-        side = 1.0
-        while (
-            group := np.unique(np.rint(self.orders / side), axis=0, return_inverse=True)[1]
-        ).max() >= self.most_phases:
-            side *= 1.05
-        return np.eye(group.max() + 1, dtype=np.float32)[group]
+    def stretch(self, factor: float) -> sparse.csr_array:
+        """The matrix that reads a function of the waves at `factor` times each wavenumber, linearly.
 
-    def level(self, fields: np.ndarray) -> np.ndarray:
-        """The phases of (row, wave) less their piston and tilt, which would only move the image."""
-        slopes = [np.angle((fields[:, b] * fields[:, a].conj()).sum(axis=1)) for a, b in self._neighbours]
-        fields = fields * phasor(-np.transpose(slopes) @ self.orders.T / (2 * np.pi))
-        if self._shared is not None:
-            fields = fields @ self._shared @ self._shared.T
-        return unit(fields * (fields * np.abs(fields)).sum(axis=1, keepdims=True).conj())
-
-
-def unit(values: np.ndarray) -> np.ndarray:
-    """The phase as a unit phasor; 1 where there is none."""
-    size = np.abs(values)
-    return np.divide(values, size, out=np.ones_like(values), where=size > 1e-30).astype(np.complex64)
-
-
-class FarField:
-    """A symmetric focused matrix R, under laws: A_out R A_in^T, with A = 1 + S (conj(phase) - 1) S^H.
-
-    S is `PlaneWaves.synthesis`. Waves beyond its limit pass unchanged.
-    """
-
-    def __init__(self, focused: np.ndarray, waves: PlaneWaves) -> None:
-        self.focused, self.waves = focused, waves
-
-    @cached_property
-    def _dual(self) -> np.ndarray:
-        return self.waves.analyse(self.focused)
-
-    @cached_property
-    def _far(self) -> np.ndarray:
-        return self.waves.analyse(np.ascontiguousarray(self._dual.T))
-
-    def _change(self, phase: np.ndarray) -> np.ndarray:
-        return self.waves.synthesis * (phase.conj() - 1)
-
-    def _dual_under(self, phase: np.ndarray) -> np.ndarray:
-        """(point, wave), corrected on the points' side only."""
-        return self._dual + self._change(phase) @ self._far
-
-    def distortion(self, law: Law, side: int) -> np.ndarray:
-        """The distortion matrix (point, wave): each point's wavefront on one side, less its geometric part
-        (Touma et al. 2023, eq. 31).
+        Beyond the last wave it gives zero.
         """
-        if law.phases is None:
-            return self._dual * self.waves.synthesis
-        return self._dual_under(law.phases[1 - side]) * self.waves.synthesis * law.phases[side].conj()
+        below, part = np.divmod(self.orders * factor, 1)
+        corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[:, None]
+        found = self.index(below.astype(int) + corners)
+        weights = np.where(corners, part, 1 - part).prod(axis=2) * (found >= 0)
+        weights /= weights.sum(axis=0).clip(1e-9)
+        rows = np.tile(np.arange(len(part)), 4)
+        return sparse.csr_array((weights.ravel(), (rows, found.clip(0).ravel())), (len(part),) * 2)
 
-    def confocal(self, law: Law) -> np.ndarray:
-        if law.phases is None:
-            return self.focused.diagonal()
-        output, incoming = law.phases
-        change = self._change(incoming) * self._dual + self._change(output) * self._dual_under(incoming)
-        return self.focused.diagonal() + change.sum(axis=1)
+    @cached_property
+    def groups(self) -> np.ndarray:
+        """The number of the phase that each wave takes."""
+        return np.unique(np.rint(self.orders / self.shared_side), axis=0, return_inverse=True)[1]
 
-    def matrix(self, law: Law) -> np.ndarray:
-        """The corrected focused matrix (output point, input point)."""
-        if law.phases is None:
-            return self.focused
-        output, incoming = law.phases
-        matrix = self._dual @ self._change(incoming).T
-        matrix += self._change(output) @ self._dual_under(incoming).T
-        matrix += self.focused
-        return matrix
+    def pooled(self, fields: np.ndarray) -> np.ndarray:
+        """Fields (..., wave), each summed over the waves that share its phase."""
+        if self.shared_side == 1:
+            return fields
+        sums = np.zeros((self.groups.max() + 1, *fields.shape[:-1]), fields.dtype)
+        np.add.at(sums, self.groups, fields.T)
+        return sums[self.groups].T
 
-    def far(self, law: Law) -> np.ndarray:
-        """The corrected matrix between plane waves (output wave, input wave)."""
-        if law.phases is None:
-            return self._far
-        if max(map(len, law.phases)) == 1:
-            return self._far * np.outer(*law.phases).conj()
-        return self.waves.analyse(np.ascontiguousarray(self.waves.analyse(self.matrix(law)).T)).T
+
+def free_phases(waves: PlaneWaves, energy: np.ndarray) -> float:
+    """How many phases of a law count, given each wave's energy.
+
+    Fitted to noise, a phase gains in proportion to its waves' amplitude, so a dark one counts for little.
+    """
+    amplitude = np.sqrt(np.bincount(waves.groups, energy))
+    return float(amplitude.sum() ** 2 / (energy.sum() or 1))

@@ -3,7 +3,7 @@
 R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses and T the propagator.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
@@ -94,11 +94,20 @@ class Focuser:
 
     def matrix(self, reduced: list[np.ndarray]) -> np.ndarray:
         """The focused matrix (point, point)."""
+        return self._summed(reduced, self._backward())
+
+    def parts(self, reduced: list[np.ndarray], runs: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        """The focused matrix of each run of frequencies. The runs follow each other from the first one."""
+        backward = iter(self._backward())
+        for run in runs:
+            yield self._summed([reduced[index] for index in run], backward)
+
+    def _summed(self, reduced: list[np.ndarray], backwards: Iterable[np.ndarray]) -> np.ndarray:
         size = len(self.points.rows)
         core = np.zeros((size, size), np.complex64)
         edges = np.linspace(0, size, min(6, size // 200 + 1) + 1).astype(int)
         batch: list[tuple[np.ndarray, np.ndarray]] = []
-        for index, (matrix, backward) in enumerate(zip(reduced, self._backward()), 1):
+        for index, (matrix, backward) in enumerate(zip(reduced, backwards), 1):
             batch.append((backward, matrix @ backward))
             if len(batch) * len(matrix) >= BATCH_ROWS or index == len(reduced):
                 left, right = (np.vstack(side) for side in zip(*batch))

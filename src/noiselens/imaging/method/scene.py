@@ -1,6 +1,6 @@
 """One depth's data, as the corrections see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,10 +10,12 @@ from noiselens.base.geometry import Grid, diffraction_limit_m, farthest_m
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import Band, Mix, Responses, mixed
 from noiselens.imaging.method.defaults import image_grid
-from noiselens.imaging.method.plane_waves import FarField, Law, PlaneWaves
+from noiselens.imaging.method.laws import FarField, Law, delay_phases
+from noiselens.imaging.method.plane_waves import PlaneWaves, free_phases
 from noiselens.imaging.method.redatum import Focuser
+from noiselens.imaging.method.resolution import smooth
 
-ENERGY_IN_WAVES = 0.97
+BAND_PARTS = 8  # a law of delays is applied to each as a law of phases
 WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 
@@ -57,14 +59,15 @@ class Plane:
 
     @cached_property
     def waves(self) -> PlaneWaves:
-        """Those that carry nearly all the energy, and can travel between the array and the grid."""
+        """All that can travel between the array and the grid."""
         propagator = self.focuser.propagator
         sine = np.sin(np.arctan2(farthest_m(propagator.stations, self.grid), propagator.depth_m))
-        possible = PlaneWaves(self.grid, self.band.high_hz / propagator.speed_m_s * sine)
-        order = np.argsort(possible.wavenumber_per_m)
-        energy = np.cumsum(power(possible.analyse(self.focused[0])).sum(axis=0, dtype=float)[order])
-        last = order[np.searchsorted(energy, ENERGY_IN_WAVES * energy[-1])]
-        return PlaneWaves(self.grid, possible.wavenumber_per_m[last] * (1 + 1e-9), self.most_phases)
+        waves = PlaneWaves(self.grid, self.band.high_hz / propagator.speed_m_s * sine, 0.5 / self.cell_m)
+        if self.most_phases:
+            energy = power(waves.analyse(self.focused[0])).sum(axis=0, dtype=float)
+            while free_phases(waves, energy) > self.most_phases + 1e-6:
+                waves = replace(waves, shared_side=1.05 * waves.shared_side)
+        return waves
 
 
 def resolution_cell_m(focuser: Focuser, band: Band) -> float:
@@ -96,30 +99,63 @@ class Scene:
 
     plane: Plane
     mix: Mix
-    _fields: dict[bytes, FarField] = field(default_factory=dict)
+    _fields: dict[tuple[bytes, ...], FarField] = field(default_factory=dict)
+
+    def _reduced(self, delay_s: np.ndarray | None) -> list[np.ndarray]:
+        return self.plane.focuser.reduce(self.plane.responses, self.mix, delay_s)
+
+    def band_parts(self, delay_s: np.ndarray | None) -> Iterator[tuple[float, np.ndarray]]:
+        """The middle frequency and the focused matrix of each part of the band, with these station delays."""
+        frequency_hz = self.plane.focuser.propagator.frequency_hz
+        runs = np.array_split(np.arange(len(frequency_hz)), min(BAND_PARTS, len(frequency_hz)))
+        middles_hz = (float(frequency_hz[run].mean()) for run in runs)
+        return zip(middles_hz, self.plane.focuser.parts(self._reduced(delay_s), runs))
 
     def far_field(self, law: Law) -> FarField:
         """The focused matrix with the law's delays taken out."""
-        plane, key = self.plane, b"" if law.delay_s is None else law.delay_s.tobytes()
+        key = tuple(b"" if own is None else own.tobytes() for own in (law.delay_s, law.wave_delay_s))
         if key not in self._fields:
-            if law.delay_s is None and self.mix.pairs is None:
-                focused = mixed(plane.focused, self.mix)
-            else:
-                focused = plane.focuser.matrix(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))
-            self._fields[key] = FarField(focused, plane.waves)
+            self._fields[key] = FarField(self._focused(law), self.plane.waves)
         return self._fields[key]
 
-    def image(self, patches: list[Law]) -> np.ndarray:
-        """The complex confocal image, summed over the patches (Touma et al. 2021, eq. 37)."""
-        return np.sum([self._confocal(law) for law in patches], axis=0)
-
-    def _confocal(self, law: Law) -> np.ndarray:
+    def _focused(self, law: Law) -> np.ndarray:
         plane = self.plane
-        if law.phases is not None:
+        if law.wave_delay_s is not None:
+            total = np.zeros(plane.focused.shape[1:], np.complex64)
+            for hz, part in self.band_parts(law.delay_s):
+                phase = delay_phases(plane.waves.stretch(plane.band.centre_hz / hz), law.wave_delay_s, hz)
+                total += FarField(part, plane.waves).matrix(Law().both_turned(phase, phase))
+            return total
+        if law.delay_s is None and self.mix.pairs is None:
+            return mixed(plane.focused, self.mix)
+        return plane.focuser.matrix(self._reduced(law.delay_s))
+
+    def matrix(self, patches: Sequence[Law]) -> np.ndarray:
+        """The corrected focused matrix. Each output point takes the law of its patch."""
+        first, *rest = (law.confined(self.far_field(law).matrix(law)) for law in patches)
+        return sum(rest, first)
+
+    def image(self, patches: Sequence[Law]) -> np.ndarray:
+        """The complex confocal image, summed over the patches (Touma et al. 2021, eq. 37)."""
+        return np.sum([law.confined(self.confocal(law)) for law in patches], axis=0)
+
+    def emphasis(self, law: Law) -> np.ndarray | None:
+        """Weights (point) that hold the fit of a patch to its own echoes, or None for the whole image.
+
+        Its area alone would not: a law can tilt until a brighter patch's echoes move into it.
+        """
+        if law.area is None:
+            return None
+        level = law.area * smooth(power(self.confocal(law)), self.plane.grid, self.plane.cell_m)
+        return np.sqrt(level / (level.max() or 1)).astype(np.float32)
+
+    def confocal(self, law: Law) -> np.ndarray:
+        """The whole image under one law."""
+        if law.has_waves:
             return self.far_field(law).confocal(law)
         if law.delay_s is None and self.mix.pairs is None:
-            return mixed(plane.focused.diagonal(axis1=1, axis2=2), self.mix)
-        return plane.focuser.confocal(plane.focuser.reduce(plane.responses, self.mix, law.delay_s))[0]
+            return mixed(self.plane.focused.diagonal(axis1=1, axis2=2), self.mix)
+        return self.plane.focuser.confocal(self._reduced(law.delay_s))[0]
 
 
 # Every correction: from a scene and what is known of one patch, to the laws of one patch or more.

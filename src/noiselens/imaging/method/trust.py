@@ -41,12 +41,12 @@ def correct_and_judge(
     """Apply the corrections asked for, and test every point. `floor` is the noise's intensity before them."""
     plane, notes = replace(plane, local_window_m=settings.local_window_m), []
     stages = stages_of(settings.correction) if plane.focused.any() else []
-    if not plane.grid.is_even and any(stage.needs_even_grid for stage in stages):
+    if not plane.grid.is_even and any(stage.in_plane_waves for stage in stages):
         if settings.correction != "auto":
             raise UserError(
                 "image.correction: the plane-wave steps need evenly spaced image.x_m and image.y_m"
             )
-        stages = [stage for stage in stages if not stage.needs_even_grid]
+        stages = [stage for stage in stages if not stage.in_plane_waves]
         notes.append("image.x_m or image.y_m is uneven, so `auto` tried station delays only")
     # Without the weights, laws are applied whole: those configs must keep giving release 0.2's image.
     result = correct(plane, floor, stages, gradual=is_weighted)

@@ -1,6 +1,7 @@
 """The `image` and `velocity_scan` sections."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 from noiselens.base.keys.declare import ComponentName, File, Keys, Limits, Positive, Range, Share
@@ -8,7 +9,15 @@ from noiselens.errors import UserError
 from noiselens.imaging.settings.limits import check_grid
 
 StepName = Literal[
-    "station_delays", "class", "local", "shrinking", "full_field", "normalised", "touma2021", "touma2023"
+    "station_delays",
+    "class",
+    "wave_delays",
+    "local",
+    "shrinking",
+    "full_field",
+    "normalised",
+    "touma2021",
+    "touma2023",
 ]
 
 
@@ -73,6 +82,10 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
         check_grid(len(self.x_m) * len(self.y_m), len(self.depths_m))
         if not isinstance(self.correction, str) and "station_delays" in self.correction[1:]:
             raise UserError("image.correction: station_delays can only be the first step")
+        steps = () if isinstance(self.correction, str) else self.correction
+        for earlier, later in combinations(steps, 2):
+            if earlier in ("local", "shrinking", "touma2023") and later == "wave_delays":
+                raise UserError(f"image.correction: wave_delays must come before {earlier}")
         guides = self.statics.guide_depths_m if isinstance(self.statics, Guides) else ()
         for name, depths in (("depths_m", self.depths_m), ("statics.guide_depths_m", guides)):
             if depths and min(depths) <= 0:

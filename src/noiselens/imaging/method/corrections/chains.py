@@ -1,14 +1,15 @@
 """The names that `image.correction` takes, and the steps that they stand for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from noiselens.imaging.method.corrections.closed_loop import closed_loop
-from noiselens.imaging.method.corrections.full_field import full_field, normalised
+from noiselens.imaging.method.corrections.full_field import full_field, normalised, patches
 from noiselens.imaging.method.corrections.local import local
 from noiselens.imaging.method.corrections.safety import Guard, carries_over, helps_elsewhere
-from noiselens.imaging.method.corrections.station_delays import station_delays
+from noiselens.imaging.method.corrections.station_delays import delays_under_waves, station_delays
+from noiselens.imaging.method.corrections.wave_delays import wave_delays
 from noiselens.imaging.method.scene import Step
 
 # Any speckle that repeats can be brightened a little. Plane-wave laws can also double a curved reflector,
@@ -20,9 +21,9 @@ LEAST_DELAY_GAIN_DB, LEAST_PHASE_GAIN_DB = 1.0, 2.0
 class Stage:
     """A step, and when it is kept.
 
-    An `optional` one must improve held-out data. With a `guard` it must pass that too, and the chain so far
-    must gain `least_db`. One that `follows` is tried only if the one before it was kept. A `final` one, if
-    kept, ends the chain.
+    An `optional` one must improve held-out data. With a `guard` it must pass that too, and the steps of its
+    kind, at the stations or in plane waves, must together gain `least_db`. One with `after` is tried only if
+    the stage of that name was kept.
     """
 
     name: str
@@ -30,42 +31,55 @@ class Stage:
     optional: bool = False
     guard: Guard | None = None
     least_db: float = 0.0
-    follows: bool = False
-    final: bool = False
+    after: str | None = None
 
     @property
-    def needs_even_grid(self) -> bool:
+    def in_plane_waves(self) -> bool:
         return self.step is not station_delays
 
 
-def _shrinking(guard: Guard | None = None, least_db: float = 0.0) -> list[Stage]:
+def _shrinking() -> list[Stage]:
     """From nine resolution cells down to three."""
+    names = [f"local x {0.7**n:.2g}" for n in range(4)]
     return [
-        Stage(f"local x {0.7**n:.2g}", partial(local, shrink=0.7**n), True, guard, least_db, n > 0)
-        for n in range(4)
+        Stage(name, partial(local, shrink=0.7**n), True, after=names[n - 1] if n else None)
+        for n, name in enumerate(names)
     ]
+
+
+_CLASS, _WAVE_DELAYS, _LOCAL = (
+    Stage("class", closed_loop),
+    Stage("wave_delays", wave_delays),
+    Stage("local", local),
+)
+_FULL_FIELD, _NORMALISED = Stage("full_field", full_field), Stage("normalised", normalised)
+
+
+def _guarded(stage: Stage) -> Stage:
+    return replace(stage, optional=True, guard=helps_elsewhere, least_db=LEAST_PHASE_GAIN_DB)
 
 
 CHAINS: dict[str, list[Stage]] = {
     "none": [],
     "auto": [
-        # Once delays explain the blur, free plane-wave laws on top mostly refocus echoes from other depths.
-        Stage("station_delays", station_delays, True, carries_over, LEAST_DELAY_GAIN_DB, final=True),
-        Stage("class", closed_loop, True, helps_elsewhere, LEAST_PHASE_GAIN_DB),
-        *_shrinking(helps_elsewhere, LEAST_PHASE_GAIN_DB),
+        Stage("station_delays", station_delays, True, carries_over, LEAST_DELAY_GAIN_DB),
+        _guarded(_CLASS),
+        _guarded(Stage("patches", patches, after="class")),
+        # These three sharpen echoes that have passed the guard.
+        replace(_WAVE_DELAYS, optional=True, after="class"),
+        Stage("station_delays under waves", delays_under_waves, True, after="class"),
+        Stage("wave_delays again", wave_delays, True, after="station_delays under waves"),
+        *map(_guarded, _shrinking()),
     ],
     "station_delays": [Stage("station_delays", station_delays)],
-    "class": [Stage("class", closed_loop)],
-    "local": [Stage("local", local)],
+    "class": [_CLASS],
+    "wave_delays": [_WAVE_DELAYS],
+    "local": [_LOCAL],
     "shrinking": _shrinking(),
-    "full_field": [Stage("full_field", full_field)],
-    "normalised": [Stage("normalised", normalised)],
-    "touma2021": [Stage("full_field", full_field), Stage("normalised", normalised)],
-    "touma2023": [
-        Stage("class", partial(closed_loop, rounds=1)),
-        Stage("local", local),
-        Stage("local", local),
-    ],
+    "full_field": [_FULL_FIELD],
+    "normalised": [_NORMALISED],
+    "touma2021": [_FULL_FIELD, _NORMALISED],
+    "touma2023": [_CLASS, _WAVE_DELAYS, _LOCAL, _LOCAL],
 }
 
 

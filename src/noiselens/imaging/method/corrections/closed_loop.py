@@ -2,23 +2,28 @@
 
 import numpy as np
 
-from noiselens.imaging.method.plane_waves import INPUT, OUTPUT, Law
+from noiselens.base.numerics.waves import power
+from noiselens.imaging.method.antidiagonals import departures, reflectivity, scaled, strengths
+from noiselens.imaging.method.laws import INPUT, OUTPUT, Law, unit
 from noiselens.imaging.method.scene import Scene
+from noiselens.imaging.method.tilt import levelled
+
+MOST_ROUNDS = 40
+SETTLED = 1e-3  # a round that adds less than this share of the intensity is the last
 
 
-def closed_loop(scene: Scene, law: Law, rounds: int = 10) -> list[Law]:
-    """Echoes with one sum of input and output wavenumber should agree (Touma et al. 2023, eqs. 26 to 28).
-
-    The phase of each wave is that by which its echoes depart from those sums.
+def closed_loop(scene: Scene, law: Law) -> list[Law]:
+    """Turn each wave into line with its antidiagonals, at output and then input (Touma et al. 2023, eqs. 25
+    to 28). Every round raises the confocal intensity, and they go on until it settles.
     """
-    waves = scene.plane.waves
-    far = scene.far_field(law).far(law)
-    far = far / (np.abs(far).max() or 1)
-    total = waves.place(waves.orders[:, None] + waves.orders)
-    for _ in range(rounds):
+    waves, weights = scene.plane.waves, scene.emphasis(law)
+    far, before = scaled(scene.far_field(law).far(law)), 0.0
+    for _ in range(MOST_ROUNDS):
         for side in (OUTPUT, INPUT):
-            real, imaginary = (np.bincount(total.ravel(), part.ravel()) for part in (far.real, far.imag))
-            sums = (real - 1j * imaginary).astype(np.complex64)
-            phase = waves.level(np.einsum("ij,ij->i", far, sums[total])[None])
-            law, far = law.turned(side, phase), (far * phase.T.conj()).T
-    return [law]
+            sums = reflectivity(waves, far, weights)
+            phase = unit(waves.pooled(departures(waves, far, sums)))
+            law, far = law.turned(side, phase), np.ascontiguousarray((far * phase.conj()[:, None]).T)
+        if (intensity := power(sums).sum(dtype=float)) <= before * (1 + SETTLED):
+            break
+        before = intensity
+    return [levelled(waves, law, strengths(waves, far, weights))]

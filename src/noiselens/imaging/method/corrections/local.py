@@ -4,8 +4,9 @@ import numpy as np
 
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.interpolation import linear_weights
-from noiselens.imaging.method.plane_waves import INPUT, OUTPUT, Law, unit
+from noiselens.imaging.method.laws import INPUT, OUTPUT, Law, unit
 from noiselens.imaging.method.scene import Scene
+from noiselens.imaging.method.tilt import without_piston, without_tilt
 
 WINDOWS_OVERLAP = 3
 POWER_ITERATIONS = 12
@@ -14,13 +15,17 @@ POWER_ITERATIONS = 12
 def local(scene: Scene, law: Law, shrink: float = 1.0) -> list[Law]:
     """Fit a correction for each window of the image.
 
-    At output, then input: each window's first singular vector (Touma et al. 2023, eqs. 31-36).
+    At output, then input: each window's first singular vector (Touma et al. 2023, eqs. 31 to 36). The
+    output's tilt is removed, or a dark window would borrow its neighbour's echoes. The input keeps its own,
+    which lays its focus on the output's.
     """
     plane = scene.plane
     windows, blend = _windows(plane.grid, plane.window_m * shrink)
     for side in (OUTPUT, INPUT):
-        fronts = first_singular_vectors(scene.far_field(law).distortion(law, side), windows)
-        law = law.turned(side, unit(blend @ plane.waves.level(fronts)))
+        fronts = first_singular_vectors(law.confined(scene.far_field(law).distortion(law, side)), windows)
+        if side == OUTPUT:
+            fronts = np.array([own * without_tilt(plane.waves, own, np.sqrt(np.abs(own))) for own in fronts])
+        law = law.turned(side, unit(blend @ unit(without_piston(plane.waves.pooled(fronts)))))
     return [law]
 
 

@@ -4,7 +4,8 @@ Leaked surface waves are the same in every stack, so held-out windows cannot cat
 up. Each guard asks for something that an aberration has and they lack, and says how much of the law to apply.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL, Mix
 from noiselens.imaging.method.corrections.station_delays import slab
-from noiselens.imaging.method.plane_waves import Law
+from noiselens.imaging.method.laws import Law
 from noiselens.imaging.method.scene import Plane, Scene, Step
 
 
@@ -35,21 +36,23 @@ class Support(NamedTuple):
         return Support(min(self.share, (value - least) / (enough - least)))
 
 
-# From the plane, the step, a law that it gave, and the held-out gain of the chain so far.
-Guard = Callable[[Plane, Step, Law, float], Support]
+# From the plane, the step, the laws that it gave, and the held-out gain of the steps of its kind.
+Guard = Callable[[Plane, Step, Sequence[Law], float], Support]
 
 CARRIED_DB = 1.0, 2.0
 CARRIED_SHARE = 0.45, 0.55  # of the gain in decibels, with half the pairs to fit on
 SHARE_ELSEWHERE = 0.75, 0.85
+AMPLE_DB = 8.0  # a larger gain need not remain in proportion: noise at the other echo times dilutes it
 GATES = np.array([0, 1.5, -1.5, 3, -3])  # two-way times about the depth's, over the bandwidth
 GUIDES = 4
 
 
-def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> Support:
+def carries_over(plane: Plane, step: Step, patches: Sequence[Law], heldout_db: float) -> Support:
     """Whether delays that were fitted on near pairs also help far ones, and the other way round.
 
     At one echo time, surface waves lie at particular station offsets, and an echo from below at all.
     """
+    (law,) = patches
     shares = _pair_shares(plane, law)
     # Half of a small array's pairs are too few to fit on. But an echo that nearly all pairs agree on is real.
     if _agreement(shares[0]) > max(0.35, 2 / np.sqrt(len(shares[0]))):
@@ -73,18 +76,20 @@ def carries_over(plane: Plane, step: Step, law: Law, heldout_db: float) -> Suppo
     )
 
 
-def helps_elsewhere(plane: Plane, step: Step, law: Law, heldout_db: float) -> Support:
+def helps_elsewhere(plane: Plane, step: Step, patches: Sequence[Law], heldout_db: float) -> Support:
     """An aberration blurs all alike. Surface waves line up at one echo time, or at a few loud pairs.
 
     Plane-wave laws cannot take the test of `carries_over`: near pairs alone do not determine them.
     """
     loudness = np.sqrt(sum(map(power, plane.responses.spectra[0])))
     balanced = FULL._replace(pairs=1 / np.maximum(loudness, np.median(loudness[loudness > 0]) / 2))
+    delay_s = 0.0 if patches[0].delay_s is None else patches[0].delay_s
     images, support = [], Support()
     for shift_s in GATES / plane.band.width_hz:
-        scene, later = Scene(plane, balanced), np.full(len(loudness), shift_s / 2)
-        images.append([scene.far_field(Law(later)).confocal(laws) for laws in (law, Law())])
-        left = gain_db(*np.swapaxes(images, 0, 1)) / heldout_db
+        scene, later_s = Scene(plane, balanced), np.broadcast_to(delay_s + shift_s / 2, len(loudness))
+        corrected = scene.image([replace(law, delay_s=later_s) for law in patches])
+        images.append([corrected, scene.far_field(Law(later_s)).confocal(Law())])
+        left = gain_db(*np.swapaxes(images, 0, 1)) / min(heldout_db, AMPLE_DB)
         support = support.and_(left, *SHARE_ELSEWHERE, "helps only the loudest pairs, or one echo time")
         if support.objection:
             break

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from noiselens.base.numerics.interpolation import peak_shift
-from noiselens.base.numerics.waves import phasor
+from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import Mix, Responses
-from noiselens.imaging.method.plane_waves import Law
+from noiselens.imaging.method.laws import INPUT, Law, delay_phases
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.scene import Scene, resolution_cell_m
 from noiselens.medium.method.delay_fit import fit_delays
@@ -21,6 +21,29 @@ def station_delays(scene: Scene, law: Law) -> list[Law]:
     backward = guide_waves(plane.guide_focuser, plane.responses, scene.mix)
     delay_s = fit_delays(plane.responses, scene.mix, backward)
     return [replace(law, delay_s=delay_s) if delay_s.any() else law]
+
+
+def delays_under_waves(scene: Scene, law: Law) -> list[Law]:
+    """Station delays, fitted on the brightest points as seen through a law of plane waves.
+
+    Delays that are fitted first take up a part of a deep aberrator, and bend the image. These do not.
+    """
+    plane, waves = scene.plane, scene.plane.waves
+    if law.area is not None or law.is_local:  # the stations' delays are the same for all points
+        return [law]
+    guides, backward = np.argsort(-power(scene.confocal(law)))[: _most_guides(plane.responses)], []
+    for hz, forward in zip(plane.responses.frequency_hz, plane.focuser.propagator.matrices()):
+        undo = np.ones(1) if law.phases is None else law.phases[INPUT].conj()
+        if law.wave_delay_s is not None:
+            undo = undo * delay_phases(waves.stretch(plane.band.centre_hz / hz), law.wave_delay_s, hz).conj()
+        plain = forward.conj()
+        backward.append((plain + waves.synthesise(waves.analyse(plain) * (undo - 1)))[:, guides])
+    delay_s = fit_delays(plane.responses, scene.mix, np.array(backward))
+    return [replace(law, delay_s=delay_s if delay_s.any() else None)]
+
+
+def _most_guides(responses: Responses) -> int:
+    return int(np.clip(GUIDE_BUDGET / len(responses.stations) ** 2, 24, 192))
 
 
 def slab(
@@ -46,7 +69,7 @@ def guide_waves(focuser: Focuser, responses: Responses, mix: Mix) -> np.ndarray:
     weights = np.cos(np.pi / 2 * gates / GATES.max())
     left = np.where(peaks, size[1:-1] * weights, 0)
     xy_m, apart_m = propagator.grid.xy_m, resolution_cell_m(focuser, band) / 2
-    most = np.clip(GUIDE_BUDGET / len(responses.stations) ** 2, 24, 192)
+    most = _most_guides(responses)
     chosen: list[tuple[int, int]] = []
     while not chosen or (len(chosen) < most and left.max() > 0):
         gate, point = divmod(int(left.argmax()), len(xy_m))
