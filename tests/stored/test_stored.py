@@ -67,7 +67,15 @@ def test_a_run_carries_on_from_stored_days_and_depths(stored, tmp_path):
     gather_image([again, run / "corrected/4000m.nc"], spectra, tmp_path / "image.nc", statics)
     before, after = noiselens.load(run / "image.nc"), noiselens.load(tmp_path / "image.nc")
     assert set(after.variables) >= set(before.variables)
-    np.testing.assert_allclose(after.intensity, before.intensity, atol=0.01 * float(before.intensity.max()))
+    np.testing.assert_array_equal(after.intensity.sel(depth=4000), before.intensity.sel(depth=4000))
+
+    # The correction has improved since, so the stored focus is held to a new one from the same correlations.
+    table, layers = tmp_path / "delays.csv", [(0, 3000)]
+    before.statics.to_pandas().rename("delay_s").to_csv(table)
+    keys = {"x_m": before.x, "y_m": before.y, "statics": table, "component": "ZZ"}
+    fresh = noiselens.prepare_spectra(noiselens.load(run / "correlations.nc"), layers, **keys)
+    anew = noiselens.correct(noiselens.redatum(fresh, layers, 3000), fresh, correction="class").intensity
+    np.testing.assert_allclose(after.intensity.sel(depth=3000), anew, atol=0.01 * float(anew.max()))
 
 
 def test_the_documented_keys_give_the_stored_image(stored):
