@@ -28,7 +28,7 @@ from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
 from noiselens.pipeline.config import read_config, require_inputs
-from noiselens.pipeline.size import measure
+from noiselens.pipeline.size import INVENTORY, download_size, measure
 from noiselens.pipeline.stages import offered
 from noiselens.recordings.method.members import members
 from noiselens.tomography.files.picks import read_picks
@@ -47,10 +47,7 @@ def check(config: Path) -> Iterator[str]:
         yield from _stations(survey.stations)
         yield from _coverage(survey)
     elif settings.noise and settings.noise.download:
-        days = settings.noise.download.days
-        yield (
-            f"Download: {len(days)} days, {days[0]} to {days[-1]}. The estimates take 100 stations at 100 Hz."
-        )
+        yield from _download(settings)
     elif settings.events:
         plan = plan_events(settings.output, settings.stations, settings.events, borrowed(settings))
         problems += plan.notes
@@ -92,6 +89,15 @@ def _plan(settings: Config) -> Survey:
         return plan_survey(settings.output, settings.stations, settings.noise)
     with tempfile.TemporaryDirectory() as folder:
         return plan_survey(Path(folder), settings.stations, settings.noise)
+
+
+def _download(settings: Config) -> Iterator[str]:
+    days = settings.noise.download.days
+    yield f"Download: {len(days)} days, {days[0]} to {days[-1]}"
+    if known := download_size(settings):
+        yield f"  {known[0]} stations, with up to {known[1] / 1e6:,.0f} million samples a day"
+    else:
+        yield f"  Estimated as 100 stations at 100 Hz, until `noiselens run CONFIG {INVENTORY}` lists them"
 
 
 def _stations(stations: Stations) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,30 @@ from noiselens.correlation.files.survey import Survey
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.imaging.files.stacks import plan_spectra
+from noiselens.recordings.files.offered import offered_channels, on_day
 from noiselens.recordings.files.waveforms.pieces import DAY_S
+
+INVENTORY = "download/stations.xml"
+
+
+def download_size(settings: Config) -> tuple[int, float] | None:
+    """The stations of a download, and the samples of its fullest day. None until its inventory is there."""
+    noise, path = settings.noise, settings.output / INVENTORY
+    if not noise or not noise.download or not path.exists():
+        return None
+    letters, days = "".join(noise.letter_groups), tuple(noise.download.days)
+    return _offered_size(path, path.stat().st_mtime_ns, letters, 2 * noise.band_hz[1], days)
+
+
+@cache
+def _offered_size(
+    path: Path, changed_ns: int, letters: str, lowest_rate_hz: float, days: tuple[str, ...]
+) -> tuple[int, float]:
+    """Each location counts, as it may be a place of its own. `changed_ns` keys the cache."""
+    channels = offered_channels(path, letters, lowest_rate_hz)
+    rates_hz = [on_day(channels, day) for day in days]
+    sensors = {name.rpartition(".")[0] for name in set().union(*rates_hz)}
+    return max(len(sensors), 1), DAY_S * max(sum(day.values()) for day in rates_hz)
 
 
 def measure(settings: Config, survey: Survey | None, layout: Layout | None = None) -> Size:
@@ -23,7 +47,11 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
     """
     size = Size()
     if noise := settings.noise:
-        frame, stations = noise.frame, len(survey.positions["sites"]) if survey else size.stations
+        frame = noise.frame
+        if survey:
+            stations, samples = len(survey.positions["sites"]), max(survey.samples.values())
+        else:
+            stations, samples = download_size(settings) or (size.stations, 100.0 * DAY_S * size.stations)
         components = len(recorded_components(noise.components))
         check_correlations("noise", stations, round(2 * noise.max_lag_s * noise.rate) + 1, components)
         seconds = max(map(max, survey.seconds.values())) if survey else DAY_S
@@ -32,7 +60,7 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
             components,
             len(frame.lag_s),
             len(survey.manifests if survey else noise.download.days if noise.download else ()),
-            max(survey.samples.values()) if survey else 100.0 * DAY_S * stations,
+            samples,
             int(np.ceil(seconds / noise.window)),
             len(frame.frequency_hz),
             noise.parts,
@@ -62,11 +90,11 @@ class Sizer:
         self._known: dict[Sequence[int], Size] = {}
 
     def __call__(self) -> Size:
-        paths = [self._settings.output / name for name in ("correlations.nc", "spectra/plain.nc")]
+        paths = [self._settings.output / name for name in ("correlations.nc", "spectra/plain.nc", INVENTORY)]
         stamp = tuple(path.stat().st_mtime_ns if path.exists() else 0 for path in paths)
         if stamp not in self._known:
             try:
-                self._known[stamp] = self._read(*paths)
+                self._known[stamp] = self._read(*paths[:2])
             except (
                 ValueError,
                 OSError,
@@ -77,6 +105,8 @@ class Sizer:
     def _read(self, correlations: Path, spectra: Path) -> Size:
         if self._survey and (not self._settings.velocity or self._settings.velocity.layers):
             return self._planned
+        if not correlations.exists():
+            return measure(self._settings, self._survey)
         with netcdf.reading(correlations) as file:
             size = measure(self._settings, self._survey, read_layout(file))
         if (

@@ -22,11 +22,16 @@ class DownloadSettings(Keys):
     location: str = "*"
     """Location codes. Default: all."""
     channel: str = "?H?,?P?"
-    """Channel codes. Default: all seismometers and geophones."""
+    """Channel codes. Default: high-gain seismometers and geophones."""
     attempts: Count = 5
     """Tries for each request."""
 
     def __post_init__(self) -> None:
+        if "@" in self.service:
+            raise UserError(
+                "noise.download.service: must hold no user or password, since results record the config. "
+                "Give them in the environment or in ~/.netrc (see docs/data.md)"
+            )
         if not self.days:
             raise UserError(f"noise.download.end: {self.end} is before the start, {self.start}")
 

@@ -62,13 +62,21 @@ def _records(data: bytes) -> Iterator[memoryview]:
             yield memoryview(data)[found.start() : position]
 
 
-def _ends_whole(data: bytes) -> bool:
+def ends_whole(data: bytes) -> bool:
     last = _parse(data)
     if last is not None and len(data) % last.reclen == 0 and last.formatversion == 2:
         return True
     tail = data[-LONGEST_RECORD:]
     starts = [found.start() for found in RECORD_START.finditer(tail)][::-1]
     return any((record := _parse(tail[n:])) is not None and n + record.reclen == len(tail) for n in starts)
+
+
+def continued(first: bytes, second: bytes) -> bytes:
+    """Two answers for adjoining times as one. Both may hold the record that spans the join."""
+    record = _parse(second) if first else None
+    if record is not None and first.endswith(second[8 : record.reclen]):
+        return first + second[record.reclen :]
+    return first + second
 
 
 def _read_range(file: BinaryIO, offset: int, length: int) -> tuple[bytes, int]:
@@ -92,7 +100,7 @@ def scan(path: str) -> Scan | None:
             undecoded += unknown
             traces: Any = None
             with contextlib.suppress(pymseed.PymseedError):
-                traces = pymseed.MS3TraceList(buffer=data) if _ends_whole(data) else None
+                traces = pymseed.MS3TraceList(buffer=data) if ends_whole(data) else None
             if traces is None:
                 whole = b"".join(_records(data))
                 traces = pymseed.MS3TraceList(buffer=whole) if whole else []
