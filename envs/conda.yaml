@@ -25,6 +25,7 @@ dependencies:
       - pyproj==3.7.2
       - PyYAML==6.0.5
       - rasterio==1.4.4
+      - requests==2.34.2
       - scipy==1.17.1
       - segyio==1.9.14
       - snakemake==9.27.2
