@@ -4,7 +4,9 @@ import numpy as np
 import obspy
 import pytest
 import xarray as xr
+from conventions import cf_problems
 from obspy.io.sac import SACTrace
+from obspy.signal.rotate import rotate_ne_rt
 from recordings import TABLE, archive, correlate, pair, peak_lag_s
 
 from noiselens.cli import main
@@ -60,6 +62,28 @@ def test_msnoise_stacks(tmp_path, table, name):
     stacks = imported(tmp_path, tmp_path / "STACKS", table)
     assert [peak_lag_s(pair(stacks, "A", other)) for other in "BC"] == pytest.approx([2, -3], abs=0.001)
     assert stacks.sizes["pair"] == 2
+
+
+def test_msnoise_radial_and_transverse_come_in_with_our_sign(tmp_path, table):
+    """B is east of A, so our R is east and our T south. MSNoise gives ObsPy's rotation the azimuth, 90."""
+    up, north, east = np.array([1.0]), np.array([2.0]), np.array([3.0])
+    theirs = dict(zip("ZRT", (up, *rotate_ne_rt(north, east, 90))))
+    ours, names = {"Z": up, "R": east, "T": -north}, [a + b for a in "ZRT" for b in "ZRT"]
+    for name in names:
+        (folder := tmp_path / "STACKS" / "01" / "REF" / name).mkdir(parents=True)
+        stack = obspy.Trace(theirs[name[0]] * theirs[name[1]] * pulse(2), {"sampling_rate": 10})
+        stack.write(str(folder / "XX_A_XX_B.MSEED"), "MSEED")
+    stacks = imported(tmp_path, tmp_path / "STACKS", table)
+    for name in names:
+        np.testing.assert_allclose(
+            pair(stacks, "A", "B", name), ours[name[0]] * ours[name[1]] * pulse(2), atol=1e-5
+        )
+
+
+def test_correlations_and_days_follow_cf(tmp_path):
+    correlate(tmp_path, archive(tmp_path, "AB"))
+    assert cf_problems(tmp_path / "direct" / "correlations.nc") == []
+    assert cf_problems(tmp_path / "direct" / "2021-01-01.nc") == []
 
 
 def test_a_pair_stored_backwards_is_turned(tmp_path, table):

@@ -54,7 +54,9 @@ def degrees(dims: str, projection: str | None, x_m: np.ndarray, y_m: np.ndarray)
 
 def read_stations(file: netCDF4.Dataset, prefix: str = "") -> Stations:
     x_m, y_m, elevation_m = (np.asarray(file[prefix + name][:], float) for name in ("x", "y", "elevation"))
-    return Stations(tuple(file["station"][:]), x_m, y_m, elevation_m, getattr(file, "projection", None))
+    return Stations(
+        tuple(file["station"][:].tolist()), x_m, y_m, elevation_m, getattr(file, "projection", None)
+    )
 
 
 def read_grid(file: netCDF4.Dataset) -> Grid:

@@ -91,7 +91,6 @@ def creating(path: Path, title: str) -> Iterator[netCDF4.Dataset]:
 
 def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
     """Booleans become bytes that xarray reads back as booleans; complex values gain a last axis of two."""
-    is_volume = "depth" in variables and bool(variables["depth"].dims)
     for name, item in variables.items():
         dims, values, attrs = tuple(item.dims), np.asarray(item.values), dict(item.attrs)
         if "units" not in attrs:
@@ -103,9 +102,10 @@ def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
         elif values.dtype.kind == "b":
             values = values.astype("i1")
             attrs |= {"dtype": "bool", "flag_values": np.array([0, 1], "i1"), "flag_meanings": "no yes"}
-        elif values.dtype.kind in "UO" and dims == (name,) and is_volume:
+        elif values.dtype.kind in "UO" and dims == (name,):
             # CF wants an axis numeric. As characters it passes, and xarray and netCDF4 still read strings.
-            values = np.char.encode(values.astype(str), "utf-8")[:, None].view("S1")
+            encoded = np.char.encode(values.astype(str), "utf-8") if values.size else np.zeros(0, "S1")
+            values = encoded.view("S1").reshape(len(encoded), encoded.itemsize)
             dims, attrs = (name, f"{name}_characters"), attrs | {"_Encoding": "utf-8"}
         for dim, size in zip(dims, values.shape):
             if dim not in file.dimensions:
@@ -196,11 +196,18 @@ def read_remarks(*paths: Path) -> tuple[list[str], dict[str, Any]]:
     return notes, chosen
 
 
+def _axes(item: netCDF4.Variable) -> tuple[str, ...]:
+    """Without that of the characters, in a variable that reads as strings."""
+    return tuple(item.dimensions[: -1 if "_Encoding" in item.ncattrs() else None])
+
+
 def read_variables(file: netCDF4.Dataset, skip: Sequence[str] = ()) -> dict[str, Variable]:
     """Variables as `write` takes them, to pass them on to another file."""
     return {
         name: Variable(
-            item.dimensions, item[...], {k: v for k, v in item.__dict__.items() if k != "coordinates"}
+            _axes(item),
+            item[...],
+            {k: v for k, v in item.__dict__.items() if k not in ("coordinates", "_Encoding")},
         )
         for name, item in file.variables.items()
         if name not in skip

@@ -43,7 +43,7 @@ def read_layout(file: netCDF4.Dataset) -> Layout:
     band = getattr(file, "band_hz", None)
     return Layout(
         read_stations(file),
-        tuple(file["component"][:]),
+        tuple(file["component"][:].tolist()),
         file["source"][:],
         file["receiver"][:],
         file["lag"][:],

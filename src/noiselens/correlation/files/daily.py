@@ -73,7 +73,7 @@ def creating_daily(
 
 def read_daily(path: Path) -> Daily:
     with netcdf.reading(path) as file:
-        names = list(file["station"][:])
+        names = file["station"][:].tolist()
         live = [name for name, count in zip(names, file["station_windows"][:]) if count]
         return Daily(
             path, names, live, len(file.dimensions["part"]), json.loads(file.faults), json.loads(file.notes)

@@ -2,6 +2,9 @@
 
 MSNoise (checked in 1.6.5) multiplies the first station's conjugate by the second, so its lag sign
 is ours. Zero lag is the middle sample, whatever the header says, and the files hold no coordinates.
+
+It hands the pair's azimuth to a rotation that expects the back azimuth, so its R and T are the opposite of
+ours. That cancels in RR, RT, TR and TT, and turns over the components that have Z at one end.
 """
 
 import re
@@ -45,13 +48,14 @@ def read_msnoise(paths: Sequence[str]) -> Offer:
             continue
         length, step_s = len(_samples(path)), 1 / scan.pieces[0].rate_hz
         source, receiver = (".".join(filter(None, codes.groups()[n : n + 2])) for n in (0, 2))
-        first_s, load = -(length // 2) * step_s, partial(_samples, path)
+        sign = (-1) ** sum(letter in "RT" for letter in match["component"])
+        first_s, load = -(length // 2) * step_s, partial(_samples, path, sign)
         traces.append(Trace(path, source, receiver, match["component"], first_s, step_s, length, load))
     if not traces:
         raise UserError(f"correlations.files: {notes[-1]}")
     return offer_traces(traces, {}, notes)
 
 
-def _samples(path: str) -> np.ndarray:
+def _samples(path: str, sign: int = 1) -> np.ndarray:
     scan = scan_file(path, dated=False)
-    return np.concatenate([s.samples for s in read_piece(path, scan.kind, scan.pieces[0], 0.0, None)])
+    return sign * np.concatenate([s.samples for s in read_piece(path, scan.kind, scan.pieces[0], 0.0, None)])

@@ -11,7 +11,9 @@ from noiselens.correlation.files.imports import msnoise, native, noisepy, sac_pa
 from noiselens.correlation.files.imports.offer import Offer
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
+from noiselens.recordings.files.places import GPS_M
 from noiselens.recordings.files.stations import choose_positions
+from noiselens.recordings.method.stays import separations_m
 
 KEY = "correlations.files"
 
@@ -44,6 +46,13 @@ def place(
             f"which are named {', '.join(offer.names[:5])}"
         )
     stations = positions.stations(located)
+    for name in stations.names:
+        sites = [stay.site for stay in positions.stays.get(positions.names.find(name) or "", [])]
+        if sites and separations_m(sites[0], sites, positions.geographic).max() > GPS_M:
+            offer.notes.append(
+                f"{name}: has several positions in {positions.origin}, and stacks do not say at which they "
+                "were recorded. The first is used"
+            )
     offer.notes.extend(misplaced(stations))
     number = np.array([stations.names.index(name) if name else -1 for name in names])
     source, receiver = number[offer.source], number[offer.receiver]
