@@ -64,11 +64,11 @@ elif EVENTS:
             **call(
                 correlation.CORRELATE_EVENTS,
                 watch=watched(
-                    *RECORDINGS, SETTINGS.stations, EVENTS.catalogue, EVENTS.picks, EVENTS.response_file
+                    *RECORDINGS, SETTINGS.stations, EVENTS.catalogue_file, EVENTS.picks, EVENTS.response_file
                 ),
                 stations=SETTINGS.stations,
                 settings=EVENTS,
-                taken=borrowed(SETTINGS),
+                taken=borrowed(SETTINGS, correlation.may_name_events(RECORDINGS)),
             ),
 
 elif STACKS:

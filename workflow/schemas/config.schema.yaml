@@ -47,7 +47,7 @@ properties:
               end: {type: string, description: 'The last UTC day, included.'}
               station: {type: string, description: 'Station codes. Default: all.'}
               location: {type: string, description: 'Location codes. Default: all.'}
-              channel: {type: string, description: 'Channel codes. Default: all seismometers and geophones.'}
+              channel: {type: string, description: 'Channel codes. Default: high-gain seismometers and geophones.'}
               attempts: {minimum: 1, type: integer, description: 'Tries for each request. Default: `5`.'}
             required: [service, network, start, end]
             type: object
@@ -148,9 +148,11 @@ properties:
             `coda`.'
         catalogue:
           anyOf:
+          - {const: none, type: string}
           - {minLength: 1, type: string}
           - {type: 'null'}
-          description: 'A table or QuakeML. Default: none; traces that overlap in time are one event, used whole.'
+          description: 'A table or QuakeML. With `none`, traces that overlap in time are one event, used whole.
+            Default: the events in SAC headers, else `none`.'
         picks:
           anyOf:
           - {minLength: 1, type: string}
@@ -188,7 +190,7 @@ properties:
             type: array
           - {type: 'null'}
           description: 'For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`,
-            else `ak135`.'
+            else `ak135`, which also times what is too far or too deep for layers.'
         vp_vs: {exclusiveMinimum: 1, type: number, description: 'P speed over S speed, for layers and for S times
             from P picks. Default: `1.73`.'}
         window_s:
@@ -719,10 +721,11 @@ properties:
       properties:
         correction:
           anyOf:
-          - enum: [auto, none, station_delays, class, local, shrinking, full_field, normalised, touma2021, touma2023]
+          - enum: [auto, none, station_delays, class, wave_delays, local, shrinking, full_field, normalised, touma2021,
+              touma2023]
             type: string
           - items:
-              enum: [station_delays, class, local, shrinking, full_field, normalised, touma2021, touma2023]
+              enum: [station_delays, class, wave_delays, local, shrinking, full_field, normalised, touma2021, touma2023]
               type: string
             type: array
           description: '`auto`, `none`, a paper''s chain by name, or a list of steps: see docs/correction.md. Default:

@@ -2,24 +2,29 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import Stations, misplaced
 from noiselens.base.log import warn
 from noiselens.commands.proposals import for_recordings, for_stacks, quoted
+from noiselens.correlation.files.events.headers import header_catalogue
 from noiselens.correlation.files.imports import msnoise, noisepy
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.catalogue import read_catalogue
+from noiselens.recordings.files.places import Places
 from noiselens.recordings.files.stations import Positions, choose_positions, read_positions
 from noiselens.recordings.files.waveforms import sac
 from noiselens.recordings.files.waveforms.archive import header_positions, index_files, stamp_files
 from noiselens.recordings.files.waveforms.pieces import Scan
 from noiselens.tomography.files.picks import read_picks
 
-TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt")
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt", ".xlsx", ".kml", ".kmz")
 HEAD = """# Written by `noiselens init`. config/README.md in noiselens describes every key.
 # The paths are absolute, so that it runs from any folder. Change them if you move or copy the project.
 """
@@ -42,9 +47,7 @@ def _sections(folder: Path, output: Path, paths: list[str]) -> str:
     scans = index_files(stamp_files(paths))
     recorded = {path: scan for path, scan in scans.items() if scan.pieces}
     headers = [sac.read_header(path) for path in paths[:: 1 + len(paths) // 50]]
-    if any(
-        header and (header.b or 0) < 0 and abs(header.b + header.e) < 3 * header.delta for header in headers
-    ):
+    if any(header and _is_stack(header) for header in headers):
         return _stacks(folder, output, tables)
     if recorded:
         return _recordings(folder, recorded, tables)
@@ -60,11 +63,17 @@ def _sections(folder: Path, output: Path, paths: list[str]) -> str:
     raise UserError(f"{folder}: holds no waveforms, stacked correlations or picks that noiselens reads")
 
 
+def _is_stack(header: Any) -> bool:
+    """Lags lie about zero. So may a recording about its P, but that has an earlier origin or a magnitude."""
+    is_quake = (header.o or 0) < 0 or bool(header.mag)
+    return (header.b or 0) < 0 and abs(header.b + header.e) < 3 * header.delta and not is_quake
+
+
 def _positions(
     tables: list[Path], names: set[str], headers: Positions, folder: Path
 ) -> tuple[Path | None, Positions]:
     """The station file that places the most of these stations, or else the headers."""
-    best, most, faults = None, 1, []
+    best, most, faults = None, min(len(names) - 1, 1), []  # a whole array may have one code
     for table in tables:
         try:
             listed = read_positions(table).names
@@ -73,7 +82,7 @@ def _positions(
             continue
         if (count := sum(listed.find(name) is not None for name in names)) > most:
             best, most = table, count
-    if best is None and len(headers.sites) < 2:
+    if best is None and len(headers.sites) < min(len(names), 2):
         raise UserError(
             f"{folder}: no file places the stations ({', '.join(sorted(names)[:5])}). Add StationXML, or a "
             "table with the columns station, latitude and longitude, or station, x_m and y_m"
@@ -104,10 +113,19 @@ def _recordings(folder: Path, scans: dict[str, Scan], tables: list[Path]) -> str
     table, positions = _positions(
         tables, {piece.station for piece in pieces}, header_positions(scans), folder
     )
-    pieces = [piece for piece in pieces if positions.full_name(piece.station)]
-    stations = positions.stations({positions.full_name(piece.station) or "" for piece in pieces})
+    pieces = [piece for piece in pieces if positions.full_name(piece.station)] or pieces
+    places = Places(positions, (0, np.inf))  # the band is not chosen yet
+    names = {
+        visit.name for scan in scans.values() for item in scan.described for visit in places.visits(*item)
+    }
+    if not names:
+        raise UserError(f"{table or folder}: places no recording. {' '.join(places.notes([])[:3])}")
+    stations = places.positions.stations(names)
     catalogue = _catalogue([other for other in tables if other != table])
-    return _stations_lines(table, stations, folder) + for_recordings(folder, stations, pieces, catalogue)
+    in_headers = header_catalogue(scans) if stations.projection else None
+    return _stations_lines(table, stations, folder) + for_recordings(
+        folder, stations, pieces, catalogue, in_headers
+    )
 
 
 def _stacks(source: Path, output: Path, tables: list[Path]) -> str:

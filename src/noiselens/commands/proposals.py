@@ -10,9 +10,12 @@ from noiselens.base.geometry import Stations, forms_line
 from noiselens.base.keys.read import descriptions
 from noiselens.base.wording import round_up, significant, three_digits
 from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.files.events.plan import LONGEST_WHOLE_S
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
 from noiselens.pipeline.config import SECTIONS
+from noiselens.recordings.files.catalogue import Catalogue
 from noiselens.recordings.files.waveforms.pieces import Piece
+from noiselens.recordings.method.codes import NOT_GROUND_MOTION, direction_letter, split_code
 from noiselens.recordings.method.spans import overlapping
 
 NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient
@@ -34,18 +37,28 @@ def quoted(path: Path | str) -> str:
     return json.dumps(str(path), ensure_ascii=False)
 
 
-def for_recordings(folder: Path, stations: Stations, pieces: list[Piece], catalogue: Path | None) -> str:
+def for_recordings(
+    folder: Path,
+    stations: Stations,
+    pieces: list[Piece],
+    catalogue: Path | None,
+    in_headers: Catalogue | None,
+) -> str:
     """A `noise` section, or `events` where the recordings are short and far apart; and the image."""
+    pieces = [piece for piece in pieces if split_code(piece.code)[1] not in NOT_GROUND_MOTION] or pieces
     fastest_hz = {piece.station: piece.rate_hz for piece in sorted(pieces, key=lambda piece: piece.rate_hz)}
     speed_m_s, band_hz = _guess(stations, min(fastest_hz.values()))
     lag_s = max(2 * stations.distance_m.max() / speed_m_s, 5 / band_hz[0])
     spans_s = overlapping(np.array([(piece.start_s, piece.start_s + piece.seconds) for piece in pieces]))
     length_s = float(np.median(np.diff(spans_s)))
     is_sparse = len(spans_s) > 2 and np.diff(spans_s).sum() < 0.1 * np.ptp(spans_s)
-    if is_sparse and (catalogue or length_s <= LONGEST_EVENT_S):
+    is_named = in_headers and len(spans_s) <= 2 * len(in_headers.quakes) and length_s <= LONGEST_WHOLE_S
+    if is_named or (is_sparse and (catalogue or length_s <= LONGEST_EVENT_S)):
         name, held = "events", f"and {len(spans_s)} recordings of about {_number(length_s)} s"
         lag_s = min(lag_s, length_s / 2.2)
         rest = _optional("events.catalogue", quoted(catalogue or "events.csv"))
+        if in_headers:
+            rest = f"  # The {len(in_headers.quakes)} events in the SAC headers time the windows.\n{rest}"
     else:
         name, held = "noise", f"on {len({piece.day for piece in pieces})} days"
         window_s = _window_s(pieces, max(40 * lag_s, 400 / band_hz[0]))
@@ -77,8 +90,9 @@ correlations:
 def _components(pieces: list[Piece]) -> str:
     """The value of `components` and its comment. A direction counts if most stations record it."""
     recorded: dict[str, set[str]] = defaultdict(set)
-    for piece in pieces:
-        recorded[piece.channel[-1:].upper().translate(NUMBERED)].add(piece.station)
+    codes = {piece.code for piece in pieces}
+    for piece in {piece.channel: piece for piece in pieces}.values():
+        recorded[direction_letter(piece.code, codes).translate(NUMBERED)].add(piece.station)
     most = max(map(len, recorded.values()))
     letters = [letter for letter in "ZEN" if 2 * len(recorded[letter]) > most] or ["Z"]
     if not {"E", "N"} <= set(letters):

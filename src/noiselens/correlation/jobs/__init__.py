@@ -1,6 +1,8 @@
 """The jobs that make correlations.nc."""
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +11,8 @@ from noiselens.base.jobs import BYTES_A_SECOND, FLOPS, Cost, Job, Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.correlation.method.tiles import IN_MEMORY_BYTES, MOST_IN_TILE, PRODUCT_BYTES, TILE_BYTES
 from noiselens.correlation.settings import source_of
+from noiselens.recordings.files.waveforms.packed import members
+from noiselens.recordings.files.waveforms.sac import has_event
 
 SAMPLES_A_SECOND = 3e7  # decoded and transformed
 
@@ -29,6 +33,16 @@ def event_files(patterns: tuple[str, ...], output: Path) -> dict[str, int]:
     """The bytes in each file of earthquakes' recordings."""
     paths = watched_files(patterns, "events.waveforms", output)
     return {path: os.path.getsize(path) for path in paths if os.path.exists(path)}
+
+
+def may_name_events(paths: Iterable[str]) -> bool:
+    """Whether a sample of the files has SAC with an earthquake in it, or packing that could hide that."""
+    ordered = sorted(paths)
+    for path in ordered[:: 1 + len(ordered) // 100]:
+        with suppress(OSError):
+            if has_event(path) or members(path):
+                return True
+    return False
 
 
 def _day_threads(run: Run) -> int:
@@ -63,7 +77,7 @@ CORRELATE_DOWNLOAD = Job(
     "download:correlate_day", "correlation.jobs.noise:correlate_download", _day_cost, _day_threads
 )
 STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost)
-IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost)
+IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost, version=2)
 CORRELATE_EVENTS = Job(
     "events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4, version=2
 )

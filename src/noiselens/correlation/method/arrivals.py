@@ -11,6 +11,18 @@ from noiselens.base.layers import Layer, path_lengths_m
 DEGREE_M = 111_195.0
 S_MARGIN = 0.1  # of the time from P to S
 TAUP_PHASES = ("p", "P", "Pn", "Pdiff", "PKIKP"), ("s", "S", "Sn", "Sdiff", "SKIKS")
+WHOLE_EARTH = "ak135"
+MANTLE_M_S = 7500.0
+# Distance and depth up to which flat layers serve. Without a mantle, until waves through it arrive first.
+# With one, until the Earth's curvature and the rise of speed with depth amount to about a second.
+CRUST_REACH_M, MANTLE_REACH_M = (150e3, 50e3), (1000e3, 200e3)
+
+
+def layers_reach(layers: Sequence[Layer], depth_m: float, distance_m: float, insisted: bool) -> bool:
+    """Whether flat layers of P speed can time an earthquake. Those that are `insisted` on need no mantle."""
+    has_mantle = insisted or max(layer.velocity_m_s for layer in layers) >= MANTLE_M_S
+    farthest_m, deepest_m = MANTLE_REACH_M if has_mantle else CRUST_REACH_M
+    return distance_m <= farthest_m and depth_m <= max(deepest_m, layers[-1].top_m)
 
 
 def layered_time_s(layers: Sequence[Layer], depth_m: float, distance_m: np.ndarray) -> np.ndarray:

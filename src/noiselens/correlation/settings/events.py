@@ -24,6 +24,8 @@ from noiselens.base.layers import SLOWEST_M_S, Layer, Layers
 from noiselens.correlation.settings.noise import SPELLINGS, NoiseSettings
 from noiselens.errors import UserError
 
+TIMING = {"p": ("window_s", "before_p_s"), "coda": ("after_p_s", "before_s_s")}
+
 
 @dataclass(frozen=True)
 class MddSettings(Keys):
@@ -51,8 +53,9 @@ class EventSettings(Keys):
     """`correlation`, `coherence`, or `mdd` for multidimensional deconvolution."""
     window: Literal["coda", "p"] = "coda"
     """`coda` lies between P and S. `p` starts just before P, and is whitened and one-bit."""
-    catalogue: File | None = None
-    """A table or QuakeML. Default: none; traces that overlap in time are one event, used whole."""
+    catalogue: Literal["none"] | File | None = None
+    """A table or QuakeML. With `none`, traces that overlap in time are one event, used whole. Default: the
+    events in SAC headers, else `none`."""
     picks: File | None = None
     """A table of `station`, `phase`, `time` and optionally `event`. Default: the picks in the QuakeML."""
     distance_m: Annotated[tuple[float, float], ascending(NotNegative)] | None = None
@@ -61,7 +64,7 @@ class EventSettings(Keys):
     """Least and greatest magnitude. Default: any."""
     travel_times: Literal["ak135", "iasp91", "prem"] | Layers | None = None
     """For stations without picks: a TauP model, or layers of P speed. Default: `velocity.layers`, else
-    `ak135`."""
+    `ak135`, which also times what is too far or too deep for layers."""
     vp_vs: Annotated[float, Gt(1)] = 1.73
     """P speed over S speed, for layers and for S times from P picks."""
     window_s: Positive | None = None
@@ -94,13 +97,10 @@ class EventSettings(Keys):
     """Settings of the method `mdd`."""
 
     def __post_init__(self) -> None:
-        timing = {"p": ("window_s", "before_p_s"), "coda": ("after_p_s", "before_s_s")}
-        for name in ("picks", "distance_m", "magnitude", "travel_times", *timing["p"], *timing["coda"]):
-            if getattr(self, name) is None:
-                continue
-            if not self.catalogue:
+        for name in self.needing_events:
+            if self.catalogue == "none" or (name == "picks" and not self.catalogue):
                 raise UserError(f"events.{name}: needs events.catalogue")
-            if name in timing["p" if self.window == "coda" else "coda"]:
+            if name in TIMING["p" if self.window == "coda" else "coda"]:
                 raise UserError(f"events.{name}: has no meaning with `window: {self.window}`")
         if self.rate_hz and self.rate_hz < 2 * self.band_hz[1]:
             raise UserError(f"events.rate_hz: {self.rate_hz:g} Hz is less than twice the top of band_hz")
@@ -110,6 +110,16 @@ class EventSettings(Keys):
             raise UserError(f"events.components: mdd needs like directions, as in ZZ, and not {mixed[0]}")
         if isinstance(self.travel_times, tuple):
             check_layers("events.travel_times", self.travel_times)
+
+    @property
+    def needing_events(self) -> list[str]:
+        """The given keys that mean nothing for recordings that are used whole."""
+        names = ("picks", "distance_m", "magnitude", "travel_times", *TIMING["p"], *TIMING["coda"])
+        return [name for name in names if getattr(self, name) is not None]
+
+    @property
+    def catalogue_file(self) -> Path | None:
+        return self.catalogue if isinstance(self.catalogue, Path) else None
 
     @property
     def shortest_s(self) -> float:
@@ -179,10 +189,13 @@ class Borrowed:
     lines: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
-def borrowed(config: Config) -> Borrowed:
-    """Only what the events use of other sections, so that no other change makes them run again."""
+def borrowed(config: Config, in_headers: bool = True) -> Borrowed:
+    """Only what the events use of other sections, so that no other change makes them run again.
+
+    `in_headers` says whether the recordings may name their earthquakes.
+    """
     events, velocity, section, taken = config.events, config.velocity, config.section, Borrowed()
-    if events.catalogue and velocity:
+    if velocity and (events.catalogue_file or (in_headers and not events.catalogue)):
         taken = Borrowed(() if events.travel_times else velocity.layers, velocity.datum_m)
     if events.method == "mdd" and section:
         mute_m_s = None if events.mdd.velocity_m_s else section.mute_velocity_m_s

@@ -11,7 +11,9 @@ import numpy as np
 
 from noiselens.base.geometry import Stations
 from noiselens.correlation.files.archive import open_recordings, stamp_recordings
+from noiselens.correlation.files.events.headers import header_catalogue
 from noiselens.correlation.settings.events import EventSettings
+from noiselens.recordings.files.catalogue import Catalogue
 from noiselens.recordings.files.instruments import Epoch
 from noiselens.recordings.files.waveforms.narrowing import narrowed
 from noiselens.recordings.files.waveforms.pieces import Piece
@@ -85,6 +87,7 @@ class Archive:
     sensors: list[Sensors]  # for each station
     responses: dict[str, list[list[float]]]
     notes: list[str]
+    in_headers: Catalogue | None = None
 
     @cached_property
     def channels(self) -> list[Channel]:
@@ -103,7 +106,7 @@ class Archive:
 
 def open_archive(output: Path, table: Path | None, settings: EventSettings, index: Path | None) -> Archive:
     """Sensors are chosen as for noise, a day at a time. `index` keeps the files' headers between runs."""
-    beside = [table, settings.response, settings.catalogue, settings.picks]
+    beside = [table, settings.response, settings.catalogue_file, settings.picks]
     stamps = stamp_recordings(settings.waveforms, "events.waveforms", output, beside)
     opened = open_recordings(
         stamps, index, table, replace(settings.as_noise, response=settings.response), "events"
@@ -116,4 +119,7 @@ def open_archive(output: Path, table: Path | None, settings: EventSettings, inde
             for channel, entry in zip(channels, codes.values()):
                 channel.add_day(entry)
     stations = opened.positions.stations(sensors)
-    return Archive(stations, [sensors[name] for name in stations.names], opened.responses, opened.notes)
+    in_headers = None if settings.catalogue else header_catalogue(opened.scans)
+    return Archive(
+        stations, [sensors[name] for name in stations.names], opened.responses, opened.notes, in_headers
+    )

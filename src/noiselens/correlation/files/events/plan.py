@@ -16,7 +16,7 @@ from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings.events import Borrowed, EventSettings
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.errors import UserError
-from noiselens.recordings.files.catalogue import read_catalogue
+from noiselens.recordings.files.catalogue import Catalogue, read_catalogue
 from noiselens.recordings.method.spans import touching
 
 LONGEST_WHOLE_S = 3 * 3600.0  # a recording longer than this is continuous, and not one earthquake
@@ -37,11 +37,43 @@ class Plan:
 def plan_events(
     output: Path, table: Path | None, settings: EventSettings, taken: Borrowed, index: Path | None = None
 ) -> Plan:
-    catalogue = read_catalogue(settings.catalogue, settings.picks) if settings.catalogue else None
+    path = settings.catalogue_file
+    catalogue = read_catalogue(path, settings.picks) if path else None
     archive = open_archive(output, table, settings, index)
-    plan, left_out = Plan(archive, notes=list(archive.notes)), defaultdict[str, list[str]](list)
     lags = round(2 * settings.max_lag_s * settings.as_noise.rate) + 1
     check_correlations("events", len(archive.stations), lags, len(recorded_components(settings.components)))
+    if catalogue or not archive.in_headers:
+        if not catalogue and settings.needing_events:
+            raise UserError(
+                f"events.{settings.needing_events[0]}: needs events.catalogue, as no SAC header has an event"
+            )
+        return _plan(archive, catalogue, settings, taken)
+    try:
+        plan = _plan(archive, archive.in_headers, settings, taken)
+    except UserError as error:
+        if settings.needing_events:
+            raise
+        cause = str(error).removeprefix("events.waveforms: ")
+    else:
+        idle = len(archive.recordings_s) - len(
+            {n for e in plan.events for n in touching(archive.recordings_s, e.span_s)}
+        )
+        if settings.needing_events or 2 * idle <= len(archive.recordings_s):
+            plan.chosen["events.catalogue"] = (
+                f"the {len(archive.in_headers.quakes)} events in the SAC headers"
+            )
+            plan.notes += [f"events: {idle} recordings hold no window of the headers' events"] * bool(idle)
+            return plan
+        cause = f"{idle} of {len(archive.recordings_s)} recordings hold no window of theirs"
+    plan = _plan(archive, None, settings, taken)
+    plan.notes.append(
+        f"events: the recordings are used whole, as the events in their headers do not fit: {cause}"
+    )
+    return plan
+
+
+def _plan(archive: Archive, catalogue: Catalogue | None, settings: EventSettings, taken: Borrowed) -> Plan:
+    plan, left_out = Plan(archive, notes=list(archive.notes)), defaultdict[str, list[str]](list)
     if catalogue:
         timed, notes, plan.chosen = timed_events(archive, catalogue, settings, taken, left_out)
         plan.notes += catalogue.notes + notes
@@ -60,7 +92,7 @@ def plan_events(
     reasons = [f"{len(names)} left out, as {cause}: {listed(names)}" for cause, names in left_out.items()]
     if not plan.events:
         raise UserError(
-            f"{settings.catalogue or 'events.waveforms'}: no event can be used; {'; '.join(reasons)}"
+            f"{settings.catalogue_file or 'events.waveforms'}: no event can be used; {'; '.join(reasons)}"
         )
     plan.notes += [f"events: {reason}" for reason in reasons]
     if (longest_s := max(np.ptp(event.span_s) for event in plan.events)) < settings.max_lag_s:

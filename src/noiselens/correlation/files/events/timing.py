@@ -7,7 +7,7 @@ import numpy as np
 
 from noiselens.base.geometry import Stations
 from noiselens.base.layers import Layer
-from noiselens.base.projection import project
+from noiselens.base.projection import local_projection, project, unproject
 from noiselens.base.wording import listed
 from noiselens.correlation.files.events.archive import Archive
 from noiselens.correlation.method import arrivals
@@ -54,8 +54,10 @@ def timed_events(
     names, strangers = Names(stations.names), set()
     model = _model(settings, taken, chosen)
     datum_m = float(stations.elevation_m.mean()) if taken.datum_m is None else taken.datum_m
-    for quake, place_m in zip(catalogue.quakes, _places_m(catalogue, stations, settings)):
-        offset_m = None if place_m is None else place_m - stations.xy_m.mean(axis=0)
+    xy_m, places_m = _on_one_map(catalogue, stations, settings)
+    distant = []
+    for quake, place_m in zip(catalogue.quakes, places_m):
+        offset_m = None if place_m is None else place_m - xy_m.mean(axis=0)
         picked_s = np.full((2, len(stations)), np.nan)
         for row, picks in zip(picked_s, quake.picks.values()):
             for station, time_s in picks.items():
@@ -74,9 +76,14 @@ def timed_events(
             continue
         model_s = None
         if place_m is not None and np.isnan(picked_s).any():
-            distance_m = np.linalg.norm(stations.xy_m - place_m, axis=1)
+            distance_m = np.linalg.norm(xy_m - place_m, axis=1)
             if isinstance(model, str):
                 model_s = arrivals.earth_times_s(model, quake.depth_m, distance_m)
+            elif not arrivals.layers_reach(
+                model, quake.depth_m, distance_m.min(), bool(settings.travel_times)
+            ):
+                model_s = arrivals.earth_times_s(arrivals.WHOLE_EARTH, quake.depth_m, distance_m)
+                distant.append(quake.name)
             else:
                 p_s = arrivals.layered_time_s(model, quake.depth_m + datum_m, distance_m)
                 model_s = np.array([p_s, p_s * settings.vp_vs])
@@ -84,13 +91,19 @@ def timed_events(
         window_s = _window_s(times_s, quake.magnitude, settings)
         events.append(Event(quake.name, quake.time_s, window_s, times_s[0].min(), offset_m, quake.magnitude))
     notes = [f"events: picks at stations with no recordings are not used: {listed(sorted(strangers))}"]
+    notes *= bool(strangers)
+    if distant:
+        notes.append(
+            f"events: {len(distant)} are too far or too deep for the layers, and are timed by "
+            f"{arrivals.WHOLE_EARTH}: {listed(distant)}"
+        )
     if settings.window == "p":
         chosen |= {"events.window_s": settings.p_window, "events.before_p_s": settings.before_p}
     elif settings.after_p_s is None:
         chosen["events.after_p_s"] = "the source's duration, or without a magnitude the longest period"
     if settings.window == "coda" and settings.before_s_s is None:
         chosen["events.before_s_s"] = "a tenth of the time from P to S"
-    return sorted(events, key=lambda event: event.span_s[0]), notes if strangers else [], chosen
+    return sorted(events, key=lambda event: event.span_s[0]), notes, chosen
 
 
 def _model(settings: EventSettings, taken: Borrowed, chosen: dict[str, Any]) -> str | tuple[Layer, ...]:
@@ -102,16 +115,27 @@ def _model(settings: EventSettings, taken: Borrowed, chosen: dict[str, Any]) -> 
     return tuple(Layer(layer.top_m, ratio * layer.velocity_m_s) for layer in taken.layers) or "ak135"
 
 
-def _places_m(catalogue: Catalogue, stations: Stations, settings: EventSettings) -> list[np.ndarray | None]:
-    """Epicentres on the stations' map, whose projection keeps distances from its centre."""
-    places = np.array([quake.epicentre or (0, 0) for quake in catalogue.quakes], float)
+def _on_one_map(
+    catalogue: Catalogue, stations: Stations, settings: EventSettings
+) -> tuple[np.ndarray, list[np.ndarray | None]]:
+    """The stations and the epicentres, in a projection that keeps distances from the array's centre."""
+    xy_m, places = stations.xy_m, np.array([quake.epicentre or (0, 0) for quake in catalogue.quakes], float)
+    projection = stations.projection
+    is_centred = bool(projection and "+proj=aeqd" in projection)  # else the user's own map, or none
     if any(quake.epicentre for quake in catalogue.quakes):
-        if catalogue.geographic != bool(stations.projection):
-            wanted = "latitude and longitude" if stations.projection else "x_m and y_m"
-            raise UserError(f"{settings.catalogue}: the stations are in {wanted}, and the events must be too")
-        if stations.projection:
-            places = np.column_stack(project(stations.projection, places[:, 1], places[:, 0]))
-    return [place if quake.epicentre else None for quake, place in zip(catalogue.quakes, places)]
+        if not projection if catalogue.geographic else is_centred:
+            wanted = "latitude and longitude" if projection else "x_m and y_m"
+            raise UserError(
+                f"{settings.catalogue or 'events.waveforms'}: the stations are in {wanted}, "
+                "and the events must be too"
+            )
+        if projection and catalogue.geographic:
+            if not is_centred:
+                degrees = unproject(projection, *xy_m.T)
+                projection = local_projection(*degrees)
+                xy_m = np.column_stack(project(projection, *degrees))
+            places = np.column_stack(project(projection, places[:, 1], places[:, 0]))
+    return xy_m, [place if quake.epicentre else None for quake, place in zip(catalogue.quakes, places)]
 
 
 def _unselected(quake: Quake, offset_m: np.ndarray | None, settings: EventSettings) -> str | None:

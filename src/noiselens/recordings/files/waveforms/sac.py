@@ -14,7 +14,7 @@ from noiselens.recordings.method.segments import Segment
 HEADER_BYTES = 632
 VERSION_AT = slice(304, 308)
 # ObsPy has no name for the source's elevation, so it is reached by its place among the header's floats.
-EVEL, UNSET = 37, -12345.0
+EVLA, EVEL, UNSET = 35, 37, -12345.0
 MARKERS = ("a", *(f"t{n}" for n in range(10)))
 FOOTER = ("delta", "b", "e", "o", *MARKERS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
 DEEPEST_KM = 800
@@ -35,12 +35,24 @@ class _WithFooter:
         return getattr(self._header, name)
 
 
-def read_header(path: str) -> Any:
-    """As an ObsPy `SACTrace` without samples, or None if the file is not evenly sampled SAC."""
+def _byte_order(path: str) -> str | None:
     with open(path, "rb") as file:
         head = file.read(HEADER_BYTES)
-    order = next((o for o in ("little", "big") if int.from_bytes(head[VERSION_AT], o) in (6, 7)), None)
-    if order is None or len(head) < HEADER_BYTES:
+    orders = (o for o in ("little", "big") if int.from_bytes(head[VERSION_AT], o) in (6, 7))
+    return next(orders, None) if len(head) == HEADER_BYTES else None
+
+
+def has_event(path: str) -> bool:
+    """Whether a file is SAC with an epicentre. This is quick, as it loads no ObsPy."""
+    order = _byte_order(path)
+    return bool(
+        order and np.fromfile(path, "<f4" if order == "little" else ">f4", 70)[EVLA] not in (UNSET, 0)
+    )
+
+
+def read_header(path: str) -> Any:
+    """As an ObsPy `SACTrace` without samples, or None if the file is not evenly sampled SAC."""
+    if (order := _byte_order(path)) is None:
         return None
     from obspy.io.sac import SACTrace
 
