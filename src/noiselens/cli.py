@@ -155,7 +155,19 @@ def _config_first(words: list[str]) -> list[str]:
     return words
 
 
+def _leave_ascii() -> None:
+    """Start again in Python's UTF-8 mode, which the jobs inherit, if the locale cannot hold an accent."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(
+            sys.executable,
+            [sys.executable, "-m", "noiselens", *sys.argv[1:]],
+            os.environ | {"PYTHONUTF8": "1"},
+        )
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _leave_ascii()
     args = _parser().parse_args(_config_first([*(sys.argv[1:] if argv is None else argv)]))
     log_to_terminal()
     try:

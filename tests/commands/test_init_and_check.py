@@ -1,3 +1,4 @@
+import os
 import shutil
 from dataclasses import replace
 
@@ -6,7 +7,7 @@ import pytest
 import xarray as xr
 import yaml
 from driving import noiselens, write_config
-from recordings import archive
+from recordings import TABLE, archive
 
 from noiselens.base.geometry import Stations, misplaced
 from noiselens.cli import main
@@ -99,6 +100,14 @@ def test_a_run_from_the_wrong_folder_says_so_and_makes_no_output(tmp_path):
     result = noiselens("run", "--cores", 1, write_config(tmp_path / "project", config), cwd=tmp_path)
     assert result.returncode == 2 and "start at the working folder" in result.stdout
     assert not (tmp_path / "results").exists()
+
+
+def test_names_with_accents_work_in_an_ascii_locale(tmp_path):
+    config = archive(tmp_path / "données", "AB")
+    (tmp_path / "données" / "stations.csv").write_text(TABLE + "XX,Peñón,5,5\n", encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = noiselens("check", write_config(tmp_path, config), env=ascii_only)
+    assert result.returncode == 0 and "XX.Peñón" in result.stdout, result.stdout
 
 
 def test_a_copied_project_warns_that_it_writes_to_the_original(tmp_path, caplog):

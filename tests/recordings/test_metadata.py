@@ -59,10 +59,10 @@ def test_a_station_moved_within_a_file_is_two_stations(tmp_path, clean, format, 
     epochs = [channel("B", end_date=LATER if closed else None), channel("B", place="D", start_date=LATER)]
     data = np.r_[motion("B")[:48000], motion("D")[48000:]]
     stacks, notes = stacked(tmp_path, epochs, [trace("B", data=data)], format)
-    assert (place_of(stacks, "B"), place_of(stacks, "B-20210101")) == (PLACES["B"], PLACES["D"])
+    assert (place_of(stacks, "B"), place_of(stacks, "B-b")) == (PLACES["B"], PLACES["D"])
     assert_like(stacks, clean)
-    assert_like(stacks, clean, "B-20210101", "D")
-    assert "after a move" in notes and ("overlap" in notes) != closed
+    assert_like(stacks, clean, "B-b", "D")
+    assert "XX.B-b from 2021-01-01" in notes and ("overlap" in notes) != closed
 
 
 @pytest.mark.parametrize("source", ["STATIONXML", "STATIONTXT", "location column", "long names"])
@@ -113,9 +113,9 @@ def test_sac_headers_give_moves_depths_and_a_direction_for_each_file(tmp_path, c
     write_sac(tmp_path, "b2", trace("B", data=-motion("B")).slice(START + 900, LATER - 0.01), cmpinc=180)
     write_sac(tmp_path, "b3", trace("B", data=motion("D")).slice(LATER), "D")
     stacks, _ = correlate(tmp_path, {"noise": NOISE | {"waveforms": str(tmp_path / "data")}})
-    assert stacks.elevation.values.tolist() == [420, 0, 0] and place_of(stacks, "B-20210101") == PLACES["D"]
+    assert stacks.elevation.values.tolist() == [420, 0, 0] and place_of(stacks, "B-b") == PLACES["D"]
     assert float(pair(stacks, "A", "B").max()) == pytest.approx(float(pair(clean, "A", "B").max()), rel=0.05)
-    assert_like(stacks, clean, "B-20210101", "D")
+    assert_like(stacks, clean, "B-b", "D")
 
 
 def turned(azimuth):

@@ -8,7 +8,7 @@ properties:
     anyOf:
     - {minLength: 1, type: string}
     - {type: 'null'}
-    description: A station table or StationXML. Optional where the files' headers hold coordinates.
+    description: A station table, StationXML, FDSN text or KML. Optional where the files' headers hold coordinates.
   noise:
     anyOf:
     - additionalProperties: false
@@ -76,8 +76,8 @@ properties:
           - enum: [auto, none]
             type: string
           - {minLength: 1, type: string}
-          description: '`auto` removes the responses in `stations` if it has any, and `none` removes none. A StationXML
-            or RESP file supplies responses and orientations; if it holds one response, that serves the whole array.
+          description: '`auto` removes the responses in `stations` if it has any, and `none` removes none. Or a
+            file or folder of StationXML, RESP or SACPZ; if it holds one response, that serves the whole array.
             Default: `auto`.'
         normalisation:
           enum: [none, clip, one_bit, one-bit, onebit, running_mean, running-mean]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noiselens.base.files.angles import SIDES, read_angle, side_of
-from noiselens.base.files.grids import grid_codes, on_earth
+from noiselens.base.files.grids import datum_codes, grid_codes, on_earth
 from noiselens.base.files.tables import MISSING, UNITS, Table, title_key
 from noiselens.errors import UserError
 
@@ -35,6 +35,8 @@ PARTS = ("m|mins?|minutes?", "s|secs?|seconds?")
 SIDE_TITLE = (
     r"|h|.*(hem|dir|ref|sign|card|quad).*|(lat\w*|lon\w*|lng)?(ns|sn|nors|ew|we|eorw|northsouth|eastwest|h)"
 )
+BOTH = r"([NS])\W*([EW])"
+UNREAD_SIDE = r"(lat\w*|lon\w*)?(hem|hemi|hemisphere|ns|ew)(lat\w*|lon\w*)?"
 SHIFT_TITLE = (
     r"(?=.*(offset|shift|correction))"
     r"(.*(east|north|elev|latitude|longitude).*|(lat|lon|[xyz])(off|shi|cor).*|(offset|shift)[xyzen]m?)"
@@ -64,7 +66,7 @@ def read_places(table: Table) -> Places:
     _apply_units(table)
     if table.has("x_m", "y_m"):
         east, north = table.numbers("x_m"), table.numbers("y_m")
-        codes = grid_codes(table, north, _sides(table, "latitude", "y_m"))
+        codes = grid_codes(table, east, north, _sides(table, "latitude", "y_m"))
         return Places(*on_earth(table, codes, east, north, False))
     if not all(table.has(axis) or table.has(REVERSED[axis]) for axis in SIDES):
         raise UserError(
@@ -72,6 +74,11 @@ def read_places(table: Table) -> Places:
             f"(recognised: {', '.join(table.cells)})"
         )
     north, east = _degrees(table, "latitude"), _degrees(table, "longitude")
+    for title, cells in table.take(UNREAD_SIDE, keep=True):
+        if any(cell.lower() not in MISSING for cell in cells):
+            raise UserError(
+                f"{table.path}: the column {title!r} must hold N or S, or else E or W, in every row"
+            )
     if abs(north).max() > 90 or abs(east).max() > 360:
         swapped = abs(east).max() <= 90 and abs(north).max() <= 360
         cause = (
@@ -79,7 +86,7 @@ def read_places(table: Table) -> Places:
         )
         line = table.lines[int(np.argmax((abs(north) > 90) | (abs(east) > 360)))]
         raise UserError(f"{table.path}: line {line}: latitude or longitude is out of range. {cause}")
-    return Places(*on_earth(table, grid_codes(table, None, None), east, north, True))
+    return Places(*on_earth(table, datum_codes(table), east, north, True))
 
 
 def _apply_units(table: Table) -> None:
@@ -106,7 +113,7 @@ def _sides(table: Table, axis: str, column: str) -> list[str | None] | None:
     """Each row's hemisphere, from a column that says so in its title or that follows the coordinate."""
 
     def own(cell: str) -> str | None:
-        both = re.fullmatch(r"([NS])\W*([EW])", cell.upper())
+        both = re.fullmatch(BOTH, cell.upper())
         side = both[1 + (axis == "longitude")] if both else side_of(cell)
         return side if side and side in SIDES[axis] else None
 
@@ -115,7 +122,7 @@ def _sides(table: Table, axis: str, column: str) -> list[str | None] | None:
         fits = any(sides) and all(side or cell.lower() in MISSING for side, cell in zip(sides, cells))
         follows = index == table.places[column] + 1 and len(set(sides)) == 1
         if fits and (follows or re.fullmatch(SIDE_TITLE, title_key(title))):
-            if all(len(cell) == 1 or side_of(cell) for cell in cells) or axis == "longitude":
+            if axis == "longitude" or not any(re.fullmatch(BOTH, cell.upper()) for cell in cells):
                 table.use(index)
             return sides
     return None

@@ -11,6 +11,8 @@ from noiselens.errors import UserError
 BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of eight degrees each, from 80 degrees south
 METRES_A_DEGREE, FALSE_NORTHING_M, WIDE_M = 110_900, 1e7, 1e5
 ZONE = re.compile(r"(?:UTM)?\W*?(?:ZONE)?[\s:_]*(-)?(\d\d?)\W*(NORTH|SOUTH|[C-X])?")
+ZONE_TITLE = r"(utm|grid)?zon[ea](n\w*|code|id)?|zoneutm|utm|gzd|huso|fuso"
+CODE_TITLE = r"epsg\w*|crs|srs|srid|projection|coord\w*sys\w*"
 # A grid serves as it is while it is as true as UTM within a zone.
 MOST_STRETCH, MOST_TURN_DEG = 0.002, 3.5
 
@@ -32,22 +34,31 @@ def _stated(table: Table, pattern: str) -> list[str] | None:
     return [found[0]] * len(table.lines) if found else None
 
 
-def grid_codes(table: Table, north: np.ndarray | None, sides: list[str | None] | None) -> list[str] | None:
-    """Each row's coordinate system, as PROJ reads it. `north` is None for a table in degrees."""
-    datums = next((cells for _, cells in table.take(r"\w*datum\w*", _is_datum)), None) or _stated(
-        table, DATUM
-    )
-    codes = _column(table, r"epsg\w*|crs|srs|srid|projection|coord\w*sys\w*")
-    if north is None:
-        return codes or _stated(table, EPSG) or datums
-    zones = next((cells for _, cells in table.take(r"(utm|grid)?zone\w*|utm|gzd", _is_zone, keep=True)), None)
-    zones = _column(table, r"(utm|grid)?zone(n\w*)?|utm|gzd") if zones else None
+def _datums(table: Table) -> list[str] | None:
+    return next((cells for _, cells in table.take(r"\w*datum\w*", _is_datum)), None) or _stated(table, DATUM)
+
+
+def datum_codes(table: Table) -> list[str] | None:
+    """Each row's coordinate system in a table of degrees, where it gives any."""
+    return _column(table, CODE_TITLE) or _stated(table, EPSG) or _datums(table)
+
+
+def grid_codes(
+    table: Table, east: np.ndarray, north: np.ndarray, sides: list[str | None] | None
+) -> list[str] | None:
+    """Each row's coordinate system in a table of x and y, where it gives any."""
+    datums, codes = _datums(table), _column(table, CODE_TITLE)
+    # A survey may have zones of its own, but UTM has no such small numbers.
+    is_local = max(abs(east).max(), abs(north).max()) < WIDE_M
+    listed = next((cells for _, cells in table.take(ZONE_TITLE, keep=True)), [])
+    is_utm = any(ZONE.fullmatch(cell.upper()) and not (is_local and cell.isdigit()) for cell in listed)
+    zones = _column(table, ZONE_TITLE) if is_utm else None
     if codes and all(re.search(UTM, code, re.IGNORECASE) for code in codes):
         datums = datums or ([found[0] for code in codes if (found := re.search(DATUM, code, re.I))] or None)
         zones, codes = [re.findall(UTM, code, re.IGNORECASE)[0] for code in codes], None
     if codes := codes or (None if zones else _stated(table, EPSG)):
         return codes
-    if not (zones := zones or _stated(table, UTM)):
+    if not (zones := zones or (None if is_local else _stated(table, UTM))):
         return None
     bands = _column(table, r"(utm|lat\w*|zone)?(band|letter)") or [""] * len(zones)
     rows = zip(table.lines, zones, bands, north.tolist(), sides or [None] * len(zones))
@@ -72,10 +83,6 @@ def grid_codes(table: Table, north: np.ndarray | None, sides: list[str | None] |
 
 def _is_datum(cell: str) -> bool:
     return bool(re.fullmatch(DATUM, cell, re.IGNORECASE))
-
-
-def _is_zone(cell: str) -> bool:
-    return cell.lower() in MISSING or bool(ZONE.fullmatch(cell.upper()))
 
 
 def _zone(place: str, text: str, north_m: float, side: str | None) -> tuple[int, bool | None]:

@@ -13,7 +13,7 @@ class Config(Keys):
     output: File
     """The folder for the results."""
     stations: File | None = None
-    """A station table or StationXML. Optional where the files' headers hold coordinates."""
+    """A station table, StationXML, FDSN text or KML. Optional where the files' headers hold coordinates."""
 
     if TYPE_CHECKING:
 

@@ -44,8 +44,8 @@ class NoiseSettings(Keys):
     channels: Words = ()
     """Patterns such as `BH?` or `00.HH?`, best first. Default: the sensor with most data each day."""
     response: Literal["auto", "none"] | File = "auto"
-    """`auto` removes the responses in `stations` if it has any, and `none` removes none. A StationXML or RESP
-    file supplies responses and orientations; if it holds one response, that serves the whole array."""
+    """`auto` removes the responses in `stations` if it has any, and `none` removes none. Or a file or folder
+    of StationXML, RESP or SACPZ; if it holds one response, that serves the whole array."""
     normalisation: Literal["none", "clip", "one_bit", "one-bit", "onebit", "running_mean", "running-mean"] = (
         "none"
     )

@@ -1,6 +1,7 @@
 """Station names, which every file spells in its own way."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -25,6 +26,7 @@ class Names:
 
     @staticmethod
     def _key(name: str) -> str:
+        name = unicodedata.normalize("NFC", name)  # an accent may be a character of its own
         return re.sub(r"(?:^|(?<=\.))0+(?=\d+$)", "", re.sub(r"[_:\s]", ".", name.upper()).strip("."))
 
     def find(self, name: str) -> str | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class Visit(NamedTuple):
 class Places:
     """Gives each place a name, in the order in which they are asked for.
 
-    A station's first place keeps its name. Others add their location code, or the day of the move.
+    A station's first place keeps its name. Others add their location code, or a letter after a move.
     """
 
     def __init__(self, positions: Positions, band_hz: tuple[float, float]) -> None:
@@ -42,6 +43,7 @@ class Places:
         self._known: dict[tuple[str, str, Site], str] = {}
         self._by_site: dict[Site, str] = {}  # for receivers that have only a number
         self._by_number: dict[str, Site] = {}
+        self._since: dict[str, str] = {}
         self._remarks: dict[str, None] = {}
 
     def with_all_listed(self) -> "Places":
@@ -70,7 +72,8 @@ class Places:
                 apart_m = separations_m(self._sites[own[0][0]], sites, self.listed.geographic).max()
                 notes.append(
                     f"{station}: its sensors have positions up to {three_digits(apart_m)} m from the first, "
-                    f"by location code or after a move. Each is a station of its own: {listed(names)}"
+                    f"by location code or after a move. Each is a station of its own: "
+                    + listed([name + self._since[name] for name in names])
                 )
         return notes
 
@@ -158,11 +161,13 @@ class Places:
                 )
         else:
             moved = any(other == location for _, other in own)
-            day = iso(max(stay.start_s, 0))[:10].replace("-", "")
-            name = stem = f"{station}-{day if moved else location or 'blank'}" if own else station
-            count = 1
+            stem = f"{station}-{location or 'blank'}" if own else station
+            stem = next((name for name, other in own if other == location), stem)
+            name, count = stem, 0
             while name in self._sites or (own and name in self.listed.sites):
-                name = f"{stem}-{(count := count + 1)}"
+                count += 1
+                name = f"{stem}-{ascii_lowercase[count] if count < len(ascii_lowercase) else count + 1}"
+            self._since[name] = f" from {iso(stay.start_s)[:10]}" if moved and stay.start_s > 0 else ""
             self._sites[name] = stay.site
             own.append((name, location))
         self._known[key] = name
