@@ -147,6 +147,10 @@ def test_a_leap_second_is_cut_out_and_stretches_nothing(tmp_path, form):
     assert samples(path, start) == dict(enumerate(np.r_[DATA[:1200], DATA[1220:]]))
 
 
+def test_a_clock_that_knew_of_no_leap_second_is_left_alone(tmp_path):
+    assert samples(saved(tmp_path, encoded(start=LEAP - 60, reclen=512)), LEAP - 60) == dict(enumerate(DATA))
+
+
 def test_the_leap_seconds_add_up_to_the_published_offset():
     assert len(MIDNIGHTS_S) == 37 - 10 and MIDNIGHTS_S[-1] == LEAP.timestamp  # TAI less UTC, now and in 1972
 

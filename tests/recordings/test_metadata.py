@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from obspy.core.inventory import Channel, Inventory, Network, Response, Station
+from obspy.core.inventory import Channel, InstrumentSensitivity, Inventory, Network, Response, Station
 from recordings import NOISE, START, archive, correlate, motion, pair, trace, write, write_segy
 from scipy import fft
 
@@ -29,10 +29,8 @@ def inventory(folder, channels, format="STATIONXML", others="AC", letters="Z"):
     return str(folder / "stations")
 
 
-def stacked(folder, channels, traces, format="STATIONXML", letters="Z", **noise):
-    config = archive(folder, "AC", letters) | {
-        "stations": inventory(folder, channels, format, letters=letters)
-    }
+def stacked(folder, listed, traces, format="STATIONXML", letters="Z", **noise):
+    config = archive(folder, "AC", letters) | {"stations": inventory(folder, listed, format, letters=letters)}
     write(folder, "b", *traces)
     return correlate(folder, config, **noise)
 
@@ -157,6 +155,32 @@ def test_directions_that_are_partial_or_contradict_their_codes(tmp_path, clean, 
 def test_what_cannot_be_believed_is_left_out_by_name(tmp_path, channels, codes, note):
     stacks, notes = stacked(tmp_path, channels, [trace("B", channel=code) for code in codes])
     assert "XX.B" not in stacks.station and any("XX.B" in n and note in n for n in notes.split("\n"))
+
+
+@pytest.mark.parametrize("format", ["STATIONXML", "STATIONTXT"])
+def test_a_sensitivity_alone_tells_of_polarity_and_of_pressure(tmp_path, clean, format):
+    gains = {"BHZ": (-5, "M/S"), "HHZ": (5, "PA")}
+    responses = {
+        c: Response(instrument_sensitivity=InstrumentSensitivity(g, 1, u, "COUNTS"))
+        for c, (g, u) in gains.items()
+    }
+    channels = [channel("B", code, response=own) for code, own in responses.items()]
+    traces = [trace("B", data=-motion("B")), trace("B", "N", channel="HHZ")]
+    stacks, notes = stacked(tmp_path, channels, traces, format, channels=["HH?", "BH?"])
+    assert_like(stacks, clean)
+    assert "to PA, not ground motion" in notes
+
+
+def test_sac_files_without_a_channel_are_told_apart_by_their_angles(tmp_path, clean):
+    for name in "AB":
+        for letter, azimuth, inclination in (("N", 0, 90), ("Z", 0, 0), ("E", 90, 90)):
+            write_sac(
+                tmp_path, name + letter, trace(name, letter, channel=""), cmpaz=azimuth, cmpinc=inclination
+            )
+    config = {"noise": NOISE | {"waveforms": str(tmp_path / "data"), "components": ["ZZ", "EE"]}}
+    stacks, _ = correlate(tmp_path, config)
+    assert_like(stacks, clean)
+    assert_like(stacks, clean, component="EE")
 
 
 def test_instrument_codes(tmp_path, clean):

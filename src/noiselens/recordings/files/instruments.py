@@ -85,7 +85,11 @@ class Instruments:
             response = self.shared_response or next(
                 (o[0].response for o in now.values() if o[0].response), None
             )
-            epoch = Epoch(start_s, end_s, _direction(code, letter, now, said), response)
+            direction = _direction(code, letter, now, said)
+            if direction and not response and next((o[0].gain for o in now.values() if o[0].gain), 1) < 0:
+                said.append(f"{code} has a negative sensitivity, and is turned over")
+                direction = (direction[0] + 180) % 360, -direction[1]
+            epoch = Epoch(start_s, end_s, direction, response)
             source = now[leading][0] if leading else None
             if epochs and (epochs[-1].end_s, epochs[-1][2:], last) == (start_s, epoch[2:], source):
                 epoch = epochs.pop()._replace(end_s=end_s)
@@ -97,9 +101,9 @@ class Instruments:
 def _is_settled(code: str, letter: str, now: dict[str, list[Stated]], said: list[str]) -> bool:
     """Whether each source's latest epoch can be believed, and is of a seismometer."""
     for origin, (latest, *earlier) in now.items():
-        if latest.other_unit:
+        if not latest.is_ground_motion:
             said.append(
-                f"{code} is not used: its response in {origin} is to {latest.other_unit}, not ground motion"
+                f"{code} is not used: its response in {origin} is to {latest.unit}, not ground motion"
             )
             return False
         for other in earlier:
@@ -181,5 +185,5 @@ def _from_table(path: Path) -> Listing:
     listing: Listing = defaultdict(lambda: defaultdict(list))
     for name, stays in read_positions(path).stays.items():
         for stay in (stay for stay in stays if stay.code.partition(".")[2]):
-            listing[name][stay.code].append(Stated(stay.start_s, stay.end_s, stay.azimuth_deg, stay.dip_deg))
+            listing[name][stay.code].append(Stated(*stay[2:]))
     return listing

@@ -28,14 +28,19 @@ OTHER_QUANTITIES = re.compile(r"[HKM]?PA(SCALS?)?|M?BAR|RAD.*|N?T|K|(DEG)?C|M/M|
 
 
 class Stated(NamedTuple):
-    """One epoch of a channel in one source. `other_unit` is that of an input which is no ground motion."""
+    """One epoch of a channel in one source. `gain` is its sensitivity to an input in `unit`."""
 
     start_s: float
     end_s: float
     azimuth_deg: float | None = None
     dip_deg: float | None = None
+    gain: float | None = None
+    unit: str | None = None
     response: str | None = None
-    other_unit: str | None = None
+
+    @property
+    def is_ground_motion(self) -> bool:
+        return not OTHER_QUANTITIES.fullmatch((self.unit or "").strip())
 
 
 Listing = dict[str, dict[str, list[Stated]]]  # by station, then LOC.CHA
@@ -67,14 +72,12 @@ class Responses:
     def _add_inventory(self, path: Path, listing: Listing, evaluate: bool) -> None:
         for name, code, _, channel in channel_epochs(read_inventory(path)):
             key, response = None, channel.response
-            unit = (
-                response and response.instrument_sensitivity and response.instrument_sensitivity.input_units
-            )
-            other_unit = unit if unit and OTHER_QUANTITIES.fullmatch(unit.strip()) else None
+            overall = response and response.instrument_sensitivity
+            gain, unit = (overall.value, overall.input_units) if overall else (None, None)
             if evaluate and response and response.response_stages:
                 key = self._keep(f"{path}: the response of {name}.{code}", partial(_evalresp, response))
             angles = optional_float(channel.azimuth), optional_float(channel.dip)
-            listing[name][code].append(Stated(*span_s(channel), *angles, key, other_unit))
+            listing[name][code].append(Stated(*span_s(channel), *angles, gain, unit, key))
 
     def _add_sacpz(self, path: Path, text: str, listing: Listing, named: bool) -> None:
         for block in sacpz.read_sacpz(path, text):
@@ -85,7 +88,7 @@ class Responses:
             except (ValueError, TypeError):
                 raise UserError(f"{path}: its start or end is no date") from None
             key = self._keep(f"{path}: the response", block.velocity_response)
-            listing[block.station][block.code].append(Stated(*times_s, *block.azimuth_dip_deg, key))
+            listing[block.station][block.code].append(Stated(*times_s, *block.azimuth_dip_deg, response=key))
 
     def _keep(self, what: str, response: Callable[[np.ndarray], np.ndarray]) -> str | None:
         try:

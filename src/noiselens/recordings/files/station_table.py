@@ -117,15 +117,17 @@ def _stays(table: Table, sites: list[Site], channels: list[str] | None) -> list[
         [_time_s(table, line, cell, sign) for line, cell in zip(table.lines, _cells(table, title) or blank)]
         for title, sign in ((STARTS, -1), (ENDS, 1))
     )
-    azimuths, dips, inclinations = (
-        _angles(table, (_cells(table, title) if channels else None) or blank)
-        for title in (r"(azimuth|azi?|cmpaz)(deg\w*)?", r"dip(deg\w*)?", "cmpinc")
+    azimuths, dips, inclinations, gains = (
+        _optional_numbers(table, (_cells(table, title) if channels else None) or blank)
+        for title in (r"(azimuth|azi?|cmpaz)(deg\w*)?", r"dip(deg\w*)?", "cmpinc", "scale|sensitivity")
     )
     dips = [dip if tilt is None else tilt - 90 for dip, tilt in zip(dips, inclinations)]
-    return [Stay(*row) for row in zip(sites, codes, starts, ends, azimuths, dips)]
+    units = _cells(table, "scaleunits") or blank
+    table.take("sensordescription|instrument|scalefreq(uency)?|samplerate")  # the rest of FDSN text
+    return [Stay(*row) for row in zip(sites, codes, starts, ends, azimuths, dips, gains, units)]
 
 
-def _angles(table: Table, cells: list[str]) -> list[float | None]:
+def _optional_numbers(table: Table, cells: list[str]) -> list[float | None]:
     return [
         None
         if cell.lower() in MISSING

@@ -2,7 +2,7 @@
 
 import calendar
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil
 
 from noiselens.recordings.method.segments import Segment
@@ -38,11 +38,19 @@ def stretches(
         yield first, count, start_s + first / rate_hz - passed
 
 
-def in_posix_time(segments: Iterable[Segment], origin_s: float) -> list[Segment]:
-    return [
-        Segment(start_s, segment.rate_hz, segment.samples[first:last])
-        for segment in segments
-        for first, last, start_s in stretches(
-            segment.start_s, segment.rate_hz, len(segment.samples), origin_s
-        )
-    ]
+def in_posix_time(segments: Sequence[Segment], origin_s: float) -> list[Segment]:
+    """The segments of one channel, less their leap seconds.
+
+    If the next segment carries on as though there had been none, the clock knew of none, and is left alone.
+    """
+    parts = []
+    for segment in segments:
+        start_s, rate_hz, samples = segment
+        if not leaps_between(origin_s + start_s, origin_s + segment.end_s) or any(
+            abs(other.start_s - segment.end_s) * rate_hz < 0.5 for other in segments
+        ):
+            parts.append(segment)
+            continue
+        cuts = stretches(start_s, rate_hz, len(samples), origin_s)
+        parts += [Segment(own_s, rate_hz, samples[first:last]) for first, last, own_s in cuts]
+    return parts

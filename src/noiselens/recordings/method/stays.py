@@ -26,6 +26,8 @@ class Stay(NamedTuple):
     end_s: float = FOREVER_S
     azimuth_deg: float | None = None
     dip_deg: float | None = None
+    gain: float | None = None
+    unit: str | None = None  # of what the gain applies to
 
     def rank(self) -> tuple[bool, bool, float, str]:
         """Seismometers' channels first, and the earliest of them."""

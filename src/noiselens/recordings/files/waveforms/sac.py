@@ -120,6 +120,13 @@ def describe(header: Any, reference_s: float) -> Header:
     return Header(site, value("cmpaz"), dip_deg, origin=origin)
 
 
+def _letter(header: Any) -> str:
+    """The nearest direction, which keeps a sensor's files apart where they name no channel."""
+    if header.cmpinc is None:
+        return ""
+    return "Z" if abs(header.cmpinc - 90) > 45 else "E" if 45 <= (header.cmpaz or 0) % 180 < 135 else "N"
+
+
 def scan(path: str) -> Scan | None:
     header = read_header(path)
     if header is None:
@@ -129,7 +136,8 @@ def scan(path: str) -> Scan | None:
     except Exception:  # ObsPy raises several kinds for a date that does not exist
         return Scan("sac", problems=[f"its date is not valid (year {header.nzyear}, day {header.nzjday})"])
     count = stored_samples(path, header)
-    channel = ".".join(code or "" for code in (header.knetwk, header.kstnm, header.khole, header.kcmpnm))
+    codes = header.knetwk, header.kstnm, header.khole, header.kcmpnm or _letter(header)
+    channel = ".".join(code or "" for code in codes)
     found = Scan("sac", to_pieces([Run(channel, start_s, 1 / step_s(header), count)]))
     if count < header.npts:
         found.problems.append(f"is cut short: it holds {count} of {header.npts} samples")

@@ -15,7 +15,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from noiselens.recordings.files.waveforms.pieces import Header, Piece, Run, Scan, joined, to_pieces
-from noiselens.recordings.method.leaps import in_posix_time
+from noiselens.recordings.method.leaps import in_posix_time, leaps_between
 from noiselens.recordings.method.segments import Segment
 
 TEXT_BYTES, HEAD_BYTES, TRACE_BYTES = 3200, 3600, 240
@@ -35,7 +35,7 @@ FORMATS = {
 }
 # By trace identification code: unknown, seismic, pressure, vertical, cross-line and in-line.
 CHANNELS = {0: "DPZ", 1: "DPZ", 11: "DDH", 12: "DPZ", 13: "DP2", 14: "DP1"}
-LOCAL_TIME = 1
+LOCAL_TIME, GPS_TIME, GPS_START_S = 1, 5, 315_964_800
 ONE_RECEIVER = 8  # the most traces from one of a receiver's components to its next, in a file of its own
 # The trace header's fields that are read, by their byte numbers in the standard.
 FIELDS = {
@@ -145,6 +145,8 @@ def _trace(head: bytes, offset: int, volume: Volume) -> Trace:
         fraction_s += struct.unpack_from(volume.order + "i", head, TRACE_BYTES + 140)[0] / 1e9
     year += 0 if year >= 100 else 2000 if year < 70 else 1900
     dated = 1 <= day <= 366 and 1900 <= year < 3000
+    time_s = calendar.timegm((year, 1, day, hour, minute, second)) if dated else 0
+    time_s -= len(leaps_between(GPS_START_S, time_s)) * (basis == GPS_TIME)
     east, north = (_scaled(own[axis], own["scalar"]) for axis in "xy")
     geographic = own["units"] in (2, 3, 4)
     east, north = (_degrees(v, own["units"]) if geographic else v * volume.metres for v in (east, north))
@@ -155,7 +157,7 @@ def _trace(head: bytes, offset: int, volume: Volume) -> Trace:
         offset + size,
         count,
         1e6 / step_us if step_us > 0 else 0.0,
-        calendar.timegm((year, 1, day, hour, minute, second)) if dated else None,
+        time_s if dated else None,
         fraction_s,
         own["number"],
         own["kind"],
