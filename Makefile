@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Tests run one a core, so each keeps to one BLAS thread.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+# The quick tests that mostly repeat whole runs. On the lowest versions, test-slow leaves these to the demo.
+LONGEST := workflow test_architecture.py report/test_api.py imaging/test_default_statics.py medium/test_refinement.py
 
-.PHONY: setup demo reference lint test test-slow test-cluster benchmark
+.PHONY: setup demo reference lint test test-slow test-lowest test-cluster benchmark
 
 setup: .venv/installed
 
@@ -32,6 +34,10 @@ test: lint
 test-slow: setup
 	bash tests/install-packages.sh chromium:chromium git:git
 	$(PYTEST) -n auto --dist loadscope -m slow
+	bash tests/lowest.sh -n auto --dist loadscope $(addprefix --ignore=tests/,$(LONGEST))
+
+test-lowest: setup
+	bash tests/lowest.sh -n auto --dist loadscope
 
 test-cluster: setup
 	bash tests/cluster/with-slurm.sh env $(PYTEST) -m cluster tests/cluster

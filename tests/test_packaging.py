@@ -1,12 +1,16 @@
 """The files that must agree with each other: pins, extras, the conda environment and the citation."""
 
+import os
 import re
 import tomllib
+from importlib import metadata
 
+import pytest
 import yaml
 from manual import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 import noiselens
 
@@ -27,6 +31,13 @@ RUNTIME = [Requirement(item) for items in (PROJECT["dependencies"], *FOR_USERS.v
 def test_every_dependency_is_pinned_within_its_range():
     for needed in [*RUNTIME, *map(Requirement, EXTRAS["test"][1:])]:
         assert PINS[canonicalize_name(needed.name)] in needed.specifier
+
+
+@pytest.mark.skipif(not os.environ.get("NOISELENS_LOWEST"), reason="runs in the environment of lowest.sh")
+def test_each_lower_bound_is_the_version_that_is_tested():
+    for needed in RUNTIME:
+        [bound] = [own.version for own in needed.specifier if own.operator == ">="]
+        assert Version(metadata.version(needed.name)) == Version(bound), needed.name
 
 
 def test_the_conda_environment_is_in_step_with_the_pins():

@@ -4,10 +4,9 @@ from noiselens.recordings import jobs as recordings
 
 if SETTINGS.noise and SETTINGS.noise.download:
     DOWNLOAD = SETTINGS.noise.download
-
-    def asks_again(wildcards):
-        with plain_errors():
-            return recordings.asks_again(SETTINGS.output / "download" / wildcards.day, DOWNLOAD.service)
+    ASKS_AGAIN = plain_errors()(
+        lambda w: recordings.asks_again(SETTINGS.output / "download" / w.day, DOWNLOAD.service)
+    )
 
     use rule job as download_stations with:
         output:
@@ -28,7 +27,7 @@ if SETTINGS.noise and SETTINGS.noise.download:
         params:
             **call(
                 recordings.DOWNLOAD_DAY,
-                watch=asks_again,
+                watch=ASKS_AGAIN,
                 settings=replace(DOWNLOAD, start="1970-01-01", end="1970-01-01"),
                 letters="".join(SETTINGS.noise.letter_groups),
                 lowest_rate_hz=2 * SETTINGS.noise.band_hz[1],
