@@ -1,6 +1,7 @@
 """The example configs of three papers, unchanged, on simulations with those papers' geometry."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import paper_surveys
@@ -9,6 +10,8 @@ from earthquakes import reflectors, two_way_times_s
 from surface_waves import DESERT, slow_zone
 
 from benchmarks.measure import RESULTS, ROOT, measured
+from noiselens.tomography.files.inversion import read_inversion
+from noiselens.tomography.method.products import iso_velocity_depth
 from noiselens.tomography.method.recovery import agreement
 
 FOLDER = RESULTS / "velocity_papers"
@@ -24,13 +27,20 @@ def marmara(seed: int = 1) -> None:
     truth = paper_surveys.write_marmara(FOLDER, seed)
     [found] = run("marmara", "tomography.nc")
     y_m, x_m, own = found.node_y.values, found.node_x.values, found.basement_resolved.values
-    true_m, given_m = truth.basement_m(y_m, x_m), 2000 + 4000 * (truth.sea_floor_m(y_m, x_m) - 100) / 1100
-    error_m = (found.basement_depth.values - true_m)[own]
+    start = read_inversion(FOLDER / "results" / "marmara" / "tomography" / "inversion.nc").start
+    exact = replace(start, velocity_m_s=truth.velocity_m_s(start.grid.points()))
     print(
-        f"  rms residual {np.sqrt(found.data_variance.values[[0, -1]]).round(3)} s; basement resolved under "
-        f"{own.mean():.0%}, off by {np.sqrt(np.mean(error_m**2)):.0f} m rms, {abs(error_m).max():.0f} m at "
-        f"most; the start's interface by {np.sqrt(np.mean((given_m - true_m)[own] ** 2)):.0f} m rms"
+        f"  rms residual {np.sqrt(found.data_variance.values[[0, -1]]).round(3)} s; resolved {own.mean():.0%}"
     )
+    for name, depth_m in (
+        ("the start", iso_velocity_depth(start, truth.basement_m_s)[0]),
+        ("the result", found.basement_depth.values),
+        ("the truth on these nodes", iso_velocity_depth(exact, truth.basement_m_s)[0]),
+    ):
+        error_m = (depth_m - truth.basement_m(y_m, x_m))[own]
+        print(
+            f"  basement of {name}: {np.sqrt(np.mean(error_m**2)):.0f} m rms, {abs(error_m).max():.0f} at most"
+        )
     for size_m, put, got in zip(*(found[f"checkerboard_{n}"].values for n in ("size", "input", "recovered"))):
         scores = np.round(agreement(put, got, found.resolved.values), 2)
         print(f"  blocks of {size_m} m and {put.max():.0%}: correlation and amplitude {scores}")
