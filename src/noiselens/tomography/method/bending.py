@@ -117,7 +117,9 @@ def _step(
         force[1:, end] += slope[1:, side] * (tapers[side] * force[0]).sum(axis=0)
         diagonal[0, end] *= 1e12
         diagonal[1:, end] *= np.where(wet[side], 1, 1e12)
-    move = _solve_tridiagonal(diagonal, -tension[1:-1], force)
+    axes = slice(None, None, 1 if force[1].any() else 2)  # Nothing pushes a line's rays sideways.
+    move = np.zeros(force.shape)
+    move[axes] = _solve_tridiagonal(diagonal[axes], -tension[1:-1], force[axes])
     for side, end in enumerate((0, -1)):
         move[0] += tapers[side] * (slope[1:, side] * move[1:, end]).sum(axis=0)
     moved = rays.copy()
@@ -143,7 +145,7 @@ def _confine(rays: Floats, wet: Mask, ground: Ground) -> Floats:
 
 def _solve_tridiagonal(diagonal: Floats, off: Floats, right: Floats) -> Floats:
     """Along axis 1, for every component and ray at once: end to end, they are one positive system."""
-    links = np.zeros((3, *diagonal.shape[:0:-1]))
+    links = np.zeros(diagonal.swapaxes(1, 2).shape)
     links[..., :-1] = off.T
     rows = (np.ascontiguousarray(part.swapaxes(1, 2)).ravel() for part in (diagonal, right))
     solution = lapack.dptsv(next(rows), links.ravel()[:-1], next(rows), True, True, True)[2]

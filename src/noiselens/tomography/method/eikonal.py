@@ -47,7 +47,7 @@ class MarchingModel:
         cells = extents_m / cell_m
         active = cells > 0
         budget = MOST_NODES_3D if active.all() else MOST_NODES_2D
-        refinement = min(4.0, (budget / cells[active].prod()) ** (1 / active.sum()))
+        refinement = min(4.0 if active.all() else 2.0, (budget / cells[active].prod()) ** (1 / active.sum()))
         counts = np.where(active, np.maximum(np.ceil(cells * refinement), 3) + 1, 1).astype(int)
         even = NodeGrid(*(np.linspace(a[0], a[-1], n) for a, n in zip(grid.axes, counts, strict=True)))
         steps_m = np.where(active, extents_m / np.maximum(counts - 1, 1), 1.0)

@@ -37,6 +37,8 @@ class Ground:
         return NodeGrid(np.zeros(1), self.y_m, self.x_m).value_and_gradient(self.depth_m, points)
 
     def depth_at(self, points: Floats) -> Floats:
+        if self.y_m.size == 1:
+            return np.asarray(np.interp(points[2], self.x_m, self.depth_m[0]))
         return self.depth_and_slope(points)[0]
 
     def in_water(self, points: Floats) -> Mask:

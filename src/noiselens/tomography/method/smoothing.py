@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import cg
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.ground import Medium
@@ -91,9 +92,10 @@ def determined(
     picks, matrix = kernel.shape[0], penalty.matrix(weights)
     probes = np.random.default_rng(0).choice([-1.0, 1.0], (int(np.clip(PROBED_PICKS // picks, 1, 8)), picks))
     counted, counts = penalty.by_term(weights) * penalty.weathered, []
+    jacobi = sparse.diags_array(1 / matrix.diagonal())
     for right in (kernel.T @ probe for probe in probes):
         fitted = solve_normal(kernel, matrix, right, 1e-2)
-        prior = solve_normal(kernel[:0], matrix, right, 1e-2) if in_surface else np.zeros(right.size)
+        prior = cg(matrix, right, rtol=1e-2, maxiter=500, M=jacobi)[0] if in_surface else np.zeros(right.size)
         counts.append([right @ fitted, counted @ ((penalty.terms @ fitted) * (penalty.terms @ prior))])
     total, surface = np.mean(counts, axis=0)
     return float(total), float(surface)
