@@ -63,6 +63,7 @@ def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:
 
 def _density(data: xr.Dataset, unit: str, metres: float) -> Picture:
     """As Hillers and Campillo (2018), figure 8."""
+    data = data.transpose(..., "density_velocity")
     speed, shown = data.density_velocity.values, {"The array's mean": data.mean_density}
     across, across_m = unit_of(data)
     located = "location_density" in data

@@ -19,7 +19,7 @@ def _shear_cost(run: Run) -> Cost:
 
 
 MEASURE = Job("dispersion", "surface_waves.jobs.curves:measure_dispersion", _measure_cost, version=4)
-INVERT_SHEAR = Job("shear", "surface_waves.jobs.curves:invert_shear", _shear_cost, version=2)
+INVERT_SHEAR = Job("shear", "surface_waves.jobs.curves:invert_shear", _shear_cost, version=3)
 COLLECT = Job("shear_volume", "surface_waves.jobs.results:collect_dispersion", lambda run: Cost(1000, 5))
 EXPORT_MODEL = Job(
     "shear_export:write_model", "surface_waves.jobs.results:export_shear_velocity", lambda run: Cost(1000, 5)
