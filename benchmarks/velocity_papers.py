@@ -39,7 +39,7 @@ def marmara(seed: int = 1) -> None:
     ):
         error_m = (depth_m - truth.basement_m(y_m, x_m))[own]
         print(
-            f"  basement of {name}: {np.sqrt(np.mean(error_m**2)):.0f} m rms, {abs(error_m).max():.0f} at most"
+            f"  basement, {name}: {np.sqrt(np.mean(error_m**2)):.0f} m rms, {abs(error_m).max():.0f} at most"
         )
     for size_m, put, got in zip(*(found[f"checkerboard_{n}"].values for n in ("size", "input", "recovered"))):
         scores = np.round(agreement(put, got, found.resolved.values), 2)
