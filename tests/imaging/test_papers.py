@@ -12,6 +12,7 @@ from surveys import (
     LAYERS,
     array,
     delays,
+    echoes,
     plane_of,
     responses,
     similarity,
@@ -29,6 +30,7 @@ from noiselens.imaging.method.corrections.chains import stages_of
 from noiselens.imaging.method.corrections.local import first_singular_vectors
 from noiselens.imaging.method.laws import INPUT, OUTPUT, FarField, Law, unit
 from noiselens.imaging.method.plane_waves import PlaneWaves
+from noiselens.imaging.method.resolution import measure_spread
 from noiselens.imaging.method.scene import Scene
 from noiselens.imaging.method.tilt import levelled, unwrapped
 
@@ -212,3 +214,34 @@ def test_auto_undoes_station_delays_and_a_deep_aberrator_together(seed):
     assert "class" in names and any("station_delays" in name for name in names)
     assert gain_db(alone, sharp("speckle")) < -5 and abs(gain_db(image, sharp("speckle"))) < 1.5
     assert similarity(power(image), power(sharp("speckle"))) > 0.8
+
+
+def test_auto_does_not_merge_echoes_far_below_a_small_array():
+    """The array is one resolution cell wide there, and a free law draws both echoes into one sharp spot."""
+    stations, depth_m, grid = array(6, 6, 1400), 20e3, Grid(*(np.arange(-8, 9) * 1800.0,) * 2)
+    bodies = [(-3400, 1500, depth_m, 1), (3400, -2300, depth_m, 1)]
+    plane, floor = plane_of(echoes(stations, bodies), grid, depth_m)
+    own = Scene(plane, FULL)
+    merged = own.matrix(fit(own, stages_of("class")))
+    assert measure_spread(merged, grid, plane.cell_m).width_m < plane.cell_m
+    choice = choose(plane.with_most_phases(len(stations)), floor, stages_of("auto"))
+    assert not choice.kept and "separate echoes" in choice.trials[1].objection
+
+
+def test_the_input_side_is_fitted_with_the_output_side_undone():
+    """Eqs. 25 and 26 of 2021, with a mode that records what it is given."""
+    rng, seen = np.random.default_rng(0), []
+    far, front = random(rng, *(len(WAVES.orders),) * 2), unit(random(rng, len(WAVES.orders)))
+    distortion.each_side(WAVES, far, lambda operator: seen.append(operator) or front)
+    exact = distortion.correlation((WAVES.synthesis * front.conj()) @ far * WAVES.synthesis)
+    np.testing.assert_allclose(seen[1], exact, atol=1e-3)
+
+
+def test_the_normalised_step_takes_the_normalised_mode():
+    own = scene("speckle")[0]
+    field, waves = own.far_field(Law()), own.plane.waves
+    operator = distortion.correlation(waves.synthesis @ field.far(Law()).T * waves.synthesis)
+    found = fit(own, stages_of("normalised"))[0].phases[OUTPUT][0]
+    ratio = found / unit(np.linalg.eigh(operator / abs(operator))[1][:, -1])
+    steps = [ratio[after] / ratio[before] for before, after in waves.neighbours]  # they differ by a tilt only
+    assert all(abs(np.median(abs(np.angle(own / unit(own.mean(keepdims=True)))))) < 0.01 for own in steps)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import fft
+from scipy.special import j0
 from surveys import GRID, LAYERS, array
 
 from noiselens.base.geometry import Grid, Stations
@@ -67,3 +68,13 @@ def test_a_station_below_the_depth_takes_no_part():
     )
     matrix = transmission(stations, Medium(LAYERS), 500, 1.0)
     assert matrix[:2].all() and not matrix[2].any()
+
+
+def test_a_wave_that_the_focal_layer_cannot_carry_is_left_out():
+    """Eq. 5 of Touma et al. (2023). Just under a slow layer, such waves would not yet have faded."""
+    layers, distance_m = (Layer(0, 1000), Layer(3000, 3000)), np.arange(0, 40e3, 50.0)
+    kernel = phase_shift_kernel(layers, np.zeros(1), 3010, np.ones(1), distance_m)[0, 0]
+    inside, outside = (
+        abs((kernel * distance_m) @ j0(2 * np.pi * distance_m / speed)) for speed in (6000, 2000)
+    )
+    assert outside < 0.05 * inside

@@ -11,6 +11,7 @@ from scipy.stats import poisson
 from noiselens.base.drawing.parts import Listing, Section, length_unit
 from noiselens.base.wording import significant, three_digits
 from noiselens.imaging.figures.image import standing_db
+from noiselens.imaging.method.resolution import SHARPEST
 
 SPLITS = {
     "windows": "The halves are stacks of alternating time windows or events.",
@@ -148,16 +149,22 @@ def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray)
         f"Correction was applied at {_spans(image, corrected)}. There it brightens data that it was not "
         f"fitted to by {heldout:.1f} dB. "
     )
+    merged = corrected & (image.rpsf_width_m < SHARPEST * image.rpsf_width_ideal_m).values
     if heldout < max(0.5, full / 3):
         text += "That is little: prefer the image without it. "
     elif not (corrected & echoes).any():
         text += "But it brings no coherent echo into focus: prefer the image without it. "
-    else:
+    elif not merged.any():
         text += "So it holds. "
     text += (
         f"Its {full:.1f} dB on the data that it was fitted to are no evidence, since the same steps brighten "
         f"pure noise by {null:.1f} dB."
     )
+    if merged.any():
+        text += (
+            f" At {_spans(image, merged)} the focus is sharper than this array can make it. The correction has "
+            "probably moved separate echoes to one place: do not interpret it there."
+        )
     if image.sizes["station"] < FEW_STATIONS:
         text += (
             f" With only {image.sizes['station']} stations, a correction can move a feature or focus "

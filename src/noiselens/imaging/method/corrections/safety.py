@@ -13,7 +13,9 @@ import numpy as np
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL, Mix
 from noiselens.imaging.method.corrections.station_delays import slab
+from noiselens.imaging.method.focusing import ideal_spread
 from noiselens.imaging.method.laws import Law
+from noiselens.imaging.method.resolution import SHARPEST, measure_spread
 from noiselens.imaging.method.scene import Plane, Scene, Step
 
 
@@ -81,6 +83,9 @@ def helps_elsewhere(plane: Plane, step: Step, patches: Sequence[Law], heldout_db
 
     Plane-wave laws cannot take the test of `carries_over`: near pairs alone do not determine them.
     """
+    width_m = measure_spread(Scene(plane, FULL).matrix(patches), plane.grid, plane.cell_m).width_m
+    if width_m < SHARPEST * ideal_spread(plane.responses, plane.focuser).width_m:
+        return Support(0.0, "focuses more sharply than the array can, by merging separate echoes")
     loudness = np.sqrt(sum(map(power, plane.responses.spectra[0])))
     balanced = FULL._replace(pairs=1 / np.maximum(loudness, np.median(loudness[loudness > 0]) / 2))
     delay_s = 0.0 if patches[0].delay_s is None else patches[0].delay_s
