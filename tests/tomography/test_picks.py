@@ -4,7 +4,9 @@ from first_arrivals import write_picks
 
 from noiselens.errors import UserError
 from noiselens.tomography.files.picks import read_picks
+from noiselens.tomography.files.usable_picks import usable_picks
 from noiselens.tomography.method.survey import Picks
+from noiselens.tomography.settings import InversionSettings
 
 LINE = "3 # points\n#x y\n0 1\n10 2\n20 3\n2 # picks\n#s g t\n1 2 0.01\n1 3 0.02\n"
 HEADER = "source_x_m,receiver_x_m,time_s"
@@ -66,3 +68,17 @@ def test_a_flat_areal_survey_keeps_its_y(tmp_path):
 def test_faults_name_the_file_and_the_cause(tmp_path, name, text, message):
     with pytest.raises(UserError, match=f"{name}: .*{message}"):
         read(tmp_path, text, name)
+
+
+def test_the_typed_picks(shared):
+    folder = shared / "data" / "typed_tables"
+    file = read_picks(folder / "picks_with_gaps.csv")
+    assert len(file.picks.time_s) == 16 and "2 rows have no time" in file.notes[0]
+    with pytest.raises(UserError, match="in milliseconds"):
+        usable_picks(read_picks(path := folder / "picks_in_ms.csv"), InversionSettings(picks=path), [])
+
+
+def test_boreholes_with_a_z_of_zeros_are_asked_about(tmp_path):
+    places = "".join(f"{x} {-depth} 0\n" for x in (0, 20) for depth in (2, 6, 10))
+    with pytest.raises(UserError, match=r"picks\.sgt: .*boreholes"):
+        read(tmp_path, f"6\n# x y z\n{places}2\n# s g t\n1 4 0.01\n2 6 0.01\n")

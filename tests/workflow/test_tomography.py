@@ -92,7 +92,7 @@ def test_times_in_milliseconds_are_refused(tmp_path):
 
 def test_quality_classes_become_errors_and_bad_picks_are_noted(tmp_path):
     rows = [f"{s},{r},{abs(r - s) / 1000},{r % 5}" for s in (0, 30) for r in range(20)]
-    (tmp_path / "picks.csv").write_text("\n".join(["source_x,receiver_x,time_s,quality", *rows, "0,9,-1,0"]))
+    (tmp_path / "picks.csv").write_text("\n".join(["source_x,receiver_x,time_s,quality", *rows, "0,9,0,0"]))
     result, notes = invert(tmp_path, error_s=0.001)
     assert result.picks.error_s[:4].tolist() == [0.001, 0.002, 0.004, 0.008]
     assert result.used.sum() == 31 and result.predicted_s[-1] == pytest.approx(0.009, rel=0.02)

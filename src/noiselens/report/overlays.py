@@ -47,7 +47,10 @@ def _faults(path: Path, volume: xr.Dataset, notes: list[str]) -> dict[str, Any]:
         raise UserError(f"{path}: holds no LineString or Polygon")
     points = np.concatenate([line for _, line in lines])
     could_be_degrees = bool((np.abs(points) <= (360, 90)).all())
-    if projection := volume.attrs.get("projection"):
+    projection = volume.attrs.get("projection")
+    if projection and (
+        could_be_degrees or "+proj=aeqd" in projection
+    ):  # else in the metres of the user's grid
         if not could_be_degrees:
             raise UserError(f"{path}: the coordinates must be longitude and latitude, in that order")
         lines = [(name, np.column_stack(project(projection, *line.T[::-1]))) for name, line in lines]

@@ -1,13 +1,15 @@
 """The tomography's inputs: first-arrival picks, and tables of surfaces."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from noiselens.base.files.tables import read_table
+from noiselens.base.files.tables import MISSING, Table, read_table
 from noiselens.base.files.text import require_lines
 from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.errors import UserError
 from noiselens.tomography.files.sgt import read_sgt
 from noiselens.tomography.method.survey import Picks
 
@@ -48,8 +50,26 @@ def read_surface(path: Path, needs_y: bool) -> tuple[Floats, list[str]]:
     return np.column_stack([table.numbers("x_m"), y_m, table.numbers("elevation_m")]), table.notes
 
 
+def _picked(table: Table) -> Table:
+    """Without the rows whose time is blank, -1 or -999, as pickers mark a trace that they passed over."""
+    kept = [
+        n
+        for n, cell in enumerate(table.text("time_s"))
+        if cell.lower() not in MISSING and not re.fullmatch(r"[-\u2212](1|9+|12345)([.,]0*)?", cell)
+    ]
+    if not kept:
+        raise UserError(f"{table.path}: no row has a time")
+    if skipped := len(table.lines) - len(kept):
+        table.notes.append(
+            f"{table.path}: {skipped} rows have no time, or one such as -1, and are read as not picked"
+        )
+    cells = {name: [column[n] for n in kept] for name, column in table.cells.items()}
+    return replace(table, cells=cells, lines=[table.lines[n] for n in kept])
+
+
 def _read_pick_table(path: Path) -> PickFile:
     table = read_table(path, COLUMNS)
+    table = _picked(table)
     notes, coordinates = list(table.notes), []
     for axis in AXES:
         absent = axis != "x_m" and not any(table.has(f"{end}_{axis}") for end in ENDS)

@@ -40,7 +40,21 @@ def read_sgt(path: Path) -> tuple[Picks, Mask, list[str]]:
         require_lines(path, numbers, (error_s > 0) | ~valid, "err must be positive")
         error_s = np.where(error_s > 0, error_s, error_s.max())
     source_m, receiver_m = (positions_m[data[end].astype(int) - 1] for end in "sg")
+    if positions_m[:, 1].any() and not positions_m[:, 2].any() and _like_boreholes(source_m, receiver_m):
+        raise UserError(
+            f"{path}: z is zero, and the positions could be down boreholes or on flat ground. For boreholes, "
+            "name the columns x z and leave out the zeros. For flat ground, give z another elevation than 0"
+        )
     return Picks(source_m, receiver_m, data["t"], error_s), valid, notes
+
+
+def _like_boreholes(source_m: Floats, receiver_m: Floats) -> bool:
+    """Whether y might be the elevation: it is nowhere positive, or all rays cross between two sides."""
+    used_m = np.unique(np.concatenate([source_m, receiver_m]), axis=0)
+    apart = source_m[:, 0].max() < receiver_m[:, 0].min() or receiver_m[:, 0].max() < source_m[:, 0].min()
+    in_columns = np.median(np.unique(used_m[:, 0].round(), return_counts=True)[1]) >= 3
+    both_tall = min(np.ptp(source_m[:, 1]), np.ptp(receiver_m[:, 1])) > 0
+    return bool((apart and both_tall) or (in_columns and used_m[:, 1].max() <= 0))
 
 
 def _sgt_positions(path: Path, place: dict[str, Floats]) -> tuple[Floats, list[str]]:

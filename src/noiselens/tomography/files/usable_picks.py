@@ -48,6 +48,8 @@ def usable_picks(file: PickFile, settings: InversionSettings, notes: list[str]) 
         raise UserError(
             f"{path}: distance over time is typically {speed_m_s:.3g} m/s. "
             "Positions must be in metres, and times in seconds since the shot"
+            + ". Are the times in milliseconds? Then name the column time_ms, or t/ms in a .sgt"
+            * bool(SLOWEST_M_S <= 1e3 * speed_m_s <= FASTEST_M_S)
         )
     return used
 
