@@ -50,6 +50,7 @@ if NOISE:
                 watch=None if SURVEY else STATIONS,
                 sites=Path(SURVEY.sites_file if SURVEY else SETTINGS.stations or "download/stations.xml"),
                 settings=replace(NOISE, keep_daily=True),
+                faults=SETTINGS.station_faults,
             ),
 
 elif EVENTS:
@@ -84,4 +85,5 @@ elif STACKS:
                 watch=[watched(*STACK_FILES), STATIONS],
                 stations=SETTINGS.stations,
                 settings=STACKS,
+                faults=SETTINGS.station_faults,
             ),

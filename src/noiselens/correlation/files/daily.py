@@ -15,9 +15,11 @@ from noiselens.base.files.netcdf import variable
 from noiselens.base.log import progress
 from noiselens.base.wording import some_days
 from noiselens.correlation.files.correlations import Layout
+from noiselens.correlation.files.faults import Checked, check_stations, read_rows
 from noiselens.correlation.method.rotation import recorded_components, rotate
 from noiselens.correlation.method.stacks import pair_azimuth_rad
 from noiselens.correlation.method.tiles import pair_number
+from noiselens.correlation.settings.faults import FaultSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +104,34 @@ def read_pairs(
     return traces, windows
 
 
+def check_days(dailies: list[Daily], layout: Layout, settings: FaultSettings) -> Checked:
+    """Look for faulty stations in each day's stack of the near pairs."""
+    recorded = recorded_components(layout.components)
+
+    def read(day: int, names: Sequence[str], ends: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        own = {name: number for number, name in enumerate(dailies[day].names)}
+        source, receiver = np.array([own.get(name, -1) for name in layout.stations.names])[np.array(ends)]
+        rows = np.where((source >= 0) & (receiver >= 0), pair_number(len(own), source, receiver), -1)
+        with netcdf.reading(dailies[day].path) as file:
+            indices = [recorded.index(name) for name in names]
+            traces = np.array(
+                [read_rows(file["correlation"], (slice(None), index), rows) for index in indices]
+            )
+            return np.einsum("cspl,scp->cpl", traces, file["windows"][:][:, indices][..., rows].astype("f4"))
+
+    dates = [daily.path.stem for daily in dailies]
+    return check_stations(layout.stations, recorded, layout.lag_s, dates, read, settings)
+
+
 def read_substacks(
-    dailies: list[Daily], layout: Layout, chunk: slice
+    dailies: list[Daily], layout: Layout, chunk: slice, checked: Checked
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     source, receiver, wanted = layout.source[chunk], layout.receiver[chunk], layout.components
     recorded, azimuth = recorded_components(wanted), pair_azimuth_rad(layout.stations, source, receiver)
     for daily in progress(dailies, len(dailies), "days stacked"):
         traces, windows = read_pairs(daily, layout.stations.names, source, receiver)
+        step_s = float(layout.lag_s[1] - layout.lag_s[0])
+        windows = windows * checked.act(daily.path.stem, traces, recorded, (source, receiver), step_s)
         if recorded != wanted:
             traces = rotate(traces, recorded, wanted, azimuth)
             windows = windows[:, [recorded.index(recorded_components([name])[0]) for name in wanted]]

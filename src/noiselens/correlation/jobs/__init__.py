@@ -76,7 +76,7 @@ CORRELATE_DAY = Job("correlate_day", "correlation.jobs.noise:correlate_day", _da
 CORRELATE_DOWNLOAD = Job(
     "download:correlate_day", "correlation.jobs.noise:correlate_download", _day_cost, _day_threads
 )
-STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost)
+STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost, version=2)
 IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost, version=2)
 CORRELATE_EVENTS = Job(
     "events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4, version=2

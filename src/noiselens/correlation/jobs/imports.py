@@ -7,14 +7,18 @@ import numpy as np
 
 from noiselens.base.log import progress
 from noiselens.correlation.files.correlations import creating_correlations
+from noiselens.correlation.files.faults import check_stack
 from noiselens.correlation.files.imports.placing import KEY, open_offer, place
 from noiselens.correlation.method.rotation import reverse_pairs
 from noiselens.correlation.method.stacking import mean_by_row
+from noiselens.correlation.settings.faults import FaultSettings
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.errors import UserError
 
 
-def import_stacks(correlations: Path, stations: Path | None, settings: ImportSettings) -> None:
+def import_stacks(
+    correlations: Path, stations: Path | None, settings: ImportSettings, faults: FaultSettings | None = None
+) -> None:
     offer = open_offer(settings, Path.cwd())
     layout, (component, pair), is_reversed = place(offer, stations, settings)
     cut, repeated, empty = offer.half_length - len(layout.lag_s) // 2, 0, 0
@@ -38,5 +42,6 @@ def import_stacks(correlations: Path, stations: Path | None, settings: ImportSet
                 file["half_stack"][:, index, run], file["windows"][:, index, run] = stacks[1:], windows
         if empty == np.count_nonzero(pair >= 0):
             raise UserError(f"{KEY}: every trace is zero or not finite")
+        offer.notes[:0] = check_stack(file, layout, faults or FaultSettings())
         offer.notes.extend([f"{empty} imported traces are empty, and count as missing pairs"] * bool(empty))
         offer.notes.extend([f"{repeated} pairs are stored more than once, and are averaged"] * bool(repeated))

@@ -11,14 +11,22 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from noiselens.base.files import netcdf
 from noiselens.base.log import progress
 from noiselens.correlation.files.archive import downloaded_manifest
 from noiselens.correlation.files.correlations import Layout, creating_correlations, empty_pairs
-from noiselens.correlation.files.daily import creating_daily, fault_notes, read_daily, read_substacks
+from noiselens.correlation.files.daily import (
+    check_days,
+    creating_daily,
+    fault_notes,
+    read_daily,
+    read_substacks,
+)
 from noiselens.correlation.files.noise_day import reading_day
 from noiselens.correlation.method.products import correlate_tile
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.method.stacking import stack_substacks
+from noiselens.correlation.settings.faults import FaultSettings
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.places import Places
@@ -56,7 +64,13 @@ def _correlate(
             del sources, traces  # before the next tile's are made
 
 
-def stack_days(days: Sequence[Path], sites: Path, correlations: Path, settings: NoiseSettings) -> None:
+def stack_days(
+    days: Sequence[Path],
+    sites: Path,
+    correlations: Path,
+    settings: NoiseSettings,
+    faults: FaultSettings | None = None,
+) -> None:
     """Stack all days into correlations.nc.
 
     `sites` is the plan's record of the positions, or a station file.
@@ -74,14 +88,17 @@ def stack_days(days: Sequence[Path], sites: Path, correlations: Path, settings: 
     source, receiver = np.triu_indices(len(stations))
     layout = Layout(stations, settings.components, source, receiver, frame.lag_s, True, settings.band_hz)
     dailies = [daily for daily in dailies if daily.live]
+    checked = check_days(dailies, layout, faults or FaultSettings())
+    notes = checked.notes + notes
     held = 2 if settings.stack == "linear" else sum(daily.parts for daily in dailies)
     chunks = layout.chunks(max(held // 2, 1) * len(recorded_components(settings.components)))
     totals = np.zeros((2, len(settings.components), len(source)), "i4")
     with creating_correlations(correlations, layout, notes, settings.derived) as file:
         for chunk in progress(chunks, len(chunks), "tiles of pairs stacked"):
             whole, halves, totals[..., chunk] = stack_substacks(
-                read_substacks(dailies, layout, chunk), settings.stack
+                read_substacks(dailies, layout, chunk, checked), settings.stack
             )
             file["correlation"][:, chunk], file["half_stack"][:, :, chunk] = whole, halves
         file["windows"][:] = totals
+        netcdf.add_variables(file, checked.variables)
         notes += empty_pairs(layout, totals, "noise", "window")

@@ -1,0 +1,1 @@
+"""Sensors with a wrong clock, polarity or heading, found from their correlations with their neighbours."""
