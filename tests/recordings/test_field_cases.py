@@ -27,12 +27,14 @@ def field(shared, tmp_path_factory):
                 self.data, notes = correlate(folder, yaml.safe_load((folder / "config.yaml").read_text()))
             self.stopped, self.messages = False, notes.replace(f"{folder}/", "").split("\n")
 
-    def run(name, kind=InProcess):
+    def run(name, kind=InProcess, survey=survey):
         folder = tmp_path_factory.mktemp("case")
         check = cases.write_case(getattr(cases, name), survey, folder)
         return check, kind(folder)
 
-    return SimpleNamespace(run=run, survey=survey, clean=run("healthy")[1], whole=cases.Run)
+    return SimpleNamespace(
+        run=run, survey=survey, larger=[*cases.CASES][1], clean=run("healthy")[1], whole=cases.Run
+    )
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -41,6 +43,20 @@ def test_the_case_holds(field, case):
     holds, outcome = check(field.survey, run, field.clean)
     assert holds, outcome
     assert len(run.pairs(field.survey)) == 15  # no station is given up
+
+
+@pytest.fixture(scope="module")
+def healthy(field):
+    return field.run("healthy", survey=field.larger)
+
+
+@pytest.mark.parametrize("case", ["healthy", "clock_error", "clock_error_one_day", "undeclared_flip"])
+def test_a_faulty_station_alone_is_named_and_its_pairs_come_out_right(field, healthy, case):
+    check, run = healthy if case == "healthy" else field.run(case, survey=field.larger)
+    holds, outcome = check(field.larger, run, healthy[1])
+    assert holds, outcome
+    assert run.blamed(field.larger) == (set() if case == "healthy" else {"ST07"})
+    assert not tool("field_cases").unlike(run.pairs(field.larger), healthy[1].pairs(field.larger))
 
 
 @pytest.mark.slow

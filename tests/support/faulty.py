@@ -17,7 +17,7 @@ def nodes(count=25, seed=0, jitter_m=30):
 
 
 def pointing(heading_deg=0, signs=(1, 1, 1)):
-    """The matrix from true to recorded east, north and up, for a north channel that points at this heading."""
+    """The matrix from true to recorded east, north and up, for a north channel at this heading."""
     cos, sin = np.cos(np.radians(heading_deg)), np.sin(np.radians(heading_deg))
     return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) * np.array(signs)[:, None]
 
@@ -26,7 +26,7 @@ def day(stations, components, seed, one_sided=0.3, late_s=None, turned=None, bas
     """A day's stack (component, pair, lag) of all pairs.
 
     `one_sided` is the von Mises concentration of the waves' directions. `late_s` and `turned` give some
-    stations' clocks and matrices. `basin` is a station and the delay of a wave that crosses the ground about it.
+    stations' clocks and matrices. `basin` is a station and the delay of a wave that crosses it.
     """
     rng, hz = np.random.default_rng(seed), fft.rfftfreq(128, STEP_S)
     band = np.flatnonzero((hz > BAND_HZ[0]) & (hz < BAND_HZ[1]))

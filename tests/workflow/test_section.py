@@ -73,9 +73,8 @@ def test_mdd_comes_with_its_point_spread_function_and_the_other_methods(tee):
 
 def test_a_section_follows_cf_and_is_drawn_for_print(tee, tmp_path, capsys):
     source, target = str(tee[0] / "results" / "section-east.nc"), str(tmp_path / "a.pdf")
-    [problem] = cf_problems(source)  # the checker takes any axis named `time` for a calendar's
-    assert "'time' should have standard_name" in problem
     section = load(tee[0], "section-east.nc")
+    assert cf_problems(source) == [] and section.time.dtype == float and section.time[0] == 0
     plot = for_print(section, None, 140, True).axes[1]
     np.testing.assert_array_equal(plot.images[0].get_array(), section.migrated_depth)
     assert plot.get_ylabel() == "depth (km)" and plot.yaxis_inverted()

@@ -54,7 +54,8 @@ def test_a_slanting_line_from_picks_to_report(tmp_path):
     jobs = run(tmp_path, {"tomography": section}, "--cores", 1)
     assert {"tomography_checkerboard", "tomography_characteristic", "tomography_trade_off"} < set(jobs)
 
-    assert cf_problems(tmp_path / "results" / "tomography.nc") == []
+    for name in ("tomography.nc", "tomography/resolution.nc", "tomography/checkerboard_0.nc"):
+        assert cf_problems(tmp_path / "results" / name) == []
     found = load(tmp_path)
     assert found.velocity.dims == ("depth", "y", "x") and found.x.size == 1 and (found.y.diff("y") > 0).all()
     np.testing.assert_allclose(found.observed, picks.time_s)

@@ -314,6 +314,30 @@ properties:
       type: object
     - {type: 'null'}
     description: Responses that are stacked already.
+  station_faults:
+    anyOf:
+    - additionalProperties: false
+      description: 'What is done about sensors with a wrong clock, polarity or heading. Noise and imported stacks
+        are
+
+        checked for them without this section too.'
+      properties:
+        action:
+          enum: [correct, drop, warn, none]
+          type: string
+          description: '`correct` the fault, `drop` the station on those days, only `warn`, or `none` to look for
+            no faults. Default: `correct`.'
+        sound:
+          anyOf:
+          - {type: string}
+          - items: {type: string}
+            minItems: 1
+            type: array
+          description: 'Stations that are taken as they are, whatever their correlations show. Default: none.'
+      type: object
+    - {type: 'null'}
+    description: "What is done about sensors with a wrong clock, polarity or heading. Noise and imported stacks\
+      \ are\n    checked for them without this section too."
   tomography:
     anyOf:
     - additionalProperties: false

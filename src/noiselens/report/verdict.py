@@ -162,8 +162,8 @@ def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray)
     )
     if merged.any():
         text += (
-            f" At {_spans(image, merged)} the focus is sharper than this array can make it. The correction has "
-            "probably moved separate echoes to one place: do not interpret it there."
+            f" At {_spans(image, merged)} the focus is sharper than this array can make it. The correction "
+            "has probably moved separate echoes to one place: do not interpret it there."
         )
     if image.sizes["station"] < FEW_STATIONS:
         text += (

@@ -150,7 +150,10 @@ def _velocities(data: xr.Dataset) -> Picture:
         plot.set(xlabel=f"offset ({unit})", title=title)
     trial_m_s = np.outer(data.guide_velocity, data.factor)
     speed_m_s = np.linspace(trial_m_s.min(), trial_m_s.max(), 200)
-    rows = [np.interp(speed_m_s, *row, np.nan, np.nan) for row in zip(trial_m_s, middle.semblance.values)]
+    rows = [
+        np.interp(speed_m_s, *row, np.nan, np.nan)
+        for row in zip(trial_m_s, middle.semblance.transpose("time", "factor").values)
+    ]
     extent = (speed_m_s[0], speed_m_s[-1], time[-1], 0)
     figure.colorbar(
         scan.imshow(rows, "Greys", vmin=0, vmax=1, aspect="auto", extent=extent), label="semblance"

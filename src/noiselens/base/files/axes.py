@@ -13,6 +13,20 @@ from noiselens.base.projection import unproject
 ALONG_LINE = {"axis": "X", "standard_name": "projection_x_coordinate"}
 
 
+def echo_time_axis(time_s: Any, long_name: str) -> Variable:
+    """CF wants an axis named `time` to count from a date, so the source fires at a nominal one.
+
+    xarray makes dates only of a "since" in lower case, and so leaves these values in seconds.
+    """
+    units = {
+        "units": "seconds SINCE 1970-01-01",
+        "units_metadata": "leap_seconds: none",
+        "calendar": "standard",
+    }
+    names = {"standard_name": "time", "long_name": long_name, "comment": "seconds since the source fired"}
+    return Variable(("time",), np.asarray(time_s, float), units | names)
+
+
 def depth_axis(depth_m: Any) -> Variable:
     depth_m = np.asarray(depth_m, float)
     dims = "depth" if depth_m.ndim else ""

@@ -8,8 +8,8 @@ from noiselens.base.geometry import Grid
 from noiselens.base.numerics.waves import power
 
 ROWS_AT_ONCE = 512
-# Of a perfect point's RPSF width; a perfect mirror has 0.77. Far below a small array each point is lit from its
-# own directions. A plane-wave law can then move all echoes to one place, and their directions sharpen the focus.
+# Of a perfect point's RPSF width; a perfect mirror has 0.77. Far below a small array each point is lit from
+# its own directions. A plane-wave law can then move all echoes to one place, which sharpens the focus.
 SHARPEST = 0.72
 
 

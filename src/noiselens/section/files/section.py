@@ -4,7 +4,13 @@ from dataclasses import asdict
 
 import numpy as np
 
-from noiselens.base.files.axes import ALONG_LINE, depth_axis, line_variables, station_variables
+from noiselens.base.files.axes import (
+    ALONG_LINE,
+    depth_axis,
+    echo_time_axis,
+    line_variables,
+    station_variables,
+)
 from noiselens.base.files.netcdf import Contents, Variable, variable
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.section.method.prestack import Prestack
@@ -23,7 +29,7 @@ def result_variables(
         "stack_velocity": (stack.velocity_m_s, "m s-1", "moveout velocity"),
     }
     return {
-        "time": variable("time", prestack.gather.time_s, "s", "two-way time below datum_m"),
+        "time": echo_time_axis(prestack.gather.time_s, "two-way time below datum_m"),
         "distance": variable("distance", prestack.distance_m, "m", "distance along the line", **ALONG_LINE),
         "depth": depth_axis(migrated.depth_m),
         **{key: variable("time distance", v.astype("f4"), *label) for key, (v, *label) in sections.items()},
@@ -59,7 +65,7 @@ def working_variables(prestack: Prestack, stack: Stack) -> dict[str, Variable]:
         "analysis": variable("analysis", prestack.distance_m[places], "m", "distance of a velocity analysis"),
         "factor": variable("factor", stack.factors, "1", "trial velocity over guide_velocity"),
         "guide_velocity": variable("time", stack.guide_m_s, "m s-1", "rms velocity that guides the picks"),
-        "semblance": variable("analysis time factor", semblance, "1", "semblance"),
+        "semblance": variable("analysis factor time", semblance.swapaxes(1, 2), "1", "semblance"),
         "picked": variable("analysis time", picked, "1", "a velocity is picked here"),
         "picked_velocity": variable("analysis time", speed_m_s, "m s-1", "velocity through the picks"),
     }

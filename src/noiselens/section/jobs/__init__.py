@@ -14,4 +14,4 @@ def _cost(run: Run) -> Cost:
     return Cost(1000 + 12 * component_bytes / 1e6, 10 + component_bytes / 1e8)
 
 
-MAKE_SECTION = Job("section", "section.jobs.line:make_section", _cost, version=2)
+MAKE_SECTION = Job("section", "section.jobs.line:make_section", _cost, version=3)

@@ -14,9 +14,16 @@ from noiselens.tomography.method.products import in_ground
 from noiselens.tomography.method.resolution import Resolution, resolved_nodes
 from noiselens.tomography.settings import ProductSettings
 
+AXES = ("depth", "y", "x")
+
+
+def _axes(result: Inversion) -> dict[str, Variable]:
+    return {name: item for name, item in result.variables().items() if name in AXES}
+
 
 def resolution_variables(result: Inversion, found: Resolution) -> dict[str, Variable]:
     return {
+        **_axes(result),
         "dws": result.field("depth y x", found.dws_m, "m", "derivative weight sum"),
         "hits": result.field("depth y x", found.hits, "1", "number of rays"),
         "resolution": result.field("depth y x", found.diagonal, "1", "diagonal of the resolution matrix"),
@@ -47,6 +54,7 @@ def trade_off_variables(solution: Solution) -> dict[str, Variable]:
 
 def recovery_variables(result: Inversion, pattern: Floats, found: Floats) -> dict[str, Variable]:
     return {
+        **_axes(result),
         "input": result.field("depth y x", np.asarray(pattern, float), "1", "relative anomaly put in"),
         "recovered": result.field("depth y x", found, "1", "relative anomaly found"),
         "semblance": result.field("depth y x", recovery.semblance(pattern, found), "1", "local agreement"),

@@ -7,6 +7,7 @@ import numpy as np
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Contents, Variable, variable
 from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.tomography.files.appraisals import AXES
 from noiselens.tomography.files.inversion import Inversion
 from noiselens.tomography.method import products
 from noiselens.tomography.method.resolution import resolved_nodes
@@ -57,7 +58,7 @@ def volume_contents(
 
 def _read(path: Path) -> dict[str, Variable]:
     with netcdf.reading(path) as file:
-        return netcdf.read_variables(file)
+        return netcdf.read_variables(file, AXES)
 
 
 def _stacked(test: str, paths: tuple[Path, ...]) -> dict[str, Variable]:
