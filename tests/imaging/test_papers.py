@@ -22,6 +22,7 @@ from surveys import (
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.waves import gain_db, power
 from noiselens.correlation.method.responses import FULL
+from noiselens.errors import UserError
 from noiselens.imaging.method import anatomy
 from noiselens.imaging.method.antidiagonals import departures, reflectivity
 from noiselens.imaging.method.choice import choose, fit
@@ -33,6 +34,7 @@ from noiselens.imaging.method.plane_waves import PlaneWaves
 from noiselens.imaging.method.resolution import measure_spread
 from noiselens.imaging.method.scene import Scene
 from noiselens.imaging.method.tilt import levelled, unwrapped
+from noiselens.imaging.settings.image import ImageSettings
 
 STATIONS = array(11, 11, 1400)
 WIDEST_S_M = 0.61 / 3000  # at which this array's edge sees its centre
@@ -245,3 +247,8 @@ def test_the_normalised_step_takes_the_normalised_mode():
     ratio = found / unit(np.linalg.eigh(operator / abs(operator))[1][:, -1])
     steps = [ratio[after] / ratio[before] for before, after in waves.neighbours]  # they differ by a tilt only
     assert all(abs(np.median(abs(np.angle(own / unit(own.mean(keepdims=True)))))) < 0.01 for own in steps)
+
+
+def test_delays_cannot_follow_a_local_law():
+    with pytest.raises(UserError, match="wave_delays must come before local"):
+        ImageSettings(depths_m=(1.0,), correction=("class", "local", "wave_delays"))

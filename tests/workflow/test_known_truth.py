@@ -3,11 +3,13 @@
 import json
 from itertools import product
 
+import blurred
 import numpy as np
 import obspy
 import pytest
 import xarray as xr
 import yaml
+from conventions import cf_problems
 from driving import noiselens, run, write_config
 from scipy import signal
 from truths import crust_figures, figures_of, image_in_memory, image_of, misses, undelayed_block, write_survey
@@ -66,6 +68,20 @@ def test_a_real_reflection_matrix_is_restored_at_every_depth(undelayed, tmp_path
     image = xr.load_dataset(tmp_path / "results" / "image.nc")
     assert image.attrs["split"] == "pairs"
     assert (image.intensity_raw.max(["y", "x"]) < undelayed[1].max(["y", "x"]) / 4).all()
+
+
+@pytest.mark.parametrize(("scene", "correction"), [("mirror", "auto"), ("patches", "touma2021")])
+def test_the_papers_kind_of_aberration_is_undone_and_drawn(shared, tmp_path, scene, correction):
+    (sharp,) = blurred.imaged(scene, tmp_path / "sharp", 3, 0, ["none"], "image.nc")
+    (image,) = blurred.imaged(scene, tmp_path / "blurred", 3, blurred.BLUR_RAD, [correction])
+    figures = blurred.figures(scene, image, sharp.intensity)
+    assert blurred.on_target(scene, *figures), figures
+    assert float(image.detail_step_gain_db[-1]) == pytest.approx(float(image.gain_db), abs=0.01)
+    page = (tmp_path / "blurred" / "results" / "report.html").read_text()
+    assert all(
+        words in page for words in ("step by step", "each rising wave", "singular values", "So it holds")
+    )
+    assert cf_problems(tmp_path / "blurred" / "results" / "image.nc") == []
 
 
 def test_a_real_reflection_matrix_gives_its_speed(undelayed):
