@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests run one a core, so each keeps to one BLAS thread.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 # The quick tests that mostly repeat whole runs. On the lowest versions, test-slow leaves these to the demo.
-LONGEST := workflow test_architecture.py report/test_api.py imaging/test_default_statics.py medium/test_refinement.py
+LONGEST := workflow test_architecture.py report/test_api.py imaging/test_corrections.py imaging/test_default_statics.py medium/test_refinement.py
 
 .PHONY: setup demo reference lint test test-slow test-lowest test-cluster benchmark
 

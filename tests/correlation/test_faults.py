@@ -6,8 +6,8 @@ import xarray as xr
 from faulty import ALL, LAG_S, STEP_S, day, nodes, pointing
 from stack_files import write_correlations
 
-from noiselens.base.drawing.parts import styled
-from noiselens.correlation.figures.faults import sections
+from noiselens.base.drawing.parts import Section, styled
+from noiselens.correlation.figures.faults import added_to
 from noiselens.correlation.files.faults import check_stations
 from noiselens.correlation.jobs.imports import import_stacks
 from noiselens.correlation.method.faults.mending import Faults, mend
@@ -150,7 +150,7 @@ def test_the_keys_decide_what_is_stacked(imported, keys, factor, named):
 def test_a_fault_is_drawn_and_an_unknown_station_is_refused(imported, tmp_path):
     levels = imported()[1].fault_agreement.values[0, :, 0]
     assert levels[0] < -0.5 < 0.5 < levels[1]
-    (section,) = styled(sections)(tmp_path / "out.nc")
+    section = styled(added_to)(Section("Data quality"), tmp_path / "out.nc")
     assert "XX.S07" in section.paragraphs[0] and section.pictures[0].data_url
     with pytest.raises(UserError, match=r"station_faults\.sound: S99"):
         imported(sound=("S99",))

@@ -6,7 +6,9 @@ from noiselens.correlation.files.correlations import read_binned
 
 
 def sections(results: Results) -> list[Section]:
-    binned = map(read_binned, results.paths("correlations"))
-    found = [quality.section(own.stations, own.components[0], own.lag_s, gather) for own, gather in binned]
-    found += [section for path in results.paths("correlations") for section in faults.sections(path)]
+    found = []
+    for path in results.paths("correlations"):
+        layout, gather = read_binned(path)
+        section = quality.section(layout.stations, layout.components[0], layout.lag_s, gather)
+        found.append(faults.added_to(section, path))
     return found + results.each("events", events.sections)

@@ -1,5 +1,6 @@
 """The stations whose clock, polarity or heading is wrong."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,20 @@ from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
 from noiselens.base.files import netcdf
 
 MOST_DRAWN = 12
-TITLE = "Station faults"
 
 
-def sections(correlations: Path) -> list[Section]:
-    """None for stacks that were not checked."""
+def added_to(section: Section, correlations: Path) -> Section:
+    """A section with the faults too, if the stacks were checked for them."""
     with netcdf.reading(correlations) as file:
         if "faults_checked" not in file.variables:
-            return []
+            return section
         found = {
             name: item[...] for name, item in file.variables.items() if name.startswith(("fault", "lag"))
         }
-    text = [*found.get("fault_note", ["The correlations show no wrong clock, polarity or heading."])]
+    text = [
+        *section.paragraphs,
+        *found.get("fault_note", ["The correlations show no wrong clock, polarity or heading."]),
+    ]
     if not found["faults_checked"]:
         text.append(
             "The stations are too few, or their pairs too noisy or too unlike each other, for a fault that "
@@ -28,7 +31,7 @@ def sections(correlations: Path) -> list[Section]:
         )
     count = min(len(found.get("fault_station", ())), MOST_DRAWN)
     if not count:
-        return [Section(TITLE, text)]
+        return replace(section, paragraphs=text)
     figure, axes = panels(count, 2, 0.6 + 1.9 * count, width_ratios=[1.6, 1])
     for row, (pair, days) in enumerate(axes):
         _pair(pair, found, row)
@@ -38,11 +41,8 @@ def sections(correlations: Path) -> list[Section]:
         "wrong clock moves both signs of lag the same way, and slow ground moves them apart. Right: how well "
         "all its near pairs agree with such means, where 1 is perfectly."
     )
-    return [
-        Section(
-            TITLE, text, [Picture(figure, caption + f" The first {count} are drawn." * (count == MOST_DRAWN))]
-        )
-    ]
+    caption += f" The first {count} are drawn." * (count == MOST_DRAWN)
+    return replace(section, paragraphs=text, pictures=[*section.pictures, Picture(figure, caption)])
 
 
 def _pair(panel: Any, found: dict[str, Any], row: int) -> None:
