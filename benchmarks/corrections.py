@@ -1,4 +1,4 @@
-"""Each correction alone, without statics, on each known truth: the table of docs/correction.md."""
+"""Each correction alone, without statics, on each known truth."""
 
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor

@@ -64,7 +64,10 @@ def _day_cost(run: Run) -> Cost:
 def _stack_cost(run: Run) -> Cost:
     size = run.size()
     passes = 3 + size.days * size.parts
-    return Cost.of_work(passes * size.stack_bytes / BYTES_A_SECOND, min(16 * size.stack_bytes, 1.2e9))
+    # The search for faults holds the near pairs of up to 25 days, and sorts them.
+    near_bytes = 28.0 * size.stations * size.lags * min(size.components, 5) * (10 + 4 * min(size.days, 25))
+    held = max(min(16 * size.stack_bytes, 1.2e9), near_bytes)
+    return Cost.of_work(passes * size.stack_bytes / BYTES_A_SECOND, held)
 
 
 def _events_cost(run: Run) -> Cost:

@@ -16,6 +16,7 @@ from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.resolution import smooth
 
 BAND_PARTS = 8  # a law of delays is applied to each as a law of phases
+FIELDS_KEPT = 4  # focused matrices in one scene
 WINDOW_CELLS = 9  # as in Touma et al. (2023): 55 km for cells of 6 km
 
 
@@ -114,8 +115,9 @@ class Scene:
     def far_field(self, law: Law) -> FarField:
         """The focused matrix with the law's delays taken out."""
         key = tuple(b"" if own is None else own.tobytes() for own in (law.delay_s, law.wave_delay_s))
-        if key not in self._fields:
-            self._fields[key] = FarField(self._focused(law), self.plane.waves)
+        self._fields[key] = self._fields.pop(key, None) or FarField(self._focused(law), self.plane.waves)
+        if len(self._fields) > FIELDS_KEPT:
+            del self._fields[next(iter(self._fields))]  # the one that was used longest ago
         return self._fields[key]
 
     def _focused(self, law: Law) -> np.ndarray:
