@@ -115,7 +115,10 @@ class Scene:
     def far_field(self, law: Law) -> FarField:
         """The focused matrix with the law's delays taken out."""
         key = tuple(b"" if own is None else own.tobytes() for own in (law.delay_s, law.wave_delay_s))
-        self._fields[key] = self._fields.pop(key, None) or FarField(self._focused(law), self.plane.waves)
+        is_known = key in self._fields
+        self._fields[key] = (
+            self._fields.pop(key) if is_known else FarField(self._focused(law), self.plane.waves)
+        )
         if len(self._fields) > FIELDS_KEPT:
             del self._fields[next(iter(self._fields))]  # the one that was used longest ago
         return self._fields[key]
