@@ -152,6 +152,13 @@ def test_noise_gains_nothing_on_held_out_data(name):
     assert np.mean([without_echoes(name, seed)[2].heldout_db for seed in range(3)]) < 0.5
 
 
+def test_patches_in_noise_raise_no_tail_of_false_alarms():
+    """Their laws copy the noise at single points, which shows at low rates only."""
+    assert np.mean([alarms("touma2021", [1e-3], seed) for seed in range(3)]) <= 1e-3
+    results = [without_echoes("touma2021", seed)[2] for seed in range(3)]
+    assert max(result.against_noise.floor_gain.min() for result in results) >= 2
+
+
 def test_a_limited_law_has_no_more_phases_than_the_array_has_stations(perfect):
     """Fitted to noise, each phase adds to the gain, so the limited law must gain less."""
     even, plane = np.ones(len(perfect[0].waves.orders)), without_echoes("none", 0)[0]

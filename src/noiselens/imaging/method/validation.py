@@ -76,11 +76,14 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage], gradual: b
         return Corrected(full, history, 0.0, raw, untouched, untouched, 0.0, 0.0, 0.0, trials)
 
     crossed, heldout_db = [own.heldout(share).mean(axis=0) for own in choice.splits], choice.heldout_db(share)
+    # A patch's law can copy its half's noise at one point. The two crossed images are then alike there, and
+    # their mean has up to twice the variance, at places that no null can foretell.
+    margins = [2 if max(map(len, own.laws)) > 1 else 1 for own in choice.splits]
     del choice  # its scenes hold several focused matrices
     shuffled = FULL._replace(pairs=pair_signs(len(plane.focuser.propagator.stations)))
     against_noise, against_clutter = (
-        Evidence(image, _floor_gain(limited, mix, kept, share))
-        for image, mix in zip(crossed, (NULL, shuffled))
+        Evidence(image, margin * _floor_gain(limited, mix, kept, share))
+        for image, margin, mix in zip(crossed, margins, (NULL, shuffled))
     )
     null_db = _fitted_gain_db(Scene(plane, NULL), kept, share)
     for stage in kept:
