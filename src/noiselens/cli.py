@@ -73,7 +73,9 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _add_draw(draw: argparse.ArgumentParser) -> None:
-    draw.add_argument("volume", type=Path, help="image.nc, tomography.nc, shear_velocity.nc, section.nc")
+    draw.add_argument(
+        "volume", type=Path, help="image.nc, tomography.nc, shear_velocity.nc, section.nc, zero_offset.nc"
+    )
     draw.add_argument("figure", type=Path, help="a .png or .pdf to write")
     where = draw.add_mutually_exclusive_group()
     where.add_argument("--depth", type=float, metavar="METRES", help="a map at the nearest depth")

@@ -2,6 +2,7 @@
 
 from noiselens.base.files.finding import watched_files
 from noiselens.correlation import jobs as correlation
+from noiselens.correlation.settings import lone_stations
 from noiselens.correlation.settings.events import borrowed
 
 NOISE, EVENTS, STACKS = SETTINGS.noise, SETTINGS.events, SETTINGS.correlations
@@ -48,6 +49,7 @@ if NOISE:
             **call(
                 correlation.STACK_DAYS,
                 watch=None if SURVEY else STATIONS,
+                unrecorded={"alone": lone_stations(SETTINGS) == "accept"},
                 sites=Path(SURVEY.sites_file if SURVEY else SETTINGS.stations or "download/stations.xml"),
                 settings=replace(NOISE, keep_daily=True),
                 faults=SETTINGS.station_faults,
@@ -67,6 +69,7 @@ elif EVENTS:
                 watch=watched(
                     *RECORDINGS, SETTINGS.stations, EVENTS.catalogue_file, EVENTS.picks, EVENTS.response_file
                 ),
+                unrecorded={"lone": lone_stations(SETTINGS)},
                 stations=SETTINGS.stations,
                 settings=EVENTS,
                 taken=borrowed(SETTINGS, correlation.may_name_events(RECORDINGS)),

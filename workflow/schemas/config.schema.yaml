@@ -738,6 +738,23 @@ properties:
       type: object
     - {type: 'null'}
     description: Reflection sections under lines of stations, `section.nc`.
+  zero_offset:
+    anyOf:
+    - additionalProperties: false
+      description: Each station's own echoes, `zero_offset.nc`. One station is enough.
+      properties:
+        search_s:
+          anyOf:
+          - items: {exclusiveMinimum: 0, type: number}
+            maxItems: 2
+            minItems: 2
+            type: array
+          - {type: 'null'}
+          description: 'The two-way times between which the strongest echo is sought. Default: from the earliest
+            that the band resolves to the longest lag.'
+      type: object
+    - {type: 'null'}
+    description: Each station's own echoes, `zero_offset.nc`. One station is enough.
   image:
     anyOf:
     - additionalProperties: false

@@ -98,7 +98,7 @@ def misplaced(stations: Stations) -> list[str]:
     """Warnings about positions that look like slips of the pen."""
     out_m = np.hypot(*(stations.xy_m - np.median(stations.xy_m, axis=0)).T)
     if not out_m.any():
-        return ["all stations have the same position"]
+        return ["all stations have the same position"] * (len(stations) > 1)
     radius_m = float(np.quantile(out_m, 0.8, method="lower"))
     return [
         f"{name}: lies {three_digits(own_m)} m from the array's centre, and most stations within "

@@ -35,6 +35,15 @@ def path_lengths_m(layers: Sequence[Layer], start_m: float | np.ndarray, depth_m
     return (np.minimum(bottoms, depth_m) - np.maximum(tops, np.asarray(start_m)[..., None])).clip(0)
 
 
+def depth_after_m(layers: Sequence[Layer], start_m: float, time_s: float) -> tuple[float, float]:
+    """The depth that a wave reaches in a time, straight down from `start_m`, and its speed there."""
+    speeds_m_s = np.array([layer.velocity_m_s for layer in layers])
+    thickness_m = path_lengths_m(layers, start_m, start_m + time_s * speeds_m_s.max())
+    times_s = np.cumsum(thickness_m / speeds_m_s)
+    depth_m = start_m + float(np.interp(time_s, np.r_[0, times_s], np.r_[0, np.cumsum(thickness_m)]))
+    return depth_m, layers_above(layers, depth_m)[-1].velocity_m_s
+
+
 def vertical_time_s(layers: Sequence[Layer], depth_m: float) -> float:
     """One-way time from the datum straight down to a depth."""
     return float(path_lengths_m(layers, 0.0, depth_m) @ [1 / layer.velocity_m_s for layer in layers])

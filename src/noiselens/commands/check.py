@@ -20,7 +20,7 @@ from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
 from noiselens.correlation.files.survey import Survey, plan_survey
-from noiselens.correlation.settings import source_of
+from noiselens.correlation.settings import array_sections, lone_stations, require_array, source_of
 from noiselens.correlation.settings.events import borrowed
 from noiselens.imaging import jobs as imaging
 from noiselens.imaging.method.defaults import aliasing, beyond_reach
@@ -31,6 +31,7 @@ from noiselens.pipeline.config import read_config, require_inputs
 from noiselens.pipeline.size import INVENTORY, download_size, measure
 from noiselens.pipeline.stages import offered
 from noiselens.recordings.method.members import members
+from noiselens.section.files.autocorrelations import own_pairs
 from noiselens.tomography.files.picks import read_picks
 
 MOST_LISTED = 100
@@ -49,7 +50,15 @@ def check(config: Path) -> Iterator[str]:
     elif settings.noise and settings.noise.download:
         yield from _download(settings)
     elif settings.events:
-        plan = plan_events(settings.output, settings.stations, settings.events, borrowed(settings))
+        plan = plan_events(
+            settings.output,
+            settings.stations,
+            settings.events,
+            borrowed(settings),
+            None,
+            lone_stations(settings),
+        )
+        require_array(plan.archive.stations.names, *array_sections(settings))
         problems += plan.notes
         yield from _stations(plan.archive.stations)
         yield from _events(plan, settings.section.lines if settings.section else {})
@@ -57,6 +66,8 @@ def check(config: Path) -> Iterator[str]:
         offer = open_offer(settings.correlations, settings.output)
         layout = place(offer, settings.stations, settings.correlations)[0]
         problems += offer.notes
+        if settings.zero_offset:
+            own_pairs(layout)
         yield from _stations(layout.stations)
         yield (
             f"Correlations: {len(layout.source):,} pairs of {', '.join(layout.components)}, to "
@@ -86,9 +97,9 @@ def _plan(settings: Config) -> Survey:
     """The index is kept for the run where the output folder exists, and no folder is made for it."""
     assert settings.noise
     if (settings.output / STATE).is_dir():
-        return plan_survey(settings.output, settings.stations, settings.noise)
+        return plan_survey(settings.output, settings.stations, settings.noise, lone=lone_stations(settings))
     with tempfile.TemporaryDirectory() as folder:
-        return plan_survey(Path(folder), settings.stations, settings.noise)
+        return plan_survey(Path(folder), settings.stations, settings.noise, lone=lone_stations(settings))
 
 
 def _download(settings: Config) -> Iterator[str]:

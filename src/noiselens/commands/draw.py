@@ -36,7 +36,7 @@ def draw(
 ) -> None:
     """Save one figure of a result.
 
-    `where` is a depth, or a profile's coordinates in pairs. A line's section needs neither.
+    `where` is a depth, or a profile's coordinates in pairs. A line's section and zero_offset.nc need neither.
     """
     if target.suffix.lower() not in FORMATS:
         raise UserError(f"{target}: must end in {' or '.join(FORMATS)}")
@@ -45,6 +45,10 @@ def draw(
         if where is not None or faults or hypocentres:
             raise UserError(f"{source}: is one line's section, and takes no depth, profile or overlay")
         figure = section.for_print(volume, style.variable, style.width_mm, style.grey)
+    elif "echo_found" in volume:
+        if where is not None or faults or hypocentres:
+            raise UserError(f"{source}: holds stations' own echoes, and takes no depth, profile or overlay")
+        figure = section.own_echoes.for_print(volume, style.variable, style.width_mm)
     else:
         try:
             publication.field_of(volume, style.variable)

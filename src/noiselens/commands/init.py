@@ -92,7 +92,7 @@ def _positions(
 
 
 def _stations_lines(table: Path | None, stations: Stations, folder: Path) -> str:
-    if not stations.distance_m.any():
+    if len(stations) > 1 and not stations.distance_m.any():
         raise UserError(f"{table or folder}: gives all stations the same position")
     warn(misplaced(stations))
     if table:

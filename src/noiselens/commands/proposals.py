@@ -32,6 +32,13 @@ image:
   band_hz: {band}
 """
 
+OWN_ECHOES = """
+zero_offset: {{}}  # {0}
+
+# velocity:  # would give the echoes' depths
+#   layers: [{{top_m: 0, velocity_m_s: 3000}}]
+"""
+
 
 def quoted(path: Path | str) -> str:
     return json.dumps(str(path), ensure_ascii=False)
@@ -44,11 +51,12 @@ def for_recordings(
     catalogue: Path | None,
     in_headers: Catalogue | None,
 ) -> str:
-    """A `noise` section, or `events` where the recordings are short and far apart; and the image."""
+    """A `noise` section, or `events` where the recordings are short and far apart; and what to make of it."""
     pieces = [piece for piece in pieces if split_code(piece.code)[1] not in NOT_GROUND_MOTION] or pieces
     fastest_hz = {piece.station: piece.rate_hz for piece in sorted(pieces, key=lambda piece: piece.rate_hz)}
     speed_m_s, band_hz = _guess(stations, min(fastest_hz.values()))
-    lag_s = max(2 * stations.distance_m.max() / speed_m_s, 5 / band_hz[0])
+    is_array = len(stations) > 1
+    lag_s = max(2 * stations.distance_m.max() / speed_m_s, (5 if is_array else 15) / band_hz[0])
     spans_s = overlapping(np.array([(piece.start_s, piece.start_s + piece.seconds) for piece in pieces]))
     length_s = float(np.median(np.diff(spans_s)))
     is_sparse = len(spans_s) > 2 and np.diff(spans_s).sum() < 0.1 * np.ptp(spans_s)
@@ -64,14 +72,20 @@ def for_recordings(
         window_s = _window_s(pieces, max(40 * lag_s, 400 / band_hz[0]))
         lag_s = min(lag_s, window_s / 2.2)
         rest = f"  window_s: {window_s}\n"
-        rest += _optional("noise.normalisation", "one_bit")
+        rest += _optional("noise.normalisation", "one_bit") * is_array
     letters = {piece.channel[-1:].upper() for piece in pieces}
     endings = ", ".join(sorted(filter(str.isalnum, letters)))
-    text = f"""# {len(stations)} stations, about {_number(stations.spacing_m)} m apart, {held}.
+    array = (
+        f"{len(stations)} stations, about {_number(stations.spacing_m)} m apart"
+        if is_array
+        else "One station"
+    )
+    reason = "up to a wavelength as short as the spacing" if is_array else "a GUESS: thin layers need more"
+    text = f"""# {array}, {held}.
 {name}:
   waveforms: {quoted(folder)}
-  components: {_components(pieces)}; the channels end in {endings}
-  band_hz: {band_hz}  # up to a wavelength as short as the spacing
+  components: {_components(pieces, is_array)}; the channels end in {endings}
+  band_hz: {band_hz}  # {reason}
   max_lag_s: {_number(lag_s)}
 """
     return text + rest + _image(stations, speed_m_s, band_hz, lag_s)
@@ -80,14 +94,15 @@ def for_recordings(
 def for_stacks(source: Path, layout: Layout) -> str:
     stations = layout.stations
     speed_m_s, band_hz = _guess(stations, 1 / np.diff(layout.lag_s).mean())
-    text = f"""# {len(stations)} stations and {len(layout.source)} pairs, with {", ".join(layout.components)}.
+    held = f"{len(stations)} stations and {len(layout.source)} pairs" if len(stations) > 1 else "One station"
+    text = f"""# {held}, with {", ".join(layout.components)}.
 correlations:
   files: {quoted(source)}
 """
     return text + _image(stations, speed_m_s, list(layout.band_hz or band_hz), layout.lag_s[-1])
 
 
-def _components(pieces: list[Piece]) -> str:
+def _components(pieces: list[Piece], is_array: bool) -> str:
     """The value of `components` and its comment. A direction counts if most stations record it."""
     recorded: dict[str, set[str]] = defaultdict(set)
     codes = {piece.code for piece in pieces}
@@ -95,6 +110,8 @@ def _components(pieces: list[Piece]) -> str:
         recorded[direction_letter(piece.code, codes).translate(NUMBERED)].add(piece.station)
     most = max(map(len, recorded.values()))
     letters = [letter for letter in "ZEN" if 2 * len(recorded[letter]) > most] or ["Z"]
+    if not is_array:
+        return f"[{', '.join(letter * 2 for letter in letters)}]  # ZZ gives echoes of P, and the others of S"
     if not {"E", "N"} <= set(letters):
         return f"[{letters[0] * 2}]  # this one is imaged"
     vertical = ", ZZ]  # with EE first the transverse motion is imaged, and with ZZ first the vertical"
@@ -109,6 +126,9 @@ def _number(value: float) -> str:
 
 def _guess(stations: Stations, rate_hz: float) -> tuple[float, list[float]]:
     """A shear speed, as larger arrays see faster ground, and a band that the spacing samples."""
+    if len(stations) == 1:  # the band of distant earthquakes' P waves, where the rate allows it
+        high_hz = min(5.0, 0.35 * rate_hz)
+        return 3000.0, [significant(high_hz / 5, 2), significant(high_hz, 2)]
     speed_m_s = float(np.interp(np.log10(stations.aperture_m), [2, 3, 4, 5], [300, 1200, 2800, 3200]))
     high_hz = min(speed_m_s / stations.spacing_m, 0.35 * rate_hz)
     return round(speed_m_s, -1), [significant(high_hz / 5, 2), significant(high_hz, 2)]
@@ -124,6 +144,9 @@ def _window_s(pieces: list[Piece], wanted_s: float) -> int:
 
 
 def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:
+    own_echoes = SECTIONS["zero_offset"].__doc__
+    if len(stations) == 1:
+        return OWN_ECHOES.format(own_echoes)
     deepest_m = min(0.75 * stations.aperture_m, 0.4 * max_lag_s * speed_m_s)
     step_m = round_up(deepest_m / 12)
     speed, slow, fast = (three_digits(speed_m_s * factor) for factor in (1, 1 / 3, 1.6))
@@ -132,6 +155,7 @@ def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s
     )
     text += "".join(_optional(f"image.{name}", "auto") for name in ("component", "statics", "correction"))
     text += _optional_section("dispersion.velocity_range_m_s", f"[{slow}, {fast}]")
+    text += f"\n# zero_offset: {{}}  # {own_echoes}\n"
     return text + _optional_section("section.mute_velocity_m_s", speed) * forms_line(
         stations.xy_m, may_bend=True
     )

@@ -16,12 +16,14 @@ from noiselens.base.keys.declare import to_plain
 class Call:
     """A job with its arguments, any of which may be a function of the rule's wildcards.
 
-    `watch` is not passed on: it holds the fingerprints of the user's files.
+    `watch` is not passed on: it holds the fingerprints of the user's files. `unrecorded` arguments are passed
+    on and rerun nothing, so they may decide whether the job refuses its input, but never its results.
     """
 
     job: Job
     watch: Any
     arguments: dict[str, Any]
+    unrecorded: dict[str, Any]
 
     def _resolved(self, wildcards: Any) -> dict[str, Any]:
         return {
@@ -47,7 +49,7 @@ class Call:
                 if item
             }
 
-        arguments = base64.b64encode(pickle.dumps(self._resolved(wildcards))).decode()
+        arguments = base64.b64encode(pickle.dumps(self._resolved(wildcards) | self.unrecorded)).decode()
         return json.dumps(
             {
                 "function": self.job.function,
@@ -58,9 +60,11 @@ class Call:
         )
 
 
-def call(job: Job, watch: Any = None, **arguments: Any) -> dict[str, Callable[..., str]]:
+def call(
+    job: Job, watch: Any = None, unrecorded: dict[str, Any] | None = None, **arguments: Any
+) -> dict[str, Callable[..., str]]:
     """The `params` of a rule. Pass only the settings that the job uses: a change to any of them reruns it."""
-    made = Call(job, watch, arguments)
+    made = Call(job, watch, arguments, unrecorded or {})
     return {"call": made, "files": made.files}
 
 

@@ -13,6 +13,7 @@ from noiselens.base.files.finding import digest, fingerprint
 from noiselens.base.jobs import Run
 from noiselens.base.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
 from noiselens.correlation.files.survey import Survey, plan_survey
+from noiselens.correlation.settings import lone_stations
 from noiselens.errors import UserError
 from noiselens.layout import STATE
 from noiselens.pipeline.config import to_config
@@ -42,7 +43,8 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
         if workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv):
             lock_output(settings.output)
         if settings.noise and settings.noise.waveforms:
-            survey = plan_survey(settings.output, settings.stations, settings.noise, workflow.is_main_process)
+            look, lone = workflow.is_main_process, lone_stations(settings)
+            survey = plan_survey(settings.output, settings.stations, settings.noise, look, lone)
         return Run(settings, workflow.resource_settings.cores or 4, Sizer(settings, survey)), survey
 
 
@@ -89,8 +91,9 @@ def repeat_errors() -> None:
 
 def show_outcome(output: Path) -> None:
     """The verdict, if this run wrote a report, and where to look."""
-    for message in _logged(f"\n{VERDICT_MARK}", "report.log"):
-        print(message.splitlines()[1], file=sys.stderr)
+    for name in ("report.log", "zero_offset.log"):
+        for message in _logged(f"\n{VERDICT_MARK}", name):
+            print(message.splitlines()[1], file=sys.stderr)
     print(f"Results: {output}", file=sys.stderr)
     if (output / "report.html").exists():
         print(f"Report, with all warnings: {output / 'report.html'}", file=sys.stderr)

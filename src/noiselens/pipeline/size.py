@@ -13,6 +13,7 @@ from noiselens.base.keys.config import Config
 from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.files.survey import Survey
 from noiselens.correlation.method.rotation import recorded_components
+from noiselens.correlation.settings import array_sections, require_array
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.imaging.files.stacks import plan_spectra
 from noiselens.recordings.files.offered import offered_channels, on_day
@@ -72,6 +73,8 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
     elif layout:
         size = Size(len(layout.stations), len(layout.components), len(layout.lag_s))
         check_correlations("correlations", size.stations, size.lags, size.components)
+    if layout:
+        require_array(layout.stations.names, *array_sections(settings))
     if not (image := settings.image) or not settings.velocity:
         return size
     frequencies, points = size.lags // 4, (len(image.x_m) or 50) * (len(image.y_m) or 50)

@@ -1,4 +1,4 @@
-"""The `section` section."""
+"""The sections `section` and `zero_offset`."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -64,8 +64,30 @@ class SectionSettings(Keys):
         return replace(self, lines={own: stations for own, stations in self.lines.items() if own == name})
 
 
-SECTIONS = {"section": SectionSettings}
+@dataclass(frozen=True)
+class ZeroOffsetSettings(Keys):
+    """Each station's own echoes, `zero_offset.nc`. One station is enough."""
+
+    search_s: Limits | None = None
+    """The two-way times between which the strongest echo is sought. Default: from the earliest that the band
+    resolves to the longest lag."""
+
+
+SECTIONS = {"section": SectionSettings, "zero_offset": ZeroOffsetSettings}
 
 
 def check(config: Config) -> None:
     require_source(config, "section")
+    if not config.zero_offset:
+        return
+    if not (config.noise or config.events or config.correlations):
+        raise UserError(
+            "zero_offset: needs noise, events or correlations. Shots hold their echoes as they are recorded, "
+            "and `section` stacks those"
+        )
+    if recorded := config.noise or config.events:
+        from noiselens.section.method.recipe import Recipe  # reading other configs need not load SciPy
+
+        Recipe.of(
+            recorded.band_hz, recorded.max_lag_s, (config.noise or config.events.as_noise).rate
+        ).search_s(config.zero_offset.search_s)

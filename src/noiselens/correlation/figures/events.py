@@ -18,7 +18,9 @@ def sections(data: xr.Dataset) -> list[Section]:
         f"{three_digits(lengths_s.min())} to {three_digits(lengths_s.max())} s. The stations recorded "
         f"{int(data.recorded.sum()):,} traces, and {int(data.filled.sum()):,} more are filled in."
     ]
-    pictures = [_coverage(data), _spectra(data), _convergence(data)]
+    pictures = [_coverage(data), _spectra(data)]
+    if data.sizes["station"] > 1:
+        pictures.append(_convergence(data))
     if "point_spread" in data:
         pictures += [_point_spread(data.sel(line=name)) for name in data.line.values]
     return [Section("Earthquakes", text, pictures)]

@@ -9,6 +9,9 @@ from noiselens.correlation.method.gathers import SECTORS, BinnedGather
 
 
 def section(stations: Stations, component: str, lag_s: np.ndarray, gather: BinnedGather) -> Section:
+    if len(stations) == 1:
+        alone = f"The survey has one station, {stations.names[0]}, and so no pairs to correlate."
+        return Section("Data quality", [f"{alone} Only `zero_offset`, its own echoes, can be made of it."])
     unit, metres = length_unit(stations.distance_m.max())
     clock, seconds = time_unit(lag_s[-1])
     figure, axes = panels(1, 2, 4.6, width_ratios=[1, 1.4])

@@ -10,6 +10,7 @@ from typing import Any
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import misplaced
 from noiselens.correlation.files.manifests import Days, plan_days
+from noiselens.correlation.settings import Lone
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.instruments import read_instruments
@@ -44,7 +45,12 @@ def stamp_recordings(patterns: Sequence[str], key: str, output: Path, beside: It
 
 
 def open_recordings(
-    stamps: Stamps, index: Path | None, table: Path | None, settings: NoiseSettings, section: str
+    stamps: Stamps,
+    index: Path | None,
+    table: Path | None,
+    settings: NoiseSettings,
+    section: str,
+    lone: Lone = "refuse",
 ) -> Opened:
     """Index an archive, place its stations, and choose the sensors of each day.
 
@@ -63,10 +69,16 @@ def open_recordings(
     positions = choose_positions(table, header_positions(scans), key)
     instruments = read_instruments(table, settings.response, settings.band_hz)
     places = Places(positions, settings.band_hz)
-    days = plan_days(scans, stamps, places, instruments, settings, section)
+    days = plan_days(scans, stamps, places, instruments, settings, section, 1 if lone == "keep" else 2)
+    is_single = len({piece.station for scan in scans.values() for piece in scan.pieces}) == 1
+    if not days.manifests and (is_single or lone == "accept"):
+        places = Places(positions, settings.band_hz)
+        days = plan_days(scans, stamps, places, instruments, settings, section, 1)
     if not days.manifests:
+        wanted = ", ".join(settings.components)
+        lack = f"no station records {wanted}" if is_single else f"no two stations record {wanted} together"
         raise UserError(
-            f"{key}: no two stations record {', '.join(settings.components)} together for a window of "
+            f"{key}: {lack} for a window of "
             f"{settings.window:.4g} s (see {section}.{'window_s' if section == 'noise' else 'band_hz'}).\n  "
             + "\n  ".join(list(dict.fromkeys(days.notes))[-8:])
         )
@@ -82,7 +94,7 @@ def open_recordings(
 
 
 def downloaded_manifest(
-    receipt: Path, inventory: Path, stations: Path | None, settings: NoiseSettings
+    receipt: Path, inventory: Path, stations: Path | None, settings: NoiseSettings, fewest: int = 2
 ) -> tuple[dict[str, Any], list[str]]:
     """What the job of a downloaded day reads, and notes on what it cannot."""
     fetched = json.loads(receipt.read_bytes())
@@ -92,6 +104,8 @@ def downloaded_manifest(
         scan.keep(lambda piece: piece.date == receipt.stem)
     instruments = read_instruments(inventory, settings.response, settings.band_hz)
     places = Places(read_positions(stations or inventory), settings.band_hz).with_all_listed()
-    days = plan_days(scans, stamps, places, instruments, settings)
+    days = plan_days(
+        scans, stamps, places, instruments, settings, "noise", min(fewest, len(places.listed.sites))
+    )
     manifest = days.manifests.get(receipt.stem, {"day": 0, "stations": {}, "responses": {}})
     return manifest, fetched["notes"] + places.listed.notes + instruments.notes + days.notes

@@ -87,11 +87,18 @@ def creating_correlations(
         netcdf.add_attributes(file, attrs, notes, chosen, ("source", "receiver", "x", "y", "elevation"))
 
 
-def empty_pairs(layout: Layout, windows: np.ndarray, section: str, what: str) -> list[str]:
-    """Notes on the pairs that no `what` went into, from (half, component, pair). Refuses all empty."""
+def empty_pairs(
+    layout: Layout, windows: np.ndarray, section: str, what: str, alone: bool = False
+) -> list[str]:
+    """Notes on the pairs that no `what` went into, from (half, component, pair). Refuses all empty.
+
+    With `alone`, the stations' own autocorrelations are enough.
+    """
     notes = []
     for component, counts in zip(layout.components, windows.sum(axis=0)):
-        if not counts[layout.source != layout.receiver].any():
+        if alone and not counts.any():
+            raise UserError(f"{section}.components: no station has any {what} of {component}")
+        if not alone and not counts[layout.source != layout.receiver].any():
             raise UserError(f"{section}.components: no two stations share any {what} of {component}")
         if empty := np.count_nonzero(counts == 0):
             notes.append(f"{component}: {empty} of {len(counts)} pairs share no {what}, and are zero")

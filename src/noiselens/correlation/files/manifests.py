@@ -58,7 +58,9 @@ def plan_days(
     instruments: Instruments,
     settings: NoiseSettings,
     section: str = "noise",
+    fewest: int = 2,
 ) -> Days:
+    """The days on which at least `fewest` stations record."""
     days, remarks = Days(), defaultdict(list)
     by_day = _by_day(scans, places, settings, section, days.notes)
     integrated = set() if instruments.responses else _accelerometers_among_others(by_day, days.notes)
@@ -92,11 +94,11 @@ def plan_days(
                     keys |= {epoch.response for code in codes for epoch in epochs[code] if epoch.response}
             for remark in dict.fromkeys(said):
                 remarks[f"{name}: {remark}"].append(date)
-        if len(entries) >= 2:
+        if len(entries) >= fewest:
             responses = {key: known[key] for key in sorted(keys)}
             days.manifests[date] = {"day": day, "stations": entries, "responses": responses}
             days.seconds[date], days.samples[date] = seconds, samples
-        for name in entries if len(entries) < 2 else ():
+        for name in entries if len(entries) < fewest else ():
             path = next(iter(stations[name].values()))[0][0]
             days.notes.append(
                 f"{path}: no other station records on {date}, so it is skipped. Is its date right?"

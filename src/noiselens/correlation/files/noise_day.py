@@ -62,8 +62,7 @@ def reading_day(
     """Spectra that do not fit in memory wait in a folder beside `daily`."""
     frame, names = settings.frame, sorted(manifest["stations"])
     letters = sorted(set("".join(recorded_components(settings.components))))
-    numbers = _window_numbers(manifest, settings.window)
-    day = Day(frame, manifest["day"] * DAY_S, numbers * settings.window, manifest["responses"], settings)
+    day, numbers = day_of(manifest, settings)
     substack = substack_of(manifest["day"] * int(DAY_S // settings.window) + numbers, settings.parts)
 
     bins = len(frame.frequency_hz)
@@ -83,6 +82,13 @@ def reading_day(
                 blocks[index, letter, p] = np.stack([own[substack == p].T for own in spectra[n]], axis=1)
             del spectra
         yield DaySpectra(names, letters, tiles, blocks, kept, substack, faults)
+
+
+def day_of(manifest: dict[str, Any], settings: NoiseSettings) -> tuple[Day, np.ndarray]:
+    """A day's windows, and their numbers."""
+    numbers = _window_numbers(manifest, settings.window)
+    starts_s = numbers * settings.window
+    return Day(settings.frame, manifest["day"] * DAY_S, starts_s, manifest["responses"], settings), numbers
 
 
 def _window_numbers(manifest: dict[str, Any], window_s: float) -> np.ndarray:

@@ -11,9 +11,11 @@ from noiselens.base.files.finding import digest, fingerprint
 from noiselens.base.geometry import Stations
 from noiselens.base.keys.declare import to_plain
 from noiselens.correlation.files.archive import open_recordings, stamp_recordings
+from noiselens.correlation.settings import Lone
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.layout import STATE
-from noiselens.recordings.files.stations import Positions
+from noiselens.recordings.files.places import Places
+from noiselens.recordings.files.stations import Positions, read_positions
 from noiselens.recordings.files.waveforms.archive import INDEX_VERSION, Stamps
 
 
@@ -33,9 +35,11 @@ class Survey:
         return Positions(**self.positions).stations(self.positions["sites"])
 
 
-def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look: bool = True) -> Survey:
+def plan_survey(
+    output: Path, table: Path | None, settings: NoiseSettings, look: bool = True, lone: Lone = "refuse"
+) -> Survey:
     """The saved plan while nothing has changed. A cluster's job does not `look`, and takes it as it is."""
-    saved = output / STATE / f"survey-{digest([str(table), to_plain(settings)])}.json"
+    saved = output / STATE / f"survey-{digest([str(table), to_plain(settings), lone])}.json"
     try:
         state, fields = json.loads(saved.read_bytes())
     except (OSError, ValueError):
@@ -49,13 +53,20 @@ def plan_survey(output: Path, table: Path | None, settings: NoiseSettings, look:
         (output / name).exists() for name in [fields["sites_file"], *fields["manifests"].values()]
     ):
         return Survey(**fields)
-    survey = _plan(output, table, settings, stamps)
+    survey = _plan(output, table, settings, stamps, lone)
     write_text(saved, json.dumps([now, vars(survey)]))
     return survey
 
 
-def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps) -> Survey:
-    opened = open_recordings(stamps, output / STATE / "index.json", table, settings, "noise")
+def read_sites(sites: Path, band_hz: tuple[float, float]) -> Positions:
+    """From the plan's record of the positions, or a station file."""
+    if sites.suffix == ".json":
+        return Positions(**json.loads(sites.read_bytes()))
+    return Places(read_positions(sites), band_hz).with_all_listed().positions
+
+
+def _plan(output: Path, table: Path | None, settings: NoiseSettings, stamps: Stamps, lone: Lone) -> Survey:
+    opened = open_recordings(stamps, output / STATE / "index.json", table, settings, "noise", lone)
     positions, days = opened.positions, opened.days
     used: dict[str, Any] = {
         "origin": "",

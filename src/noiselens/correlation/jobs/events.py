@@ -24,6 +24,7 @@ from noiselens.correlation.method.tiles import (
     split_stations,
     tile_size,
 )
+from noiselens.correlation.settings import Lone
 from noiselens.correlation.settings.events import Borrowed, EventSettings
 from noiselens.layout import STATE
 
@@ -35,16 +36,19 @@ def correlate_events(
     settings: EventSettings,
     taken: Borrowed,
     threads: int = 1,
+    lone: Lone = "refuse",
 ) -> None:
-    plan = plan_events(Path.cwd(), stations, settings, taken, STATE / "index.json")
+    plan = plan_events(Path.cwd(), stations, settings, taken, STATE / "index.json", lone)
+    alone = lone == "accept" or len(plan.archive.stations) == 1
     plan.chosen |= settings.derived
     frame, letters = plan.frame(settings), "".join(settings.as_noise.letter_groups)
     edges_hz = band_edges_hz(max(2 / frame.window_s, frame.band_hz[0] / 30), plan.archive.rates_hz[1] / 2)
     stabilisation = settings.stabilisation if settings.method == "coherence" else None
     correlator = Correlator(frame, letters, settings.components, stabilisation)
+    reader = Reader(plan, settings, frame, letters, edges_hz)
     station_bytes = 8 * len(letters) * len(plan.events) * len(frame.frequency_hz)
     with shelf(correlations, not fits_in_memory(station_bytes * len(plan.archive.stations))) as blocks:
-        windows, variables = read_windows(Reader(plan, settings, frame, letters, edges_hz), blocks, threads)
+        windows, variables = read_windows(reader, blocks, threads, alone)
         array = windows.stations
         variables |= convergence_variables(*watch_convergence(windows.tile, array, correlator))
         source, receiver = np.triu_indices(len(array))
@@ -55,10 +59,13 @@ def correlate_events(
             for run, whole, halves, counts in progress(stacks, len(tiles), "tiles of pairs stacked"):
                 file["correlation"][:, run], file["half_stack"][:, :, run] = whole, halves
                 file["windows"][:, :, run] = counts
-            plan.notes += empty_pairs(layout, file["windows"][:], "events", "event")
-            if settings.method == "mdd":
+            plan.notes += empty_pairs(layout, file["windows"][:], "events", "event", alone)
+            if settings.method == "mdd" and not file["windows"][:][..., source != receiver].any():
+                file.method = "correlation"
+                plan.notes.append("events.method: mdd needs pairs of stations, so correlation is used")
+            if file.method == "mdd":
                 keep_other_methods(file, tiles, windows, correlator, settings.stabilisation)
                 variables |= deconvolve_in_place(file, layout, frame, settings, taken, plan)
-    attrs = {"band_hz": frame.band_hz, "method": settings.method, "component": settings.components[0]}
+            attrs = {"band_hz": frame.band_hz, "method": file.method, "component": settings.components[0]}
     netcdf.write(summary, "Earthquakes in the stack", variables, attrs)
     warn(plan.notes)

@@ -23,14 +23,13 @@ from noiselens.correlation.files.daily import (
     read_substacks,
 )
 from noiselens.correlation.files.noise_day import reading_day
+from noiselens.correlation.files.survey import read_sites
 from noiselens.correlation.method.products import correlate_tile
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.method.stacking import stack_substacks
 from noiselens.correlation.settings.faults import FaultSettings
 from noiselens.correlation.settings.noise import NoiseSettings
 from noiselens.errors import UserError
-from noiselens.recordings.files.places import Places
-from noiselens.recordings.files.stations import Positions, read_positions
 
 
 def correlate_day(manifest: Path, daily: Path, settings: NoiseSettings, threads: int) -> None:
@@ -70,20 +69,21 @@ def stack_days(
     correlations: Path,
     settings: NoiseSettings,
     faults: FaultSettings | None = None,
+    alone: bool = False,
 ) -> None:
     """Stack all days into correlations.nc.
 
-    `sites` is the plan's record of the positions, or a station file.
+    `sites` is the plan's record of the positions, or a station file. `alone` accepts a stack without pairs.
     """
-    if sites.suffix == ".json":
-        positions = Positions(**json.loads(sites.read_bytes()))
-    else:
-        positions = Places(read_positions(sites), settings.band_hz).with_all_listed().positions
+    positions = read_sites(sites, settings.band_hz)
     dailies = [read_daily(path) for path in days]
     live = {name for daily in dailies for name in daily.live}
     notes = fault_notes(dailies, live)
-    if len(live) < 2:
-        raise UserError(f"noise: fewer than two stations have a usable window. {'; '.join(notes[:6])}")
+    # The plan has days of one station only where it accepts a survey without pairs.
+    alone = alone or max(len(daily.names) for daily in dailies) == 1
+    if len(live) < 2 - alone:
+        who = "no station has" if alone else "fewer than two stations have"
+        raise UserError(f"noise: {who} a usable window. {'; '.join(notes[:6])}")
     stations, frame = positions.stations(live), settings.frame
     source, receiver = np.triu_indices(len(stations))
     layout = Layout(stations, settings.components, source, receiver, frame.lag_s, True, settings.band_hz)
@@ -101,4 +101,4 @@ def stack_days(
             file["correlation"][:, chunk], file["half_stack"][:, :, chunk] = whole, halves
         file["windows"][:] = totals
         netcdf.add_variables(file, checked.variables)
-        notes += empty_pairs(layout, totals, "noise", "window")
+        notes += empty_pairs(layout, totals, "noise", "window", alone)

@@ -1,6 +1,6 @@
 """The config sections `noise`, `events` and `correlations`, one of which supplies the responses."""
 
-from typing import Any
+from typing import Any, Literal
 
 from noiselens.base.keys.config import Config
 from noiselens.correlation.settings.events import EventSettings
@@ -12,6 +12,10 @@ from noiselens.errors import UserError
 SOURCES: dict[str, type] = {"noise": NoiseSettings, "events": EventSettings, "correlations": ImportSettings}
 SECTIONS = SOURCES | {"station_faults": FaultSettings}
 
+# What becomes of a station that records while no other does. A survey of one station is always accepted.
+# `refuse` and `accept` skip such recordings, and differ where no others are left. `keep` uses them all.
+Lone = Literal["refuse", "accept", "keep"]
+
 
 def source_of(config: Config) -> Any:
     """The section that supplies the responses, or None."""
@@ -21,6 +25,24 @@ def source_of(config: Config) -> Any:
 def require_source(config: Config, section: str) -> None:
     if getattr(config, section) and not source_of(config):
         raise UserError(f"{section}: needs a source of responses: one of {', '.join(SOURCES)}")
+
+
+def array_sections(config: Config) -> list[str]:
+    """The sections of this config that work on pairs of stations."""
+    return [name for name in ("image", "section", "dispersion") if getattr(config, name)]
+
+
+def lone_stations(config: Config) -> Lone:
+    """Stations need not record together if only their own echoes are asked for."""
+    return "accept" if config.zero_offset and not array_sections(config) else "refuse"
+
+
+def require_array(names: tuple[str, ...], *sections: str) -> None:
+    if sections and len(names) == 1:
+        raise UserError(
+            f"{sections[0]}: needs an array, and the survey has one station, {names[0]}. "
+            "`zero_offset: {}` gives a single station's echoes"
+        )
 
 
 def check(config: Config) -> None:

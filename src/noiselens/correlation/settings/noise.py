@@ -132,6 +132,11 @@ class NoiseSettings(Keys):
         chosen = {"noise.window_s": self.window, "noise.rate_hz": self.rate}
         return chosen | ({"noise.whiten_smoothing_hz": self.smoothing} if self.whiten else {})
 
+    def unlevelled(self) -> "NoiseSettings":
+        """These settings with neither whitening nor normalisation, and with the keys of those at rest."""
+        plain = replace(self, whiten=False, whiten_smoothing_hz=None, stack="linear")
+        return replace(plain, normalisation="none", clip_sigma=NoiseSettings.clip_sigma, running_mean_s=None)
+
     def for_days(self) -> "NoiseSettings":
         """These settings without the keys that only choose files, so that naming more files reruns no day."""
         stack: Literal["linear", "robust"] = "linear" if self.stack == "linear" else "robust"

@@ -10,6 +10,7 @@ from noiselens.correlation.method.components import Component, imaged_component
 from noiselens.correlation.method.responses import Band
 from noiselens.correlation.method.splitting import fold
 from noiselens.correlation.method.stacks import pair_azimuth_rad
+from noiselens.correlation.settings import require_array
 from noiselens.errors import UserError
 from noiselens.imaging.files.spectra import Header
 from noiselens.imaging.method import defaults
@@ -26,6 +27,7 @@ def plan_spectra(
 
     `speed_m_s` is the top layer's. The last value lists the defaults, by config key.
     """
+    require_array(layout.stations.names, "image")
     stations, lag_s = layout.stations, layout.lag_s[len(layout.lag_s) // 2 :]
     band = _band(settings.band_hz, layout)
     wavelength_m = speed_m_s / band.centre_hz

@@ -10,6 +10,7 @@ from noiselens.base.log import warn
 from noiselens.base.wording import three_digits
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.components import imaged_component
+from noiselens.correlation.settings import require_array
 from noiselens.errors import UserError
 from noiselens.medium.files.delays import statics_variables
 from noiselens.medium.method.delay_map import Statics
@@ -30,6 +31,7 @@ def surface_statics(
 ) -> Contents:
     """Data that give no delays are refused if those are `required`. Otherwise `summary` says why."""
     layout = read_layout(stacks)
+    require_array(layout.stations.names, "image")
     # The vertical component images with P waves, which cross the same ground sooner than shear waves.
     ratio = VP_VS if imaged_component(layout.components, component).name == "ZZ" else 1
     try:

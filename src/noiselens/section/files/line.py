@@ -11,6 +11,7 @@ from noiselens.base.layers import Layer
 from noiselens.correlation.files.correlations import read_layout
 from noiselens.correlation.method.mdd import OTHER_METHODS
 from noiselens.correlation.method.stacks import Correlations
+from noiselens.correlation.settings import require_array
 from noiselens.errors import UserError
 from noiselens.medium.files.medium import read_medium
 from noiselens.medium.files.velocity_model import read_model
@@ -29,6 +30,7 @@ def read_line(
     """
     with netcdf.reading(path) as file:
         layout, notes = read_layout(file), []
+        require_array(layout.stations.names, "section")
         component, names = settings.component or layout.components[0], layout.stations.names
         if component not in layout.components:
             raise UserError(f"section.component: the correlations have only {', '.join(layout.components)}")

@@ -10,6 +10,7 @@ from noiselens.base.files import netcdf
 from noiselens.correlation.files.correlations import Layout, read_layout
 from noiselens.correlation.method.rotation import recorded_components, rotate
 from noiselens.correlation.method.stacks import pair_azimuth_rad
+from noiselens.correlation.settings import require_array
 from noiselens.errors import UserError
 from noiselens.surface_waves.method.gather import RAYLEIGH_COMPONENTS, Gather, Pairs, choose_pairs, waves_in
 
@@ -34,6 +35,7 @@ def gather_of(file: netCDF4.Dataset, max_pairs: int, key: str) -> GatherFile:
     `key` is the config key that asked for them, which messages name.
     """
     layout = read_layout(file)
+    require_array(layout.stations.names, key)
     stored = layout.components
     turned = [
         name

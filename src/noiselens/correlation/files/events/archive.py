@@ -12,6 +12,7 @@ import numpy as np
 from noiselens.base.geometry import Stations
 from noiselens.correlation.files.archive import open_recordings, stamp_recordings
 from noiselens.correlation.files.events.headers import header_catalogue
+from noiselens.correlation.settings import Lone
 from noiselens.correlation.settings.events import EventSettings
 from noiselens.recordings.files.catalogue import Catalogue
 from noiselens.recordings.files.instruments import Epoch
@@ -104,12 +105,14 @@ class Archive:
         return min(rates), max(rates)
 
 
-def open_archive(output: Path, table: Path | None, settings: EventSettings, index: Path | None) -> Archive:
+def open_archive(
+    output: Path, table: Path | None, settings: EventSettings, index: Path | None, lone: Lone = "refuse"
+) -> Archive:
     """Sensors are chosen as for noise, a day at a time. `index` keeps the files' headers between runs."""
     beside = [table, settings.response, settings.catalogue_file, settings.picks]
     stamps = stamp_recordings(settings.waveforms, "events.waveforms", output, beside)
     opened = open_recordings(
-        stamps, index, table, replace(settings.as_noise, response=settings.response), "events"
+        stamps, index, table, replace(settings.as_noise, response=settings.response), "events", lone
     )
     sensors: dict[str, Sensors] = defaultdict(dict)
     for manifest in opened.days.manifests.values():

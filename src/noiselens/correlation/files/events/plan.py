@@ -13,6 +13,7 @@ from noiselens.correlation.files.events.archive import Archive, open_archive
 from noiselens.correlation.files.events.timing import LARGEST_SHIFT_S, Event, timed_events
 from noiselens.correlation.method.frame import Frame
 from noiselens.correlation.method.rotation import recorded_components
+from noiselens.correlation.settings import Lone
 from noiselens.correlation.settings.events import Borrowed, EventSettings
 from noiselens.correlation.settings.limits import check_correlations
 from noiselens.errors import UserError
@@ -35,11 +36,16 @@ class Plan:
 
 
 def plan_events(
-    output: Path, table: Path | None, settings: EventSettings, taken: Borrowed, index: Path | None = None
+    output: Path,
+    table: Path | None,
+    settings: EventSettings,
+    taken: Borrowed,
+    index: Path | None = None,
+    lone: Lone = "refuse",
 ) -> Plan:
     path = settings.catalogue_file
     catalogue = read_catalogue(path, settings.picks) if path else None
-    archive = open_archive(output, table, settings, index)
+    archive = open_archive(output, table, settings, index, lone)
     lags = round(2 * settings.max_lag_s * settings.as_noise.rate) + 1
     check_correlations("events", len(archive.stations), lags, len(recorded_components(settings.components)))
     if catalogue or not archive.in_headers:

@@ -108,14 +108,17 @@ class Reader:
         if set("RT") & set("".join(settings.components)) and not motion.any(axis=2).all():
             faults["windows that lack a horizontal"] += bool(motion.any())
             return None
-        inside = None
-        if settings.levelling == "one_bit":
-            inside = np.max(
-                [coverage(own, cut, timed.starts_s, working_rate_hz(frame)) for own in sound], axis=0
-            )
-        smoothing_hz = settings.as_noise.smoothing if settings.whitens else None
-        motion = level(motion, frame, settings.levelling, smoothing_hz, inside)[:, 0]
+        motion = self.levelled(motion, timed, sound)[:, 0]
         return motion * np.exp(-2j * np.pi * frame.frequency_hz * (start_s - event.window_s[0].min()))
+
+    def levelled(self, motion: np.ndarray, timed: Windowing, sound: list[list[Segment]]) -> np.ndarray:
+        """One window's spectra (letter, 1, bin) as they are correlated. `sound` is what was recorded."""
+        settings, inside = self.settings, None
+        if settings.levelling == "one_bit":
+            rate_hz = working_rate_hz(self.frame)
+            inside = np.max([coverage(own, timed.frame, timed.starts_s, rate_hz) for own in sound], axis=0)
+        smoothing_hz = settings.as_noise.smoothing if settings.whitens else None
+        return level(motion, self.frame, settings.levelling, smoothing_hz, inside)
 
 
 def _moves(segments: list[Segment]) -> bool:

@@ -40,8 +40,13 @@ class Windows:
         return np.stack([self.of(index) for index in indices], axis=1)
 
 
-def read_windows(reader: Reader, blocks: Shelf, workers: int) -> tuple[Windows, dict[str, Variable]]:
-    """Fill the shelf, and add what is missing to the plan's notes. The variables are for events.nc."""
+def read_windows(
+    reader: Reader, blocks: Shelf, workers: int, alone: bool = False
+) -> tuple[Windows, dict[str, Variable]]:
+    """Fill the shelf, and add what is missing to the plan's notes. The variables are for events.nc.
+
+    With `alone`, events that no two stations share are used if there are no others.
+    """
     plan, names = reader.plan, reader.plan.archive.stations.names
     held = np.zeros((len(names), len(plan.events)), bool)
     log_power, measured = np.zeros((2, 2, len(plan.events), len(reader.edges_hz) - 1))
@@ -58,13 +63,15 @@ def read_windows(reader: Reader, blocks: Shelf, workers: int) -> tuple[Windows, 
         for fault, counts in faults.items()
     ]
     used = held.sum(axis=0) >= 2
+    lack = "fewer than two stations have"
+    if alone and not used.any():
+        used, lack = held.any(axis=0), "no station has"
     live = held[:, used].any(axis=1)
     if not used.any():
-        raise UserError(f"events: no event has a usable window at two stations. {'; '.join(remarks)}")
+        where = "" if alone else " at two stations"
+        raise UserError(f"events: no event has a usable window{where}. {'; '.join(remarks)}")
     if empty := [event.name for event, has in zip(plan.events, used) if not has]:
-        plan.notes.append(
-            f"events: {len(empty)} left out, as fewer than two stations have data: {listed(empty)}"
-        )
+        plan.notes.append(f"events: {len(empty)} left out, as {lack} data: {listed(empty)}")
     if dead := [names[n] for n in np.flatnonzero(~live)]:
         plan.notes.append(f"events: these stations are dead, and are left out: {', '.join(dead)}")
     plan.notes += remarks

@@ -40,9 +40,10 @@ def place(
     names = [positions.full_name(name) for name in offer.names]
     for name in (name for name, full in zip(offer.names, names) if full is None):
         offer.notes.append(f"{name}: has no position in {positions.origin}, so its pairs are left out")
-    if len(located := {name for name in names if name}) < 2:
+    if len(located := {name for name in names if name}) < min(len(names), 2):
+        few = "fewer than two" if names[1:] else "none"
         raise UserError(
-            f"{positions.origin}: places fewer than two of the stations in {KEY}, "
+            f"{positions.origin}: places {few} of the stations in {KEY}, "
             f"which are named {', '.join(offer.names[:5])}"
         )
     stations = positions.stations(located)

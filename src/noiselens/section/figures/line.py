@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from noiselens.base.drawing.parts import Picture, Results, Section, length_unit, panels, styled, time_unit
+from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, styled, time_unit
 from noiselens.base.wording import three_digits
 from noiselens.errors import UserError
 
@@ -19,11 +19,7 @@ TITLES = {
 }
 
 
-def sections(results: Results) -> list[Section]:
-    return results.each("section", _line_sections)
-
-
-def _line_sections(data: xr.Dataset) -> list[Section]:
+def sections(data: xr.Dataset) -> list[Section]:
     unit, metres = length_unit(float(data.distance[-1]))
     length = three_digits(float(data.distance[-1]) / metres)
     used = "both sides of the correlations are" if data.sides == "both" else f"only the {data.sides} side is"
