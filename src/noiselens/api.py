@@ -56,7 +56,7 @@ def prepare_spectra(
     """All that the depths share: `spectra(part, frequency, source, receiver)`, and each station's `delay`.
 
     `layers` holds (top_m, velocity_m_s). The options are `statics`, `component`, `x_m`, `y_m`, `band_hz`,
-    `mute_velocity_m_s`, `taper_band` and `near_diagonal_mask`.
+    `mute_velocity_m_s`, `gain_window_s`, `taper_band` and `near_diagonal_mask`.
     """
     _refuse_unknown(SpectraSettings, options, "statics")
     image, velocity = _image({"depths_m": [1], **options}), _velocity(layers, datum_m)

@@ -1,4 +1,4 @@
-"""From noise, earthquakes or other tools' stacks to correlations.nc."""
+"""From noise, earthquakes, shots or other tools' stacks to correlations.nc."""
 
 from noiselens.base.files.finding import watched_files
 from noiselens.correlation import jobs as correlation
@@ -73,6 +73,23 @@ elif EVENTS:
                 stations=SETTINGS.stations,
                 settings=EVENTS,
                 taken=borrowed(SETTINGS, correlation.may_name_events(RECORDINGS)),
+            ),
+
+elif SHOTS := SETTINGS.shots:
+    with plain_errors():
+        SHOT_FILES = watched_files(SHOTS.files, "shots.files", SETTINGS.output)
+        SHOT_FILES += watched_files(SHOTS.geometry, "shots.geometry", SETTINGS.output)
+
+    use rule job as gather_shots with:
+        output:
+            correlations="correlations.nc",
+        params:
+            **call(
+                correlation.GATHER_SHOTS,
+                watch=[watched(*SHOT_FILES), STATIONS],
+                stations=SETTINGS.stations,
+                settings=SHOTS,
+                top_m_s=VELOCITY.layers[0].velocity_m_s if VELOCITY and VELOCITY.layers else None,
             ),
 
 elif STACKS:

@@ -277,6 +277,50 @@ properties:
       type: object
     - {type: 'null'}
     description: Responses from recordings of earthquakes.
+  shots:
+    anyOf:
+    - additionalProperties: false
+      description: Active-source records, each a measured response.
+      properties:
+        files:
+          anyOf:
+          - {minLength: 1, type: string}
+          - items: {minLength: 1, type: string}
+            minItems: 1
+            type: array
+          description: 'SEG-Y, SU or SEG-2 files, of one shot each or of many: a glob, a folder, or a list of them.'
+        band_hz:
+          items: {exclusiveMinimum: 0, type: number}
+          maxItems: 2
+          minItems: 2
+          type: array
+          description: The band that is kept.
+        max_lag_s: {exclusiveMinimum: 0, type: number, description: The time after each shot that is kept.}
+        geometry:
+          anyOf:
+          - {minLength: 1, type: string}
+          - items: {minLength: 1, type: string}
+            minItems: 1
+            type: array
+          description: 'Tables of positions, shot depths, uphole times and delays by file, record or channel, which
+            override the headers: see docs/shots.md. Default: the headers alone.'
+        length_unit:
+          anyOf:
+          - enum: [m, ft]
+            type: string
+          - {type: 'null'}
+          description: 'The unit of the lengths in the headers. Default: what each file says, or metres. SU cannot
+            say.'
+        uphole_velocity_m_s:
+          anyOf:
+          - {exclusiveMinimum: 0, type: number}
+          - {type: 'null'}
+          description: 'The speed above buried shots that have no uphole time. Default: that above the other shots,
+            or else the top layer''s, or else the first breaks''.'
+      required: [files, band_hz, max_lag_s]
+      type: object
+    - {type: 'null'}
+    description: Active-source records, each a measured response.
   correlations:
     anyOf:
     - additionalProperties: false
@@ -683,6 +727,13 @@ properties:
           - {type: boolean}
           - {type: 'null'}
           description: 'Deconvolve the virtual source''s wavelet. Default: true, but for `coherence` and `mdd`.'
+        gain_window_s:
+          anyOf:
+          - enum: [auto, none]
+            type: string
+          - {exclusiveMinimum: 0, type: number}
+          description: 'Window of the automatic gain control, or `none`. `auto` is twenty inverse bandwidths for
+            shot records, and none for correlations. Default: `auto`.'
         bin_m:
           anyOf:
           - {exclusiveMinimum: 0, type: number}
@@ -791,7 +842,8 @@ properties:
           - items: {type: number}
             minItems: 1
             type: array
-          description: 'Image points along east. Default: the array''s extent, at about half a wavelength.'
+          description: 'Image points along east. Default: the array''s extent, at about half a wavelength. Without
+            `x_m` and `y_m`, a line of stations gets one row of points that follows it.'
         y_m:
           anyOf:
           - additionalProperties: false
@@ -828,6 +880,14 @@ properties:
           type: string
           description: 'One that the stacks hold or can be turned to. If the first stored component is horizontal,
             `auto` is TT, or else the sum of EE and NN; otherwise it is that first one. Default: `auto`.'
+        gain_window_s:
+          anyOf:
+          - enum: [auto, none]
+            type: string
+          - {exclusiveMinimum: 0, type: number}
+          description: 'Window of the automatic gain control, which takes the place of the weights against clutter,
+            or `none`. `auto` is twenty inverse bandwidths for shot records, and none for correlations. Default:
+            `auto`.'
         depths_m:
           anyOf:
           - additionalProperties: false

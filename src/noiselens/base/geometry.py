@@ -66,10 +66,30 @@ class Stations:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The image points of one depth. Flattened, x runs fastest."""
+    """The image points of one depth. Flattened, x runs fastest.
+
+    One row or column of points may follow a line at any azimuth. `line_m` (point, 2) then says where they
+    are, and the axis with one value holds only their mean.
+    """
 
     x_m: np.ndarray
     y_m: np.ndarray
+    line_m: np.ndarray | None = None
+
+    @classmethod
+    def along(cls, line_m: np.ndarray) -> "Grid":
+        """The points (point, 2) of a line that runs east, or north if it is nearer to that."""
+        along = int(np.ptp(line_m, axis=0).argmax())
+        x_m, y_m = (own if n == along else own.mean(keepdims=True) for n, own in enumerate(line_m.T))
+        return cls(x_m, y_m, line_m)
+
+    @property
+    def lengths_m(self) -> tuple[np.ndarray, np.ndarray]:
+        """The axes y and x, to measure distances between points on: along a line, they follow it."""
+        if self.line_m is None:
+            return self.y_m, self.x_m
+        way_m = np.r_[0, np.linalg.norm(np.diff(self.line_m, axis=0), axis=1).cumsum()]
+        return (self.y_m, way_m) if len(self.x_m) > 1 else (way_m, self.x_m)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -81,17 +101,19 @@ class Grid:
 
     @property
     def xy_m(self) -> np.ndarray:
+        if self.line_m is not None:
+            return self.line_m
         x, y = np.meshgrid(self.x_m, self.y_m)
         return np.column_stack([x.ravel(), y.ravel()])
 
     @property
     def steps_m(self) -> np.ndarray:
         """Mean spacing along y and x; infinite along an axis that has one point."""
-        return np.array([np.ptp(a) / (len(a) - 1) if len(a) > 1 else np.inf for a in (self.y_m, self.x_m)])
+        return np.array([np.ptp(a) / (len(a) - 1) if len(a) > 1 else np.inf for a in self.lengths_m])
 
     @property
     def is_even(self) -> bool:
-        return all(np.allclose(np.diff(a), s, 1e-3, 0) for a, s in zip((self.y_m, self.x_m), self.steps_m))
+        return all(np.allclose(np.diff(a), s, 1e-3, 0) for a, s in zip(self.lengths_m, self.steps_m))
 
 
 def misplaced(stations: Stations) -> list[str]:
@@ -123,6 +145,8 @@ def length_and_width_m(xy_m: np.ndarray) -> np.ndarray:
 
 def farthest_m(stations: Stations, grid: Grid) -> float:
     """The greatest horizontal distance from a station to an image point."""
+    if grid.line_m is not None:
+        return float(np.linalg.norm(stations.xy_m[:, None] - grid.line_m, axis=2).max())
     east = np.abs(stations.x_m[:, None] - grid.x_m[[0, -1]]).max(axis=1)
     north = np.abs(stations.y_m[:, None] - grid.y_m[[0, -1]]).max(axis=1)
     return float(np.hypot(east, north).max())

@@ -19,6 +19,7 @@ from noiselens.correlation import jobs as correlation
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
 from noiselens.correlation.files.imports.placing import open_offer, place
+from noiselens.correlation.files.shots.survey import ShotSurvey, open_survey, plan_pairs
 from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.correlation.settings import array_sections, lone_stations, require_array, source_of
 from noiselens.correlation.settings.events import borrowed
@@ -62,6 +63,12 @@ def check(config: Path) -> Iterator[str]:
         problems += plan.notes
         yield from _stations(plan.archive.stations)
         yield from _events(plan, settings.section.lines if settings.section else {})
+    elif settings.shots:
+        shots = open_survey(settings.shots, settings.stations, settings.output)
+        layout = plan_pairs(shots, settings.shots)[0]
+        problems += shots.notes
+        yield from _stations(layout.receivers)
+        yield from _shots(shots, layout)
     elif settings.correlations:
         offer = open_offer(settings.correlations, settings.output)
         layout = place(offer, settings.stations, settings.correlations)[0]
@@ -82,7 +89,7 @@ def check(config: Path) -> Iterator[str]:
         read_model(settings.velocity.model)
     size = measure(settings, survey, layout)
     problems += _image_problems(
-        settings, survey.stations if survey else layout.stations if layout else None, layout
+        settings, survey.stations if survey else layout.receivers if layout else None, layout
     )
 
     yield f"\nProblems: {len(problems) or 'none'}"
@@ -144,12 +151,32 @@ def _events(plan: Plan, lines: dict[str, tuple[str, ...]]) -> Iterator[str]:
         yield f"Line {name}: {len(members(names, name, patterns))} stations"
 
 
+def _shots(survey: ShotSurvey, layout: Layout) -> Iterator[str]:
+    traces, offset_m = survey.traces, survey.stations.distance_m[tuple(survey.ends)]
+    yield (
+        f"Shots: {survey.shots} at {len(np.unique(survey.ends[0]))} places, of which "
+        f"{len(layout.stations) - len(layout.receivers)} have no receiver; {len(traces):,} traces in "
+        f"{len(survey.files)} file{'s' * (len(survey.files) > 1)}"
+    )
+    spans = {
+        "offsets": (offset_m, "m"),
+        "shot depths": (traces["depth_m"], "m"),
+        "uphole times": (traces["uphole_s"], "s"),
+        "first samples at": (traces["delay_s"], "s"),
+        "last samples at": (survey.end_s, "s"),
+        "steps": (traces["step_s"], "s"),
+    }
+    for name, (values, unit) in spans.items():
+        ends = dict.fromkeys(map(three_digits, (values.min(), values.max())))
+        yield f"  {name}: {' to '.join(ends)} {unit}"
+
+
 def _image_problems(settings: Config, stations: Stations | None, layout: Layout | None) -> list[str]:
     if not settings.image or not settings.velocity:
         return []
     image, layers, problems = settings.image, settings.velocity.layers, []
     if stations and isinstance(image.statics, Path):
-        problems += read_delays(image.statics, stations.names)[1]
+        problems += read_delays(image.statics, (layout.stations if layout else stations).names)[1]
     band_hz = image.band_hz or (layout or source_of(settings)).band_hz
     if stations and layers and band_hz:
         problems += aliasing(stations, layers[0].velocity_m_s, band_hz[1])
@@ -162,6 +189,7 @@ def _image_problems(settings: Config, stations: Stations | None, layout: Layout 
 def _needs(settings: Config, size: Size) -> Iterator[str]:
     cores = os.cpu_count() or 1
     counts = {correlation.CORRELATE_DAY: size.days, correlation.STACK_DAYS: 1}
+    counts |= {correlation.GATHER_SHOTS: 1} if settings.shots else {}
     if size.depths:
         counts |= {imaging.PREPARE_SPECTRA: 1, imaging.REFINE_STATICS: int(settings.image.statics != "none")}
         counts |= {imaging.REDATUM: size.depths, imaging.CORRECT: size.depths}

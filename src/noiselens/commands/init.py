@@ -10,11 +10,14 @@ from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import Stations, misplaced
 from noiselens.base.log import warn
-from noiselens.commands.proposals import for_recordings, for_stacks, quoted
+from noiselens.commands.proposals import for_recordings, for_shots, for_stacks, quoted, widest_band_hz
 from noiselens.correlation.files.events.headers import header_catalogue
 from noiselens.correlation.files.imports import msnoise, noisepy
 from noiselens.correlation.files.imports.placing import open_offer, place
+from noiselens.correlation.files.shots.geometry import is_geometry
+from noiselens.correlation.files.shots.survey import open_shot_file, open_survey
 from noiselens.correlation.settings.imports import ImportSettings
+from noiselens.correlation.settings.shots import ShotSettings
 from noiselens.errors import UserError
 from noiselens.recordings.files.catalogue import read_catalogue
 from noiselens.recordings.files.places import Places
@@ -25,6 +28,7 @@ from noiselens.recordings.files.waveforms.pieces import Scan
 from noiselens.tomography.files.picks import read_picks
 
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt", ".xlsx", ".kml", ".kmz")
+UNLIKE_SHOTS = tuple(ending for ending in TABLES if ending != ".dat")  # as SEG-2 files often end
 HEAD = """# Written by `noiselens init`. config/README.md in noiselens describes every key.
 # The paths are absolute, so that it runs from any folder. Change them if you move or copy the project.
 """
@@ -44,8 +48,17 @@ def _sections(folder: Path, output: Path, paths: list[str]) -> str:
     tables = [Path(path) for path in paths if path.lower().endswith(TABLES)]
     if any(noisepy.is_noisepy(path) or msnoise.is_msnoise(path) for path in paths):
         return _stacks(folder, output, tables)
-    scans = index_files(stamp_files(paths))
+    shots = _shot_files([path for path in paths if not path.lower().endswith(UNLIKE_SHOTS)])
+    scans = index_files(stamp_files(sorted(set(paths) - set(shots))))
     recorded = {path: scan for path, scan in scans.items() if scan.pieces}
+    if shots and not recorded:
+        return _shots(folder, output, shots, paths, tables)
+    warn(
+        [
+            f"{path}: is a shot record. For the shots, run init on a folder of those alone"
+            for path in shots[:1]
+        ]
+    )
     headers = [sac.read_header(path) for path in paths[:: 1 + len(paths) // 50]]
     if any(header and _is_stack(header) for header in headers):
         return _stacks(folder, output, tables)
@@ -60,7 +73,30 @@ def _sections(folder: Path, output: Path, paths: list[str]) -> str:
             return (
                 f"\ntomography:\n  picks: {quoted(table)}  # the grid, start and damping follow from these\n"
             )
-    raise UserError(f"{folder}: holds no waveforms, stacked correlations or picks that noiselens reads")
+    raise UserError(
+        f"{folder}: holds no waveforms, shots, stacked correlations or picks that noiselens reads"
+    )
+
+
+def _shot_files(paths: list[str]) -> list[str]:
+    """All files of a shot format, if a sample of them look like shots and not like continuous recordings."""
+    files = filter(None, map(open_shot_file, paths[:: 1 + len(paths) // 20]))
+    return list(filter(open_shot_file, paths)) if any(file.looks_like_shots for file in files) else []
+
+
+def _shots(folder: Path, output: Path, shots: list[str], paths: list[str], tables: list[Path]) -> str:
+    """With the folder's tables of geometry, or else any station list that names the channels."""
+    tables = [table for table in tables if str(table) not in shots]
+    endings = sorted({Path(path).suffix for path in shots})
+    by_ending = all(endings) and shots == [path for path in paths if Path(path).suffix in endings]
+    patterns = tuple(f"{folder}/**/*{ending}" for ending in endings) if by_ending else (str(folder),)
+    geometry = tuple(str(table) for table in tables if is_geometry(table))
+    traces = np.concatenate([file.traces for file in filter(None, map(open_shot_file, shots))])
+    settings = ShotSettings(patterns, widest_band_hz(traces), np.inf, geometry)
+    for table in (table for table in tables if str(table) not in geometry):
+        with suppress(UserError):
+            return f"stations: {quoted(table)}\n" + for_shots(settings, open_survey(settings, table, output))
+    return for_shots(settings, open_survey(settings, None, output))
 
 
 def _is_stack(header: Any) -> bool:

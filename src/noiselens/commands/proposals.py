@@ -8,23 +8,33 @@ import numpy as np
 
 from noiselens.base.geometry import Stations, forms_line
 from noiselens.base.keys.read import descriptions
+from noiselens.base.log import warn
 from noiselens.base.wording import round_up, significant, three_digits
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import LONGEST_WHOLE_S
+from noiselens.correlation.files.shots.responses import sample_of
+from noiselens.correlation.files.shots.survey import ShotSurvey, plan_pairs
+from noiselens.correlation.method.first_breaks import find_onset
+from noiselens.correlation.method.power import occupied_band_hz
+from noiselens.correlation.method.shots import gain
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
+from noiselens.correlation.settings.shots import ShotSettings
+from noiselens.errors import UserError
 from noiselens.pipeline.config import SECTIONS
 from noiselens.recordings.files.catalogue import Catalogue
 from noiselens.recordings.files.waveforms.pieces import Piece
 from noiselens.recordings.method.codes import NOT_GROUND_MOTION, direction_letter, split_code
+from noiselens.recordings.method.members import FEWEST_STATIONS
 from noiselens.recordings.method.spans import overlapping
 
 NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient
 LEAST_WINDOWS = 8
+SHOT_SPEED_M_S = 2000.0  # where no first breaks show
 LONGEST_EVENT_S = 900  # without a catalogue, longer recordings are taken for noise
 
 IMAGE = """
 velocity:
-  # A GUESS from the array's size. Put your own model here: depths and focus depend on it.
+  # A GUESS from {basis}. Put your own model here: depths and focus depend on it.
   layers: [{{top_m: 0, velocity_m_s: {speed}}}]
 
 image:
@@ -102,6 +112,40 @@ correlations:
     return text + _image(stations, speed_m_s, list(layout.band_hz or band_hz), layout.lag_s[-1])
 
 
+def widest_band_hz(traces: np.ndarray) -> tuple[float, float]:
+    """All that shot records can hold: from four cycles in the longest to near the coarsest one's Nyquist."""
+    high_hz = 0.4 / traces["step_s"].max()
+    return min(4 / (traces["samples"] * traces["step_s"]).max(), high_hz / 2), high_hz
+
+
+def for_shots(settings: ShotSettings, survey: ShotSurvey) -> str:
+    """A `shots` section with the band that the echoes fill, the image, and under a line the section."""
+    warn(survey.notes)
+    layout = plan_pairs(survey, settings)[0]
+    (traces, offset_m), lag_s, receivers = sample_of(survey, layout), layout.lag_s, layout.receivers
+    if not traces.any():
+        raise UserError(f"{survey.files[0].path}: the traces are constant or not finite")
+    late = traces[:, len(lag_s) // 2 :].astype(float)
+    late *= gain(late**2, np.ones_like(late), len(lag_s) // 16)  # or the ground roll would choose the band
+    band_hz = occupied_band_hz(late, lag_s[1] - lag_s[0])
+    onset = find_onset(traces, lag_s, offset_m, band_hz)
+    speed_m_s = significant(onset.speed_m_s, 2) if onset else SHOT_SPEED_M_S
+    geometry = f"  geometry: [{', '.join(map(quoted, settings.geometry))}]\n"
+    text = f"""
+# {survey.shots} shots into {len(receivers)} receivers, about {_number(receivers.spacing_m)} m apart.
+shots:
+  files: [{", ".join(map(quoted, settings.files))}]
+  band_hz: {list(band_hz)}  # where the records' spectrum is strong
+  max_lag_s: {np.format_float_positional(lag_s[-1], 6, fractional=False, trim="-")}
+{geometry if settings.geometry else _optional("shots.geometry", "geometry.csv")}"""
+    text += _optional("shots.length_unit", "ft")
+    deepest_m = min(2 * layout.stations.aperture_m, 0.45 * lag_s[-1] * speed_m_s)
+    basis = "the first breaks" if onset else "nothing in the records"
+    text += _depths(speed_m_s, basis, list(band_hz), deepest_m, 24)
+    is_line = forms_line(layout.stations.xy_m, may_bend=True) and len(layout.stations) >= FEWEST_STATIONS
+    return text + f"\nsection: {{}}  # {SECTIONS['section'].__doc__}\n" * is_line
+
+
 def _components(pieces: list[Piece], is_array: bool) -> str:
     """The value of `components` and its comment. A direction counts if most stations record it."""
     recorded: dict[str, set[str]] = defaultdict(set)
@@ -143,16 +187,19 @@ def _window_s(pieces: list[Piece], wanted_s: float) -> int:
     return max((s for s in ROUND_WINDOWS_S if s <= min(longest_s, wanted_s, 7200)), default=1)
 
 
+def _depths(speed_m_s: float, basis: str, band_hz: list[float], deepest_m: float, most: int) -> str:
+    step_m = round_up(deepest_m / most)
+    speed, deepest = three_digits(speed_m_s), f"{step_m * (deepest_m // step_m):.6g}"
+    return IMAGE.format(basis=basis, speed=speed, step=three_digits(step_m), deepest=deepest, band=band_hz)
+
+
 def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:
     own_echoes = SECTIONS["zero_offset"].__doc__
     if len(stations) == 1:
         return OWN_ECHOES.format(own_echoes)
     deepest_m = min(0.75 * stations.aperture_m, 0.4 * max_lag_s * speed_m_s)
-    step_m = round_up(deepest_m / 12)
     speed, slow, fast = (three_digits(speed_m_s * factor) for factor in (1, 1 / 3, 1.6))
-    text = IMAGE.format(
-        speed=speed, step=three_digits(step_m), deepest=f"{step_m * (deepest_m // step_m):.6g}", band=band_hz
-    )
+    text = _depths(speed_m_s, "the array's size", band_hz, deepest_m, 12)
     text += "".join(_optional(f"image.{name}", "auto") for name in ("component", "statics", "correction"))
     text += _optional_section("dispersion.velocity_range_m_s", f"[{slow}, {fast}]")
     text += f"\n# zero_offset: {{}}  # {own_echoes}\n"

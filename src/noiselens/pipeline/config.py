@@ -47,7 +47,9 @@ def to_config(raw: Mapping[str, Any]) -> Config:
     for check in offered("settings", "check").values():
         check(config)
     if not source_of(config) and not config.tomography:
-        raise UserError("nothing to do: the config has none of noise, events, correlations, tomography")
+        raise UserError(
+            "nothing to do: the config has none of noise, events, shots, correlations, tomography"
+        )
     return config
 
 
@@ -67,6 +69,8 @@ def require_inputs(settings: Config, config: Path) -> None:
     patterns = {
         "noise.waveforms": settings.noise and settings.noise.waveforms,
         "events.waveforms": settings.events and settings.events.waveforms,
+        "shots.files": settings.shots and settings.shots.files,
+        "shots.geometry": settings.shots and settings.shots.geometry,
         "correlations.files": settings.correlations and settings.correlations.files,
     }
     try:

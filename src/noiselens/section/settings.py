@@ -27,6 +27,9 @@ class SectionSettings(Keys):
     or `both`. `auto` takes one side where its first breaks have over four times the other's energy."""
     spiking: bool | None = None
     """Deconvolve the virtual source's wavelet. Default: true, but for `coherence` and `mdd`."""
+    gain_window_s: Literal["auto", "none"] | Positive = "auto"
+    """Window of the automatic gain control, or `none`. `auto` is twenty inverse bandwidths for shot records,
+    and none for correlations."""
     bin_m: Positive | None = None
     """Distance between common midpoints. Default: half the median step between stations."""
     max_crossline_m: Positive | None = None

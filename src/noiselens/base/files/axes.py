@@ -41,7 +41,11 @@ def grid_axes(grid: Grid, projection: str | None = None) -> dict[str, Variable]:
         "x": variable("x", grid.x_m, "m", "east", standard_name="projection_x_coordinate", axis="X"),
         "y": variable("y", grid.y_m, "m", "north", standard_name="projection_y_coordinate", axis="Y"),
     }
-    return axes | degrees("y x", projection, *np.meshgrid(grid.x_m, grid.y_m))
+    east_m, north_m = grid.xy_m.T.reshape(2, *grid.shape)
+    if grid.line_m is not None:
+        axes["line_x"] = variable("y x", east_m, "m", "east, of the points that follow the line")
+        axes["line_y"] = variable("y x", north_m, "m", "north, of the points that follow the line")
+    return axes | degrees("y x", projection, east_m, north_m)
 
 
 def station_variables(stations: Stations, prefix: str = "") -> dict[str, Variable]:
@@ -73,8 +77,12 @@ def read_stations(file: netCDF4.Dataset, prefix: str = "") -> Stations:
     )
 
 
-def read_grid(file: netCDF4.Dataset) -> Grid:
-    return Grid(file["x"][:], file["y"][:])
+def read_grid(file: Any) -> Grid:
+    """From an open file or a dataset."""
+    x_m, y_m = (np.asarray(file[name][:]) for name in "xy")
+    if "line_x" not in file.variables:
+        return Grid(x_m, y_m)
+    return Grid(x_m, y_m, np.column_stack([np.ravel(file[name][:]) for name in ("line_x", "line_y")]))
 
 
 def line_variables(xy_m: np.ndarray, projection: str | None) -> dict[str, Variable]:

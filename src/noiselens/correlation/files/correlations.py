@@ -19,11 +19,15 @@ from noiselens.errors import UserError
 
 CHUNK_BYTES = 64 << 20
 MOST_PAIRS_SHOWN = 50_000
+ROLES = {"traces_shot": "traces whose shot was here", "traces_recorded": "traces recorded here"}
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Everything in a file but its traces."""
+    """Everything in a file but its traces.
+
+    Of shot records, `roles` (2, station) counts the traces shot from each station, and recorded at it.
+    """
 
     stations: Stations
     components: tuple[str, ...]
@@ -32,11 +36,21 @@ class Layout:
     lag_s: np.ndarray
     has_halves: bool = False
     band_hz: tuple[float, float] | None = None
+    roles: np.ndarray | None = None
+
+    @property
+    def receivers(self) -> Stations:
+        """Without the places where only a shot stood."""
+        return self.stations if self.roles is None else self.stations.take(np.flatnonzero(self.roles[1]))
 
     def chunks(self, copies: int = 1) -> list[slice]:
         """Runs of pairs, of which `copies` traces each fit in a modest amount of memory."""
         size = max(1, CHUNK_BYTES // (4 * len(self.lag_s) * copies))
         return [slice(n, min(n + size, len(self.source))) for n in range(0, len(self.source), size)]
+
+
+def read_roles(file: netCDF4.Dataset) -> np.ndarray | None:
+    return np.array([file[name][:] for name in ROLES]) if set(ROLES) <= set(file.variables) else None
 
 
 def read_layout(file: netCDF4.Dataset) -> Layout:
@@ -49,6 +63,7 @@ def read_layout(file: netCDF4.Dataset) -> Layout:
         file["lag"][:],
         "half_stack" in file.variables,
         None if band is None else (float(band[0]), float(band[1])),
+        read_roles(file),
     )
 
 
@@ -75,6 +90,8 @@ def creating_correlations(
                 **station_variables(layout.stations),
             },
         )
+        for (name, label), counts in zip(ROLES.items(), () if layout.roles is None else layout.roles):
+            netcdf.add_variables(file, {name: variable("station", counts.astype("i4"), "1", label)})
         traces = {"correlation": ("f4", "component pair lag", "stacked correlation")}
         if layout.has_halves:
             file.createDimension("half", 2)

@@ -75,12 +75,19 @@ def _events_cost(run: Run) -> Cost:
     return Cost(1500 + min(4 * recorded_mb, 4000), 10 + recorded_mb / 500)
 
 
+def _shots_cost(run: Run) -> Cost:
+    paths = watched_files(run.config.shots.files, "shots.files", run.config.output)
+    recorded_bytes = sum(os.path.getsize(path) for path in paths if os.path.exists(path))
+    return Cost.of_work(3 + recorded_bytes / SAMPLES_A_SECOND, 6e8 + recorded_bytes / 4)
+
+
 CORRELATE_DAY = Job("correlate_day", "correlation.jobs.noise:correlate_day", _day_cost, _day_threads)
 CORRELATE_DOWNLOAD = Job(
     "download:correlate_day", "correlation.jobs.noise:correlate_download", _day_cost, _day_threads
 )
 STACK_DAYS = Job("stack_days", "correlation.jobs.noise:stack_days", _stack_cost, version=2)
 IMPORT_STACKS = Job("import_stacks", "correlation.jobs.imports:import_stacks", _stack_cost, version=2)
+GATHER_SHOTS = Job("shots", "correlation.jobs.shots:gather_shots", _shots_cost)
 CORRELATE_EVENTS = Job(
     "events", "correlation.jobs.events:correlate_events", _events_cost, lambda run: 4, version=2
 )

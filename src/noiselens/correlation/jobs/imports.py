@@ -42,6 +42,8 @@ def import_stacks(
                 file["half_stack"][:, index, run], file["windows"][:, index, run] = stacks[1:], windows
         if empty == np.count_nonzero(pair >= 0):
             raise UserError(f"{KEY}: every trace is zero or not finite")
-        offer.notes[:0] = check_stack(file, layout, faults or FaultSettings())
+        offer.notes[:0] = check_stack(
+            file, layout, faults or FaultSettings("correct" if layout.roles is None else "none")
+        )
         offer.notes.extend([f"{empty} imported traces are empty, and count as missing pairs"] * bool(empty))
         offer.notes.extend([f"{repeated} pairs are stored more than once, and are averaged"] * bool(repeated))

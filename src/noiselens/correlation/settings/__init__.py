@@ -1,4 +1,4 @@
-"""The config sections `noise`, `events` and `correlations`, one of which supplies the responses."""
+"""The config sections `noise`, `events`, `shots` and `correlations`, one of which supplies the responses."""
 
 from typing import Any, Literal
 
@@ -7,9 +7,15 @@ from noiselens.correlation.settings.events import EventSettings
 from noiselens.correlation.settings.faults import FaultSettings
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.correlation.settings.noise import NoiseSettings
+from noiselens.correlation.settings.shots import ShotSettings
 from noiselens.errors import UserError
 
-SOURCES: dict[str, type] = {"noise": NoiseSettings, "events": EventSettings, "correlations": ImportSettings}
+SOURCES: dict[str, type] = {
+    "noise": NoiseSettings,
+    "events": EventSettings,
+    "shots": ShotSettings,
+    "correlations": ImportSettings,
+}
 SECTIONS = SOURCES | {"station_faults": FaultSettings}
 
 # What becomes of a station that records while no other does. A survey of one station is always accepted.
@@ -51,5 +57,5 @@ def check(config: Config) -> None:
         raise UserError(f"{' and '.join(given)}: give one source of responses only")
     if config.station_faults and not (config.noise or config.correlations):
         raise UserError(
-            "station_faults: needs noise or correlations. An earthquake's delays look like clocks"
+            "station_faults: needs noise or correlations. An earthquake's or a shot's delays look like clocks"
         )

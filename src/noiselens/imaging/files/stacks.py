@@ -63,6 +63,8 @@ def plan_spectra(
         "band_hz": f"{band.low_hz:g} to {band.high_hz:g}",
         "mute_velocity_m_s": mute_m_s,
     }
+    if grid.line_m is not None:
+        derived["x_m"] = derived["y_m"] = f"{grid.size} points along the line"
     chosen = {f"image.{key}": value for key, value in derived.items() if not getattr(settings, key)}
     component = imaged_component(layout.components, settings.component)
     chosen |= {"image.component": component.name} if settings.component == "auto" else {}

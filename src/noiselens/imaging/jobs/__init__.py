@@ -75,11 +75,11 @@ def _depth_threads(run: Run) -> int:
 
 
 PREPARE_SPECTRA = Job(
-    "spectra", "imaging.jobs.depths:prepare_spectra", _spectra_cost, lambda run: 2, version=2
+    "spectra", "imaging.jobs.depths:prepare_spectra", _spectra_cost, lambda run: 2, version=3
 )
-REDATUM = Job("redatum", "imaging.jobs.depths:redatum", _depth_cost, _depth_threads, version=2)
+REDATUM = Job("redatum", "imaging.jobs.depths:redatum", _depth_cost, _depth_threads, version=3)
 CORRECT = Job(
-    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=4
+    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=5
 )
 GATHER_IMAGE = Job("gather_image", "imaging.jobs.depths:gather_image", _volume_cost, version=3)
 SCAN_VELOCITY = Job(

@@ -9,6 +9,7 @@ from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.splitting import SPLITS, fold, split
 from noiselens.imaging.method.clutter import Clutter, Stacks, passband
 from noiselens.imaging.method.conditioning import Conditioning
+from noiselens.imaging.method.shot_weights import ShotWeights
 from noiselens.imaging.method.slowness import array_slowness_power
 
 BEAMED_SOURCES = 24
@@ -17,15 +18,20 @@ BEAMED_SOURCES = 24
 class Assembly:
     """Collects the conditioned spectra of all pairs.
 
-    With `clutter`, each pair and lag is weighted. `gathers` holds a few sources' untouched spectra.
+    With `clutter` or `shots`, each pair and lag is weighted.
+    `gathers` holds a few sources' untouched spectra.
     """
 
     def __init__(
-        self, stations: Stations, conditioning: Conditioning, clutter: Clutter | None = None
+        self,
+        stations: Stations,
+        conditioning: Conditioning,
+        clutter: Clutter | None = None,
+        shots: ShotWeights | None = None,
     ) -> None:
         count, bins = len(stations), len(conditioning.frequency_hz)
         self._stations, self._plain, self._clutter = stations, conditioning, clutter
-        self._conditioning = replace(conditioning, half_tapered=clutter is not None)
+        self._shots, self._conditioning = shots, replace(conditioning, half_tapered=bool(clutter or shots))
         self._matrices = np.zeros((2, bins, count, count), np.complex64)
         beamed = np.arange(0, count, -(-count // BEAMED_SOURCES))
         self._gather_of = np.full(count, -1)
@@ -47,8 +53,13 @@ class Assembly:
             live = self._plain.mute(distance_m)
             for sums, values in zip(self._weight_sums, (fold(weights)[0] * live, live)):
                 sums += np.bincount(np.r_[source, receiver], np.tile(values.sum(axis=1), 2), len(sums))
+        if self._shots:
+            stacks = self._shots.gained(stacks, distance_m)
         ids = source * len(self._stations) + receiver
         parts, method = split(stacks.traces, stacks.halves, stacks.windows, ids)
+        if self._shots:
+            once = method == SPLITS.index("pairs")
+            parts[1, once] *= self._shots.noise_scale(distance_m[once])
         self._methods += np.bincount(method, minlength=len(SPLITS))
         values = self._conditioning.spectra(parts, distance_m)
         self._energy += power(values[0]).sum()

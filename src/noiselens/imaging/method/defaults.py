@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.base.geometry import Grid, Stations
+from noiselens.base.geometry import LINE_WIDTH, Grid, Stations, forms_line
 from noiselens.base.wording import round_up, three_digits
+from noiselens.section.method.line import Line
 
 MUTE_FRACTION = 0.9  # of the top layer's speed: about a Rayleigh wave's
 MOST_POINTS = 2500
@@ -17,13 +18,14 @@ Axis = Sequence[float] | np.ndarray
 def image_grid(stations: Stations, wavelength_m: float, x_m: Axis, y_m: Axis) -> Grid:
     """The axes given, or else the array's extent at half a wavelength, coarser where that is too many.
 
-    An axis across a line of stations has one point, since the line resolves nothing along it.
+    A line of stations resolves nothing across itself, so it gets one row of points.
     """
+    if not len(x_m) and not len(y_m) and (grid := _along_line(stations, wavelength_m)):
+        return grid
     positions = stations.x_m, stations.y_m
     extents_m = np.ptp(positions, axis=1)
     flat = extents_m < 0.1 * extents_m.max()
-    step_m = min(wavelength_m / 2, extents_m.max() / 16)
-    step_m = max(step_m, extents_m.max() / (MOST_ALONG_AXIS - 3))
+    step_m = _step_m(wavelength_m, extents_m.max())
     step_m = round_up(step_m if flat.any() else max(step_m, np.sqrt(extents_m.prod() / MOST_POINTS)))
 
     def axis(given: Axis, along_m: np.ndarray, is_flat: bool) -> np.ndarray:
@@ -34,6 +36,22 @@ def image_grid(stations: Stations, wavelength_m: float, x_m: Axis, y_m: Axis) ->
         return np.arange(np.floor(along_m.min() / step_m), np.ceil(along_m.max() / step_m) + 0.5) * step_m
 
     return Grid(*map(axis, (x_m, y_m), positions, flat))
+
+
+def _step_m(wavelength_m: float, extent_m: float) -> float:
+    return max(min(wavelength_m / 2, extent_m / 16), extent_m / (MOST_ALONG_AXIS - 3))
+
+
+def _along_line(stations: Stations, wavelength_m: float) -> Grid | None:
+    """Even steps along a smooth curve through a line of stations, unless that runs due east or north."""
+    if not stations.distance_m.any() or not forms_line(stations.xy_m, may_bend=True):
+        return None
+    line = Line.through(stations.xy_m)
+    step_m = round_up(_step_m(wavelength_m, line.length_m))
+    grid = Grid.along(line.place(np.linspace(0, line.length_m, int(np.ceil(line.length_m / step_m)) + 1)).T)
+    is_near = line.locate(stations.xy_m)[1].max() < LINE_WIDTH * line.length_m
+    ascends = all((np.diff(axis) > 0).all() for axis in (grid.x_m, grid.y_m))
+    return grid if is_near and ascends and np.ptp(grid.xy_m, axis=0).min() > step_m / 2 else None
 
 
 def mute_velocity_m_s(top_m_s: float, direct_m_s: float | None = None) -> float:

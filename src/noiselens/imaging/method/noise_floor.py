@@ -21,13 +21,19 @@ CLUTTER_GATES = (-2, -1, 0), (0, 1, 2)
 SMOOTHING_CELLS = 1.5
 
 
+def _smoothing_m(stations: Stations, grid: Grid, cell_m: float) -> float:
+    """A line has neighbours to two sides only. So it reaches twice as far, or its floor would be unsteady."""
+    return SMOOTHING_CELLS * cell_m * (2 if stations.is_line or grid.line_m is not None else 1)
+
+
 def local_mean(levels: np.ndarray, focuser: Focuser, cell_m: float) -> np.ndarray:
     """Average intensities (point, image) over nearby points. The array's illumination is divided out
     meanwhile, or the bright middle would rule.
     """
     light = focuser.illumination().astype(float)[:, None] ** 2
     light += 1e-3 * light.max() + 1e-300
-    return light * smooth(levels / light, focuser.propagator.grid, SMOOTHING_CELLS * cell_m)
+    stations, grid = focuser.propagator.stations, focuser.propagator.grid
+    return light * smooth(levels / light, grid, _smoothing_m(stations, grid, cell_m))
 
 
 def noise_floor(
@@ -58,7 +64,7 @@ def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: f
     """How many independent values an image holds, or a square of it. A line resolves along itself only."""
     along = [
         1 + min(np.ptp(axis), within_m) / max(cell_m, step_m)
-        for axis, step_m in zip((grid.y_m, grid.x_m), grid.steps_m)
+        for axis, step_m in zip(grid.lengths_m, grid.steps_m)
     ]
     return float(max(along) if stations.is_line else np.prod(along))
 
@@ -69,7 +75,9 @@ def trust_threshold(false_alarm_rate: float, stations: Stations, grid: Grid, cel
     Noise's intensity is exponential. Over a floor that is itself a mean of n such values, it exceeds
     t with the chance (1 + t / n)^-n.
     """
-    count = GATES_AVERAGED * independent_cells(stations, grid, cell_m, 2 * SMOOTHING_CELLS * cell_m)
+    count = GATES_AVERAGED * independent_cells(
+        stations, grid, cell_m, 2 * _smoothing_m(stations, grid, cell_m)
+    )
     return float(count * (false_alarm_rate ** (-1 / count) - 1))
 
 

@@ -15,7 +15,7 @@ SHARPEST = 0.72
 
 def smooth(values: np.ndarray, grid: Grid, length_m: float) -> np.ndarray:
     """A Gaussian mean of (point, ...) over the grid, with this standard deviation."""
-    north, east = (np.exp(-0.5 * ((axis[:, None] - axis) / length_m) ** 2) for axis in (grid.y_m, grid.x_m))
+    north, east = (np.exp(-0.5 * ((axis[:, None] - axis) / length_m) ** 2) for axis in grid.lengths_m)
     north, east = (kernel / kernel.sum(axis=1, keepdims=True) for kernel in (north, east))
     planes = east @ values.reshape(*grid.shape, -1)
     return (north @ planes.reshape(len(north), -1)).reshape(values.shape)
@@ -51,7 +51,7 @@ def measure_spread(focused: np.ndarray, grid: Grid, cell_m: float) -> Spread:
     # Each offset's place in the image; those beyond it share one more place.
     cells = [
         np.rint((axis[:, None] - axis) / step).astype(np.int32) + size // 2
-        for axis, step, size in zip((grid.y_m, grid.x_m), grid.steps_m, offsets.shape)
+        for axis, step, size in zip(grid.lengths_m, grid.steps_m, offsets.shape)
     ]
     north, east = (np.where((c >= 0) & (c < n), c, offsets.size) for c, n in zip(cells, offsets.shape))
     radius_m = np.hypot(*offsets.xy_m.T)

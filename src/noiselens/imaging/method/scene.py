@@ -83,7 +83,7 @@ def widened(focuser: Focuser, band: Band) -> Focuser:
     stations, grid = propagator.stations, propagator.grid
     spans_m = np.ptp(stations.xy_m, axis=0)
     narrow = (np.array([np.ptp(grid.x_m), np.ptp(grid.y_m)]) < spans_m / 3) & (spans_m > spans_m.max() / 4)
-    if not narrow.any() or propagator.medium.excess_time_s is not None:
+    if not narrow.any() or grid.line_m is not None or propagator.medium.excess_time_s is not None:
         return focuser
     whole = image_grid(
         stations,

@@ -9,6 +9,7 @@ import numpy as np
 from noiselens.base.geometry import Grid, diffraction_limit_m, principal_axes
 from noiselens.base.layers import Layer, vertical_time_s
 from noiselens.base.log import progress
+from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import Responses
 from noiselens.errors import UserError
@@ -44,6 +45,7 @@ def focusing(
     midpoints_m = midpoints_m[np.argsort(-echoes(midpoints_m, midpoints_m))[:BRIGHTEST]]
     # A scatterer seldom lies on the lattice, and off it the side lobes would look higher than they are.
     axes = np.eye(2)[[n > 1 for n in grid.shape[::-1]]] if grid.size > 1 else np.eye(2)
+    axes = axes if grid.line_m is None else principal_axes(grid.line_m)[:1]
     for shift_m in (step_m / 3, step_m / 9):
         for axis in axes:
             nearby = (midpoints_m + np.array([-shift_m, 0, shift_m])[:, None, None] * axis).reshape(-1, 2)
@@ -56,10 +58,13 @@ def focusing(
 
 
 def _lattice(grid: Grid, cell_m: float) -> tuple[np.ndarray, float]:
-    extents_m = np.array([np.ptp(grid.x_m), np.ptp(grid.y_m)])
+    extents_m = np.array([np.ptp(axis) for axis in grid.lengths_m[::-1]])
     step_m = cell_m / 2
     while np.prod(extents_m // step_m + 1) > MOST_MIDPOINTS:
         step_m *= 1.1
+    if grid.line_m is not None:
+        at = np.linspace(0, grid.size - 1, int(extents_m.max() // step_m) + 3)[1:-1]
+        return linear_weights(at, np.arange(grid.size)) @ grid.line_m, step_m
     axes = (
         np.linspace(a[0], a[-1], int(e // step_m) + 3)[1:-1] for a, e in zip((grid.x_m, grid.y_m), extents_m)
     )

@@ -32,7 +32,8 @@ class SpectraSettings(Keys):
     """What the band's spectra depend on. The depths and the deeper layers are not among it."""
 
     x_m: Range = ()
-    """Image points along east. Default: the array's extent, at about half a wavelength."""
+    """Image points along east. Default: the array's extent, at about half a wavelength. Without
+    `x_m` and `y_m`, a line of stations gets one row of points that follows it."""
     y_m: Range = ()
     """Image points along north. Default: as for `x_m`."""
     band_hz: Limits | None = None
@@ -47,6 +48,9 @@ class SpectraSettings(Keys):
     component: Literal["auto", ComponentName] = "auto"
     """One that the stacks hold or can be turned to. If the first stored component is horizontal, `auto` is
     TT, or else the sum of EE and NN; otherwise it is that first one."""
+    gain_window_s: Literal["auto", "none"] | Positive = "auto"
+    """Window of the automatic gain control, which takes the place of the weights against clutter, or `none`.
+    `auto` is twenty inverse bandwidths for shot records, and none for correlations."""
 
 
 @dataclass(frozen=True)

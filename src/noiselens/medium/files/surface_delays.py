@@ -35,15 +35,18 @@ def surface_statics(
     # The vertical component images with P waves, which cross the same ground sooner than shear waves.
     ratio = VP_VS if imaged_component(layout.components, component).name == "ZZ" else 1
     try:
+        if layout.roles is not None:
+            raise UserError(f"{KEY}: their phase includes that of the shots, which is unknown")
         source = gather_of(stacks, MeasureSettings.max_pairs, KEY)
         band_hz = useful_band(layout.band_hz or source.gather.occupied_hz, imaged_hz)
         return _measure(source, band_hz, limits_m_s, top_m_s, ratio)
     except ValueError as error:  # a UserError, or a fit that these stations cannot determine
         reason = str(error).removeprefix(f"{KEY}: ")
         if required:
-            raise UserError(
-                f"{KEY}: {reason}. A `dispersion` section shows what they resolve; or use `statics: auto`"
-            ) from None
+            advice = (
+                "A `dispersion` section shows what they resolve; or use" if layout.roles is None else "Use"
+            )
+            raise UserError(f"{KEY}: {reason}. {advice} `statics: auto`") from None
     variables = statics_variables(layout.stations, Statics(np.zeros(len(layout.stations))))
     return Contents(TITLE, variables, {"summary": f"The surface waves give no delays: {reason}."})
 

@@ -62,13 +62,15 @@ def phase_shift_kernel(
     # The Bessel function sees only the product of frequency and distance, so one table serves the band.
     products = np.arange(int(cycles_across * SAMPLES_A_WAVELENGTH) + 2) / (limit * SAMPLES_A_WAVELENGTH)
     bessel = j0(2 * np.pi * np.outer(products, ray)).astype(np.float32)
-    kernel = np.empty((len(frequency_hz), len(start_m), len(distance_m)), complex)
+    kernel = np.empty((len(frequency_hz), len(start_m), len(distance_m)), np.complex64)
     for index, hz in enumerate(frequency_hz):
         waves = phasor(-hz * intercept_s.real.T) * np.exp(-2 * np.pi * hz * intercept_s.imag.T)
         waves = np.ascontiguousarray(waves * (weight / limit**2)[:, None], np.complex64)
-        table = (bessel @ waves.view(np.float32)).view(np.complex64)
-        kernel[index] = [np.interp(hz * distance_m, products, column) for column in table.T]
-        kernel[index] *= (hz * limit) ** 2
+        place = hz * distance_m / products[1]
+        cell = place.astype(np.intp).clip(max=len(products) - 2)
+        table = (bessel[: cell.max() + 2] @ waves.view(np.float32)).view(np.complex64)
+        table = np.ascontiguousarray(table.T) * np.float32((hz * limit) ** 2)
+        kernel[index] = table.take(cell, 1) + (place - cell).astype("f4") * np.diff(table).take(cell, 1)
     return kernel
 
 
@@ -149,7 +151,7 @@ class Propagator:
         )
         area_m2 = self.stations.aperture_m**2 / len(self.stations)
         advance = phasor(np.outer(self.frequency_hz, self._vertical_s(self._levels_m)))
-        return (table * area_m2 * advance[..., None]).astype(np.complex64)
+        return (table * (np.float32(area_m2) * advance[..., None])).astype(np.complex64, copy=False)
 
     def matrices(
         self, stations: Index = slice(None), points: Index = slice(None), frequencies: Index = slice(None)

@@ -103,7 +103,7 @@ def excess_times_s(
     """For each of the stations (3, n), as depth, y and x: the first arrival (y, x) at a depth through the
     volume, less that through the layers. Only the ground between the two depths is used.
     """
-    points = np.array(np.meshgrid(grid.y_m, grid.x_m, indexing="ij"))
+    points = grid.xy_m.T[::-1].reshape(2, *grid.shape)
     across = volume.cells_across(*np.hstack([stations[1:], points.reshape(2, -1)]))
     # More than two steps to a cell of the model would add nothing.
     useful = (DEPTH_CELLS + 1) * (2 * across) ** 2

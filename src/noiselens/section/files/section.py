@@ -116,6 +116,7 @@ def section_contents(
         "band_hz": prestack.band_hz,
         "mute_velocity_m_s": prestack.mute_m_s,
         "sides": prestack.recipe.sides,
+        "of_shots": int(prestack.of_shots),
         "forward_share": prestack.forward_share,
         "gather_source": stacks.stations.names[prestack.example_source],
         "projection": stacks.stations.projection,

@@ -41,4 +41,4 @@ AUTOCORRELATE_DOWNLOAD = Job("download:autocorrelate_day", f"{_OWN}:autocorrelat
 AUTOCORRELATE_EVENTS = Job("autocorrelate_events", f"{_OWN}:autocorrelate_events", _events_cost)
 WHITEN_STACKS = Job("whiten_stacks", f"{_OWN}:whiten_stacks", _traces_cost)
 FIND_ECHOES = Job("zero_offset", f"{_OWN}:find_echoes", _traces_cost)
-MAKE_SECTION = Job("section", "section.jobs.line:make_section", _cost, version=3)
+MAKE_SECTION = Job("section", "section.jobs.line:make_section", _cost, version=4)

@@ -54,3 +54,10 @@ def midpoint_step_m(station_distance_m: np.ndarray) -> float:
     """Half the usual step between stations. Clusters of stations do not make it tiny."""
     steps_m = np.diff(np.sort(station_distance_m))
     return significant(max(np.median(steps_m), steps_m.mean() / 2) / 2, 4)
+
+
+def first_midpoint_m(middle_m: np.ndarray, bin_m: float) -> float:
+    """Where bins must start to be centred on these midpoints, which shots between receivers shift."""
+    turn = np.exp(2j * np.pi * middle_m / bin_m).mean()
+    share = round(float(np.angle(turn)) / (2 * np.pi), 1) % 1
+    return share * bin_m if abs(turn) > 0.5 else 0.0

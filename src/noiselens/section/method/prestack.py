@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from noiselens.base.wording import three_digits
-from noiselens.correlation.method.first_breaks import butterfly, first_break_speed_m_s
+from noiselens.correlation.method import shots
+from noiselens.correlation.method.first_breaks import (
+    butterfly,
+    find_onset,
+    first_break_speed_m_s,
+)
 from noiselens.correlation.method.power import occupied_band_hz
 from noiselens.correlation.method.stacks import Correlations
 from noiselens.errors import UserError
 from noiselens.recordings.method.members import FEWEST_STATIONS
 from noiselens.section.method import wavelet
 from noiselens.section.method.gathers import Gather, balanced, forward_share, lit_side
-from noiselens.section.method.line import Line, midpoint_step_m
+from noiselens.section.method.line import Line, first_midpoint_m, midpoint_step_m
 from noiselens.section.settings import SectionSettings
 
 WIDEST = 0.2  # of the line's length: stations farther from it are no line
@@ -25,7 +30,7 @@ class Prestack:
 
     `bins` holds each trace's index in `distance_m`. `example` is the gather (station, time) of a source
     mid-line: its positive and negative lags band-passed, and then as it is stacked. `recipe` has the defaults
-    filled in, which the last three repeat.
+    filled in, which `band_hz`, `bin_m` and `mute_m_s` repeat.
     """
 
     line: Line
@@ -41,6 +46,7 @@ class Prestack:
     band_hz: tuple[float, float]
     bin_m: float
     mute_m_s: float
+    of_shots: bool
 
     def near(self, index: int, reach: int = 0) -> Gather:
         """The gather of one midpoint, with `reach` more to each side."""
@@ -74,22 +80,37 @@ def sort_line(
         )
     band_hz = recipe.band_hz or stacks.band_hz or occupied_band_hz(traces, lag_s[1] - lag_s[0])
     _check_band(band_hz, stacks)
-    mute_m_s = recipe.mute_velocity_m_s or first_break_speed_m_s(traces, lag_s, offset_m)
+    onset = find_onset(traces, lag_s, offset_m, band_hz, top_m_s)
+    of_shots = stacks.of_shots or bool(onset and onset.after_silence)
+    mute_m_s = recipe.mute_velocity_m_s or (None if not of_shots else onset.speed_m_s if onset else top_m_s)
+    mute_m_s = mute_m_s or first_break_speed_m_s(traces, lag_s, offset_m)
     speed_m_s = top_m_s or mute_m_s
 
     spiking = recipe.spiking is not False
-    wavelets = (
-        (wavelet.source_spectra(traces, source, receiver, lag_s, band_hz), source, receiver)
-        if spiking
-        else None
+    spectra = wavelet.source_spectra(traces, source, receiver, lag_s, band_hz, of_shots) if spiking else None
+    sides, time_s = wavelet.condition(
+        traces, lag_s, band_hz, None if spectra is None else (spectra, source, receiver)
     )
-    sides, time_s = wavelet.condition(traces, lag_s, band_hz, wavelets)
+    if of_shots:  # a pair's two directions are two records, and each becomes a trace of its own
+        sign, pair = np.nonzero(shots.directions(traces))
+        source, receiver = np.where(sign, [receiver[pair], source[pair]], [source[pair], receiver[pair]])
+        traces, offset_m = np.where(sign[:, None], traces[pair, ::-1], traces[pair]), offset_m[pair]
+        traces[:, : len(lag_s) // 2] = 0
+        sides = np.array([sides[sign, pair], np.zeros_like(sides[0, pair])])
     against = along_m[receiver] < along_m[source]
     sides[:, against] = sides[::-1, against]
     early, apart = butterfly(time_s, offset_m, mute_m_s, band_hz), offset_m > 0
     share = forward_share(sides[0, apart], sides[1, apart], early[apart])
-    side = lit_side(share) if recipe.sides == "auto" else recipe.sides
-    muted = (sides.mean(axis=0) if side == "both" else sides[int(side == "backward")]) * (1 - early)
+    side = recipe.sides if recipe.sides != "auto" else "both" if of_shots else lit_side(share)
+    muted = sides.sum(axis=0) / (1 if of_shots else 2) if side == "both" else sides[int(side == "backward")]
+    window_s = recipe.gain_window_s
+    if window_s == "auto":
+        window_s = shots.GAIN_PULSES / (band_hz[1] - band_hz[0]) if of_shots else "none"
+    if window_s != "none":
+        muted = muted * shots.gain(muted.astype(float) ** 2, 1 - early, round(window_s / time_s[1])).astype(
+            "f4"
+        )
+    muted = muted * (1 - early)
     if not muted[apart].any():
         raise UserError(
             f"section.mute_velocity_m_s: at {mute_m_s:g} m/s the mute takes all {lag_s[-1]:g} s of the lags"
@@ -97,7 +118,7 @@ def sort_line(
     static_s = (stations.elevation_m[source] + stations.elevation_m[receiver] - 2 * datum_m) / speed_m_s
     gather = Gather(balanced(muted, 1 - early), 1 - early, time_s, offset_m, static_s)
 
-    bin_m = recipe.bin_m or midpoint_step_m(along_m)
+    bin_m = recipe.bin_m or midpoint_step_m(along_m[np.unique(receiver)] if of_shots else along_m)
     if not 2 <= (last := round(line.length_m / bin_m)) <= MOST_BINS:
         raise UserError(f"section.bin_m: {bin_m:g} m makes {last + 1:,} midpoints of {line.length_m:,.0f} m")
     fresnel_m = speed_m_s / 2 * np.sqrt(lag_s[-1] / sum(band_hz))
@@ -106,27 +127,30 @@ def sort_line(
     near, heard = crossline_m <= reach_m, gather.traces.any(axis=1)
     if not (used := np.flatnonzero(near & heard)).size:
         raise UserError(f"section.max_crossline_m: no midpoint lies within {reach_m:g} m of the line")
+    kind = "traces" if of_shots else "pairs"
     notes = [
-        f"{np.count_nonzero(left)} of {len(traces)} pairs are left out, as {cause}"
+        f"{np.count_nonzero(left)} of {len(traces)} {kind} are left out, as {cause}"
         for left, cause in (
             (~near, "their midpoints are far from the line"),
-            (~heard, "the mute takes them whole"),
+            (~heard, "the mute takes them whole" + " or they travel the other way" * (side != "both")),
         )
         if left.any()
     ]
 
-    centre = int(min(np.union1d(source, receiver), key=lambda n: abs(along_m[n] - line.length_m / 2)))
-    rows = np.flatnonzero((source == centre) | (receiver == centre))
+    sources = np.unique(source) if of_shots else np.union1d(source, receiver)
+    centre = int(min(sources, key=lambda n: abs(along_m[n] - line.length_m / 2)))
+    rows = np.flatnonzero((source == centre) | ((receiver == centre) & (not of_shots)))
     raw = wavelet.condition(traces[rows], lag_s, band_hz)[0]
     example = np.zeros((3, len(stations), len(time_s)), "f4")
     example[:, source[rows] + receiver[rows] - centre] = [
         *np.where((source[rows] == centre)[:, None], raw, raw[::-1]),
         gather.traces[rows],
     ]
-    bins = np.rint(middle_m[used] / bin_m).astype(int).clip(0, last)
+    first_m = first_midpoint_m(middle_m[used], bin_m) if of_shots else 0.0
+    bins = np.rint((middle_m[used] - first_m) / bin_m).astype(int).clip(0, last)
     filled = replace(recipe, mute_velocity_m_s=mute_m_s, band_hz=band_hz, sides=side, spiking=spiking)
-    filled = replace(filled, bin_m=bin_m, max_crossline_m=reach_m)
-    distance_m = bin_m * np.arange(last + 1)
+    filled = replace(filled, bin_m=bin_m, max_crossline_m=reach_m, gain_window_s=window_s)
+    distance_m = first_m + bin_m * np.arange(last + 1)
     return Prestack(
         line,
         along_m,
@@ -141,6 +165,7 @@ def sort_line(
         band_hz,
         bin_m,
         mute_m_s,
+        of_shots,
     )
 
 

@@ -19,16 +19,17 @@ def source_spectra(
     receiver: np.ndarray,
     lag_s: np.ndarray,
     band_hz: tuple[float, float],
+    of_shots: bool = False,
 ) -> np.ndarray:
     """Each station's wavelet (station, frequency), on the frequencies of `condition`.
 
     That is its autocorrelation about zero lag (Nishitsuji et al. 2016, fig. 10). Unless every station
-    has one, all take the pairs' mean amplitude spectrum, smoothed as much.
+    has one, all take the pairs' mean amplitude spectrum, smoothed as much. So do shots.
     """
     length, count = _padded(len(lag_s)), max(source.max(), receiver.max()) + 1
     width_s = WAVELET_WIDTHS / (band_hz[1] - band_hz[0])
     own = np.flatnonzero(source == receiver)
-    if len(own) < len(np.union1d(source, receiver)):
+    if of_shots or len(own) < len(np.union1d(source, receiver)):
         shared = running_mean(mean_amplitude(traces, length), round(length * (lag_s[1] - lag_s[0]) / width_s))
         return np.tile(shared, (count, 1))
     spectra = np.zeros((count, length // 2 + 1))

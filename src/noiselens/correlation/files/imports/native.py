@@ -8,6 +8,7 @@ import numpy as np
 
 from noiselens.base.files.netcdf import reading
 from noiselens.base.files.tables import UNITS
+from noiselens.correlation.files.correlations import read_roles
 from noiselens.correlation.files.imports.offer import COMPONENTS, Offer
 from noiselens.correlation.method.lags import centre_lags, reach
 from noiselens.errors import UserError
@@ -29,6 +30,7 @@ def read_native(path: Path) -> Offer:
         positions = _positions(path, file, names)
         has_halves = {"half_stack", "windows"} <= set(file.variables)
         windows = file["windows"][:].reshape(2, -1) if has_halves else None
+        roles = read_roles(file)
         band = getattr(file, "band_hz", None)
     if len(set(names)) < len(names):
         raise UserError(f"{path}: station has a name twice")
@@ -80,6 +82,7 @@ def read_native(path: Path) -> Offer:
         notes,
         windows,
         None if band is None else (float(band[0]), float(band[1])),
+        roles,
     )
 
 

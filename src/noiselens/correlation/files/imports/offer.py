@@ -36,6 +36,7 @@ class Offer:
     notes: list[str] = field(default_factory=list)
     windows: np.ndarray | None = None
     band_hz: tuple[float, float] | None = None
+    roles: np.ndarray | None = None  # as in `Layout`, by `names`
 
 
 class Trace(NamedTuple):

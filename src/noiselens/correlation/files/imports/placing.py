@@ -83,7 +83,14 @@ def place(
     half = int(min(offer.half_length, (settings.max_lag_s or np.inf) / offer.step_s + 1e-6))
     lag_s = np.arange(-half, half + 1) * offer.step_s
     band_hz = settings.band_hz or offer.band_hz
+    roles = None if offer.roles is None else offer.roles[:, [names.index(name) for name in stations.names]]
     layout = Layout(
-        stations, components, *np.divmod(keys, len(stations)), lag_s, offer.windows is not None, band_hz
+        stations,
+        components,
+        *np.divmod(keys, len(stations)),
+        lag_s,
+        offer.windows is not None,
+        band_hz,
+        roles,
     )
     return layout, slots, reversed_

@@ -67,7 +67,7 @@ def _eigenstates(plane: Plane, far: np.ndarray, law: Law) -> Iterator[Law]:
     waves, far = plane.waves, scaled(far)
     north, east = (
         np.exp(-(((axis[:, None] - axis) / (FOCUS_CELLS * plane.cell_m)) ** 4)).astype(np.float32)
-        for axis in (plane.grid.y_m, plane.grid.x_m)
+        for axis in plane.grid.lengths_m
     )
     unseen = np.ones(plane.grid.size, np.float32)
     while True:

@@ -45,7 +45,7 @@ def first_singular_vectors(distortion: np.ndarray, windows: np.ndarray) -> np.nd
 def _windows(grid: Grid, side_m: float) -> tuple[np.ndarray, np.ndarray]:
     """Overlapping squares (window, point), and weights (point, window) that interpolate between them."""
     inside, weights = [], []
-    for axis in (grid.y_m, grid.x_m):
+    for axis in grid.lengths_m:
         count = min(len(axis), int(np.ceil(WINDOWS_OVERLAP * np.ptp(axis) / side_m)) + 1)
         centres = np.linspace(axis[0], axis[-1], count)
         distance_m = np.abs(centres[:, None] - axis)

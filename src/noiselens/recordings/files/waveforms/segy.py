@@ -1,14 +1,15 @@
 """SEG-Y records of continuous recordings, revisions 0 to 2, read a trace at a time.
 
 A file may hold one time at all receivers, or all times at one. Traces have no station code, so a receiver is
-known by its position and is named by the number of its first trace in the record.
+known by its position and is named by the number of its first trace in the record. Shot records are read with
+the same functions, by `correlation/files/shots/segy.py`.
 """
 
 import calendar
 import os
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import BinaryIO, NamedTuple
 
@@ -35,6 +36,7 @@ FORMATS = {
 }
 # By trace identification code: unknown, seismic, pressure, vertical, cross-line and in-line.
 CHANNELS = {0: "DPZ", 1: "DPZ", 11: "DDH", 12: "DPZ", 13: "DP2", 14: "DP1"}
+ANGLES = 2, 3, 4  # the coordinate units that are no lengths
 LOCAL_TIME, GPS_TIME, GPS_START_S = 1, 5, 315_964_800
 ONE_RECEIVER = 8  # the most traces from one of a receiver's components to its next, in a file of its own
 # The trace header's fields that are read, by their byte numbers in the standard.
@@ -81,6 +83,7 @@ class Trace(NamedTuple):
     kind: int
     header: Header
     is_local: bool
+    head: bytes
 
     @property
     def is_located(self) -> bool:
@@ -95,7 +98,7 @@ class Trace(NamedTuple):
         return self.header.site if self.is_located else self.number, CHANNELS.get(self.kind)
 
 
-def _volume(file: BinaryIO) -> Volume | None:
+def read_volume(file: BinaryIO) -> Volume | None:
     head = file.read(HEAD_BYTES)
     # The text is EBCDIC or ASCII, in lines that start with C, or it is left blank.
     if len(head) < HEAD_BYTES or head[0] not in b"C\xc3c\x83 \x40\0":
@@ -120,7 +123,7 @@ def _volume(file: BinaryIO) -> Volume | None:
     return Volume(order, int(at(3225, "h")), int(first), int(count), step_us, fixed, int(extensions), metres)
 
 
-def _scaled(value: float, scalar: int) -> float:
+def scaled(value: float, scalar: int) -> float:
     return value / -scalar if scalar < 0 else float(value * (scalar or 1))
 
 
@@ -132,6 +135,17 @@ def _degrees(value: float, units: int) -> float:
     return float(np.sign(value)) * (whole + rest // 100 / 60 + rest % 100 / 3600)
 
 
+def to_site(
+    x: int, y: int, elevation: int, own: Mapping[str, int], volume: Volume
+) -> tuple[float, float, float]:
+    """A position as a trace's header holds it, in metres or degrees. `own` has that header's `FIELDS`."""
+    east, north = (scaled(value, own["scalar"]) for value in (x, y))
+    east, north = (
+        _degrees(v, own["units"]) if own["units"] in ANGLES else v * volume.metres for v in (east, north)
+    )
+    return east, north, scaled(elevation, own["height_scalar"]) * volume.metres
+
+
 def _trace(head: bytes, offset: int, volume: Volume) -> Trace:
     field = {name: struct.unpack_from(volume.order + kind, head, n - 1) for name, (n, kind) in FIELDS.items()}
     year, day, hour, minute, second, basis = field["time"]
@@ -140,17 +154,14 @@ def _trace(head: bytes, offset: int, volume: Volume) -> Trace:
     step_us = (
         volume.step_us if volume.step_us % 1 or volume.step_us > 65535 else own["step_us"] or volume.step_us
     )
-    fraction_s = _scaled(own["delay_ms"], own["time_scalar"]) / 1e3
+    fraction_s = scaled(own["delay_ms"], own["time_scalar"]) / 1e3
     if head[472:480] in (b"SEG00001", "SEG00001".encode("cp037")):
         fraction_s += struct.unpack_from(volume.order + "i", head, TRACE_BYTES + 140)[0] / 1e9
     year += 0 if year >= 100 else 2000 if year < 70 else 1900
     dated = 1 <= day <= 366 and 1900 <= year < 3000
     time_s = calendar.timegm((year, 1, day, hour, minute, second)) if dated else 0
     time_s -= len(leaps_between(GPS_START_S, time_s)) * (basis == GPS_TIME)
-    east, north = (_scaled(own[axis], own["scalar"]) for axis in "xy")
-    geographic = own["units"] in (2, 3, 4)
-    east, north = (_degrees(v, own["units"]) if geographic else v * volume.metres for v in (east, north))
-    site = east, north, _scaled(own["elevation"], own["height_scalar"]) * volume.metres
+    site = to_site(own["x"], own["y"], own["elevation"], own, volume)
     size = TRACE_BYTES * (1 + volume.extensions) + count * int(FORMATS[volume.format][1])
     return Trace(
         offset,
@@ -161,12 +172,13 @@ def _trace(head: bytes, offset: int, volume: Volume) -> Trace:
         fraction_s,
         own["number"],
         own["kind"],
-        Header(site, geographic=geographic, numbered=True),
+        Header(site, geographic=own["units"] in ANGLES, numbered=True),
         basis == LOCAL_TIME,
+        head,
     )
 
 
-def _traces(file: BinaryIO, volume: Volume, offset: int) -> Iterator[Trace]:
+def read_traces(file: BinaryIO, volume: Volume, offset: int) -> Iterator[Trace]:
     size = os.fstat(file.fileno()).st_size
     while offset + TRACE_BYTES * (1 + volume.extensions) <= size:
         file.seek(offset)
@@ -177,10 +189,11 @@ def _traces(file: BinaryIO, volume: Volume, offset: int) -> Iterator[Trace]:
         offset = trace.end
 
 
-def scan(path: str) -> Scan | None:
+def read_headers(path: str) -> tuple[Volume, list[Trace]] | None:
+    """None if the file is no SEG-Y."""
     with open(path, "rb") as file:
-        volume = _volume(file)
-        traces = list(_traces(file, volume, volume.first)) if volume else []
+        volume = read_volume(file)
+        traces = list(read_traces(file, volume, volume.first)) if volume else []
     # The format has no mark, so its headers must agree with each other or with the file's size.
     if (
         not volume
@@ -188,6 +201,13 @@ def scan(path: str) -> Scan | None:
         or (traces[0].samples != volume.samples and traces[-1].end != os.path.getsize(path))
     ):
         return None
+    return volume, traces
+
+
+def scan(path: str) -> Scan | None:
+    if not (headers := read_headers(path)):
+        return None
+    traces = headers[1]
     located = any(trace.is_located for trace in traces)  # a local grid may have one receiver at its origin
     found, receivers, names = Scan("segy"), defaultdict(list), dict[object, str]()
     for trace in traces:
@@ -228,7 +248,7 @@ def _by_receiver(path: str, changed_ns: int, volume: Volume) -> dict[object, lis
     """Where each receiver's traces start, in a file that mixes them. `changed_ns` keys the cache."""
     offsets = defaultdict(list)
     with open(path, "rb") as file:
-        for trace in _traces(file, volume, volume.first):
+        for trace in read_traces(file, volume, volume.first):
             offsets[trace.receiver].append(trace.offset)
     return dict(offsets.items())
 
@@ -236,14 +256,14 @@ def _by_receiver(path: str, changed_ns: int, volume: Volume) -> dict[object, lis
 def _own(file: BinaryIO, volume: Volume, piece: Piece) -> list[Trace]:
     """The traces in a piece's bytes that are of the same receiver as the first."""
     own, others, end = list[Trace](), 0, piece.offset + piece.length
-    for trace in _traces(file, volume, piece.offset):
+    for trace in read_traces(file, volume, piece.offset):
         others = others + 1 if own and trace.receiver != own[0].receiver else 0
         own += [] if others else [trace]
         if trace.end >= end:
             break
         if others > ONE_RECEIVER:
             offsets = _by_receiver(file.name, os.fstat(file.fileno()).st_mtime_ns, volume)[own[0].receiver]
-            return [next(_traces(file, volume, at)) for at in offsets if piece.offset <= at < end]
+            return [next(read_traces(file, volume, at)) for at in offsets if piece.offset <= at < end]
     return own
 
 
@@ -253,21 +273,24 @@ def _from_ibm(words: np.ndarray) -> np.ndarray:
     return np.where(words >> 31, -values, values).astype("f4")
 
 
+def read_samples(file: BinaryIO, volume: Volume, end: int, count: int) -> np.ndarray:
+    """Those of the trace that ends at this byte."""
+    word = np.dtype(volume.order + FORMATS[volume.format])
+    file.seek(end - count * word.itemsize)
+    words = np.frombuffer(file.read(count * word.itemsize), word).astype(word.newbyteorder("="))
+    return _from_ibm(words) if volume.format == IBM else words
+
+
 def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
     segments = []
     with open(path, "rb") as file:
-        if (volume := _volume(file)) is None:
+        if (volume := read_volume(file)) is None:
             return []
-        word = np.dtype(volume.order + FORMATS[volume.format])
         for trace in _own(file, volume, piece):
             start_s = (trace.second or 0) - origin_s + trace.fraction_s
             if span_s is None or (
                 start_s <= span_s[1] + 1 and start_s + trace.samples / trace.rate_hz >= span_s[0]
             ):
-                file.seek(trace.end - trace.samples * word.itemsize)
-                words = np.frombuffer(file.read(trace.samples * word.itemsize), word).astype(
-                    word.newbyteorder("=")
-                )
-                samples = _from_ibm(words) if volume.format == IBM else words
+                samples = read_samples(file, volume, trace.end, trace.samples)
                 segments.append(Segment(start_s, trace.rate_hz, samples))
     return in_posix_time(segments, origin_s)
