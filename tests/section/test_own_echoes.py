@@ -96,8 +96,10 @@ def test_the_stated_errors_are_the_scatter_between_draws():
 
 
 def test_a_band_too_narrow_to_tell_the_cycle_gives_no_sign_and_a_wide_error():
-    echo = echo_in(over_layer(np.random.default_rng(3), 60, 60, 5, 0.15), (4, 5), 12)
-    assert echo.found and echo.sign == 0 and echo.time_error_s > 0.02  # the noise alone gives 0.003
+    """The next swing is 0.06 s away, and 1 % weaker. The noise alone would give an error of 0.002 s."""
+    rng = np.random.default_rng(3)
+    for echo in (echo_in(over_layer(rng, 60, 60, 5, 0.15), (7.5, 8.5), 12) for _ in range(3)):
+        assert echo.found and echo.sign == 0 and abs(echo.time_s - 5) < 2 * echo.time_error_s > 0.04
 
 
 def test_recordings_without_an_echo_give_none_in_99_cases_of_100():
@@ -114,6 +116,14 @@ def test_a_loud_line_hides_no_echo():
     rng = np.random.default_rng(6)
     hum = 10 * np.cos(2 * np.pi * (2.43 * np.arange(2000) / RATE_HZ + rng.random((30, 1))))
     assert echo_in(over_layer(rng, 30, 100, 1.9, 0.1) + hum).time_s == pytest.approx(1.9, abs=0.01)
+
+
+def test_a_moho_shows_beside_a_microseism_of_30_db():
+    def shape(f):
+        return layer(f, 11, 0.1) * (1 + 30 * np.exp(-2 * np.log((f + 1e-3) / 0.2) ** 2))
+
+    echo = echo_in(noise(np.random.default_rng(11), 24, 1200, shape), (0.1, 2), 40)
+    assert echo.time_s == pytest.approx(11, abs=0.02) and echo.amplitude == pytest.approx(0.1, abs=0.02)
 
 
 def test_a_depth_takes_its_own_time():

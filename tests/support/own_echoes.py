@@ -1,6 +1,7 @@
 """Windows of noise with and without a layer, and the echo that noiselens finds in them."""
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 from scipy.signal.windows import tukey
 
 from noiselens.correlation.method.frame import Frame
@@ -44,6 +45,12 @@ def _band_pass(rng):
     return lambda f: ((1 + (f / high_hz) ** (2 * poles)) * (1 + (low_hz / (f + 1e-3)) ** (2 * poles))) ** -0.5
 
 
+def _rough(rng):
+    """A random walk of 7 dB every half octave."""
+    walk = PchipInterpolator(np.linspace(np.log(0.3), np.log(10), 12), np.cumsum(0.8 * rng.normal(size=12)))
+    return lambda f: np.exp(walk(np.log(f.clip(0.3, 10))))
+
+
 def _with_lines(rng, windows, seconds, lines_hz):
     phases = 2 * np.pi * (np.outer(lines_hz, np.arange(round(seconds * RATE_HZ)) / RATE_HZ))
     phases = phases + rng.uniform(0, 2 * np.pi, (windows, len(lines_hz), 1))
@@ -63,6 +70,7 @@ NO_ECHO = {
     "sloping": lambda rng, *size: noise(rng, *size, _slope(rng)),
     "band-passed": lambda rng, *size: noise(rng, *size, _band_pass(rng)),
     "hump": lambda rng, *size: noise(rng, *size, _hump(rng)),
+    "rough": lambda rng, *size: noise(rng, *size, _rough(rng)),
     "resonance": lambda rng, *size: noise(rng, *size, _resonance(rng)),
     "lines": lambda rng, *size: _with_lines(rng, *size, rng.uniform(1, 5, rng.integers(1, 5))),
     "harmonics": lambda rng, *size: _with_lines(rng, *size, rng.uniform(0.4, 2) * np.arange(1, 5)),

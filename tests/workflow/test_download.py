@@ -50,3 +50,6 @@ def test_credentials_given_later_fetch_what_was_refused_and_leave_no_trace(servi
     kept = shown.encode() + b"".join(own.read_bytes() for own in tmp_path.rglob("*") if own.is_file())
     assert USER.encode() not in kept and PASSWORD.encode() not in kept
     assert not run(tmp_path, config(service), "--cores", "1")
+    added = run(tmp_path, config(service) | {"zero_offset": {}}, "zero_offset.nc")
+    assert added == {"autocorrelate_day": 1, "find_echoes": 1}
+    assert xr.load_dataset(tmp_path / "results" / "zero_offset.nc").windows.values.tolist() == [[18] * 3]

@@ -17,7 +17,7 @@ from noiselens.correlation.method.frame import Frame
 from noiselens.section.method.recipe import Recipe
 
 RAMP = 0.2  # of a window, at each end
-KNOT_RATIO = 0.4  # of the frequency: spectra bend most at its low end, as around the microseism
+KNOT_RATIO = 0.8  # of the frequency: spectra bend most at its low end, as around the microseism
 LINE_ERRORS = 4.0  # a bin that stands so many standard errors over its neighbours is a spectral line
 LOUD = 4.0  # and this many times over them, it is a loud one
 PASSES = 3

@@ -90,7 +90,9 @@ def strongest_echo(response: Response, recipe: Recipe, search_s: tuple[float, fl
     peaks = np.flatnonzero(is_peak & (envelope > level) & (time_s >= search_s[0]) & (time_s <= search_s[1]))
     for peak in peaks[np.argsort(-envelope[peaks])]:
         if _is_pulse(envelope, time_s - time_s[peak], envelope[peak], recipe):
-            return _measure(response, recipe, peak)
+            echo = _measure(response, recipe, peak)
+            if echo.found and search_s[0] <= echo.time_s <= search_s[1]:
+                return echo
     return Echo()
 
 

@@ -40,12 +40,15 @@ class Recipe:
 
         It follows ripples of lags up to one over twice this, and so takes them out.
         """
-        return min(self.width_hz / 3, 50 / self.max_lag_s)
+        return min(self.width_hz / 2, 80 / self.max_lag_s)
 
     @property
     def earliest_s(self) -> float:
-        """Before this, an echo cannot be told from the colour of the source."""
-        return 4 / 3 / self.smoothing_hz
+        """Before this, an echo cannot be told from the colour of the source.
+
+        What the spline cannot follow rings at about half this time, where it must not pass for a pulse.
+        """
+        return 2 / self.smoothing_hz
 
     @cached_property
     def time_s(self) -> np.ndarray:
