@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - annotated-types==0.8.0
+      - contourpy==1.3.3
       - disba==0.7.0
       - eikonalfm==0.9.9
       - Jinja2==3.1.6

@@ -102,7 +102,7 @@ def test_the_manuals_new_stage_runs_to_the_report(tmp_path):
         path.parent.mkdir(exist_ok=True)
         path.write_text(text)
     listed = copy / "src" / "noiselens" / "pipeline" / "stages.py"
-    listed.write_text(listed.read_text().replace('"imaging")', '"imaging", "neighbours")'))
+    listed.write_text(listed.read_text().replace('"findings",', '"findings", "neighbours",'))
     config = archive(tmp_path) | {"neighbours": {"within_m": 3200}}
     run(tmp_path, config, env=os.environ | {"PYTHONPATH": str(copy / "src")})
     assert noiselens.load(tmp_path / "results" / "neighbours.nc")["count"].values.tolist() == [2, 2, 2, 0]

@@ -68,6 +68,8 @@ def _export(args: argparse.Namespace) -> None:
 
     if args.format == "geotiff":
         print(export.to_geotiff(args.source, args.target, args.variable, args.crs))
+    elif args.format == "geojson":
+        print(export.to_geojson(args.source, args.target, args.crs))
     else:
         print((export.to_sac if args.format == "sac" else export.to_vtk)(args.source, args.target))
 
@@ -102,11 +104,13 @@ def _add_export(export: argparse.ArgumentParser) -> None:
     sac = formats.add_parser("sac", help="correlations.nc to a folder with one file a pair")
     vtk = formats.add_parser("vtk", help="a volume to a .vtr for ParaView")
     geotiff = formats.add_parser("geotiff", help="a volume to a .tif with one band a depth")
-    for parser in (sac, vtk, geotiff):
+    geojson = formats.add_parser("geojson", help="findings.csv to points, and outlines of the reflectors")
+    for parser in (sac, vtk, geotiff, geojson):
         parser.add_argument("source", type=Path)
         parser.add_argument("target", type=Path)
     geotiff.add_argument("--variable", help="default: intensity, or the file's velocity")
-    geotiff.add_argument("--crs", help="the system of stations given in metres, such as EPSG:32636")
+    for parser in (geotiff, geojson):
+        parser.add_argument("--crs", help="the system of stations given in metres, such as EPSG:32636")
     export.set_defaults(action=_export)
 
 

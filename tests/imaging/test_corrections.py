@@ -234,7 +234,7 @@ def test_every_view_of_a_law_agrees_with_the_matrix_product():
 
 def coherence_db(data):
     plane = plane_of(data)[0]
-    level_db = snr_db(plane.focused[0].diagonal(), clutter_floor(plane.focuser, data, plane.cell_m))
+    level_db = snr_db(plane.focused[0].diagonal(), clutter_floor(plane.focuser, data, plane.cell_m)[0])
     return level_db - 10 * np.log10(trust_threshold(1e-4, STATIONS, GRID, plane.cell_m))
 
 

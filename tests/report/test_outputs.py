@@ -51,7 +51,7 @@ def test_every_file_records_what_made_it(results, image):
 
 def test_the_page_is_in_order_offline_and_keeps_markup_as_text(results):
     page = (results / "report.html").read_text()
-    assert re.findall("<h2>(.*)</h2>", page)[:3] == ["Verdict", "Data quality", "Explorer"]
+    assert re.findall("<h2>(.*)</h2>", page)[:4] == ["Findings", "Verdict", "Data quality", "Explorer"]
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert MARKUP not in page and "<b>survey" not in page and "&lt;b&gt;survey" in page
     assert "1 of 2 hypocentres lie outside" in page

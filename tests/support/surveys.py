@@ -100,7 +100,7 @@ def alarms(correction, rates, seed):
     limits = np.array([trust_threshold(rate, stations, GRID, plane.cell_m) for rate in rates])[:, None]
     trusted = power(found.crossed) > limits * floor * found.floor_gain
     plane, _, result = without_echoes(correction, seed, True)
-    floor, found = clutter_floor(plane.focuser, plane.responses, plane.cell_m), result.against_clutter
+    floor, found = clutter_floor(plane.focuser, plane.responses, plane.cell_m)[0], result.against_clutter
     return np.mean([trusted, power(found.crossed) > limits * floor * found.floor_gain], axis=2)
 
 

@@ -975,6 +975,16 @@ properties:
       type: object
     - {type: 'null'}
     description: Focusing quality against trial velocity and echo time, `velocity_scan.nc`.
+  findings:
+    anyOf:
+    - additionalProperties: false
+      description: '`findings.csv` and `horizons.nc`, which every image gets, with or without this section.'
+      properties:
+        velocity_error: {exclusiveMaximum: 1, minimum: 0, type: number, description: 'How far the mean velocity
+            above a finding may be off, as a standard error: 0.03 is 3 %. Default: `0.03`.'}
+      type: object
+    - {type: 'null'}
+    description: '`findings.csv` and `horizons.nc`, which every image gets, with or without this section.'
   report:
     additionalProperties: false
     description: What the report draws on top of the image.

@@ -1,13 +1,17 @@
 """`noiselens export`: a result in another tool's format. Each function returns a line on what it wrote."""
 
+import json
 from pathlib import Path
 
 import xarray as xr
 
 from noiselens.base.drawing.planes import AXES
 from noiselens.base.files import netcdf
+from noiselens.base.files.atomic import write_text
 from noiselens.correlation.files.sac_export import write_sac_pairs
 from noiselens.errors import UserError
+from noiselens.findings.files.geojson import collection, placing
+from noiselens.findings.files.table import read_rows
 from noiselens.report import exports as volumes
 from noiselens.report.publication import field_of
 
@@ -37,6 +41,28 @@ def to_geotiff(source: Path, target: Path, variable: str | None, crs: str | None
         raise UserError(f"{source}: {error}") from None
     unplaced = "" if crs or "projection" in volume.attrs else ". It has no map projection: see --crs"
     return f"Wrote {name} at {volume.sizes['depth']} depths to {target}{unplaced}"
+
+
+def to_geojson(source: Path, target: Path, crs: str | None) -> str:
+    """The reflectors' outlines come from the horizons.nc beside the table."""
+    if source.suffix == ".nc":
+        raise UserError(f"{source}: is not a table of findings. Give the run's findings.csv")
+    if target.suffix.lower() not in (".geojson", ".json"):
+        raise UserError(f"{target}: must end in .geojson")
+    rows, beside = read_rows(source), source.with_name("horizons.nc")
+    horizons = netcdf.load(beside) if beside.exists() else None
+    projection = None if horizons is None else horizons.attrs.get("projection")
+    has_degrees = bool(projection or (rows and "latitude" in rows[0]))
+    if crs and has_degrees:
+        raise UserError(
+            f"{source}: --crs: the findings were made from degrees, and have their own projection"
+        )
+    found = collection(rows, horizons, placing(volumes.metric_system(crs) if crs else projection))
+    write_text(target, json.dumps(found, indent=1))
+    remarks = ". They are in metres, with no map projection: see --crs" * (not crs and not has_degrees)
+    if horizons is None and any(row["kind"] == "reflector" for row in rows):
+        remarks += f". Reflectors are points, since {beside} is not there"
+    return f"Wrote {len(rows)} findings to {target}{remarks}"
 
 
 def _read(source: Path, variable: str | None) -> tuple[xr.Dataset, str]:

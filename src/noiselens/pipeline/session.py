@@ -66,7 +66,7 @@ def keep_notes(notes: list[str]) -> Path:
 def note_leftovers(results: Mapping[str, list[str]]) -> list[str]:
     """Results of a section that the config no longer has. They are the user's to remove."""
     wanted = {name for own in results.values() for name in own}
-    patterns = [*(f"{name}.nc" for name in results), "section-*.nc"]  # only lines have named files
+    patterns = [*(f"{name}.nc" for name in results), "section-*.nc", "findings.csv"]
     found = {path.name for pattern in patterns for path in Path().glob(pattern)}
     return [
         f"{name}: is left from an earlier config, and is not brought up to date"

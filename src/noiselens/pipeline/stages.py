@@ -5,7 +5,16 @@ from typing import Any
 
 from noiselens.base.keys.config import Config
 
-STAGES = ("recordings", "correlation", "tomography", "surface_waves", "medium", "section", "imaging")
+STAGES = (
+    "recordings",
+    "correlation",
+    "tomography",
+    "surface_waves",
+    "medium",
+    "section",
+    "imaging",
+    "findings",
+)
 
 
 def offered(part: str, name: str) -> dict[str, Any]:

@@ -7,15 +7,17 @@ import matplotlib
 import numpy as np
 import xarray as xr
 
-from noiselens.base.drawing.parts import Section, decibels, length_unit
+from noiselens.base.drawing.parts import Results, Section, decibels, length_unit
 from noiselens.base.drawing.planes import AXES, edges, extent_of
+from noiselens.base.files import netcdf
+from noiselens.findings.files.table import ERRORS, PLACE, read_rows
 from noiselens.imaging.figures.image import standing_db
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
 MOST_MARKS = 20_000
 
 
-def section(image: xr.Dataset) -> Section:
+def section(image: xr.Dataset, results: Results | None = None) -> Section:
     """The interactive view of the volume. `image` may hold the variables that `overlays` adds."""
     shown, text = _thinned(image), []
     if shown.intensity.size < image.intensity.size:
@@ -24,7 +26,9 @@ def section(image: xr.Dataset) -> Section:
     if image.sizes.get("hypocentre", 0) > MOST_MARKS:
         shown = shown.isel(hypocentre=slice(-MOST_MARKS, None))
         text.append(f"Only the latest {MOST_MARKS:,} hypocentres are drawn.")
-    return Section("Explorer", text, explorer=_pack(shown))
+    return Section(
+        "Explorer", text, explorer=_pack(shown) | {"findings": _findings(shown, results or Results({}))}
+    )
 
 
 def _thinned(image: xr.Dataset) -> xr.Dataset:
@@ -82,6 +86,24 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
         "hypocentres": marks("hypocentre_name", "hypocentre_x", "hypocentre_y", "hypocentre_depth"),
         "faults": faults,
     }
+
+
+def _findings(image: xr.Dataset, results: Results) -> list[dict[str, Any]]:
+    """A reflector has `depths` on the grid that is shown, which are NaN where it is not found."""
+    metres, surfaces = length_unit(extent_of(image))[1], {}
+    for horizons in map(netcdf.load, results.paths("horizons")):
+        depths = horizons.horizon_depth.where(horizons.found).sel(x=image.x, y=image.y) / metres
+        surfaces = dict(zip(horizons.horizon.values.tolist(), map(_text, depths.values.astype("<f4"))))
+    return [
+        {
+            "name": row["name"],
+            "place": [row[name] / metres for name in PLACE],
+            "errors": [row[name] / metres for name in ERRORS],
+            "depths": surfaces.get(row["name"]),
+        }
+        for path in results.paths("findings")
+        for row in read_rows(path)
+    ]
 
 
 def _text(values: np.ndarray) -> str:

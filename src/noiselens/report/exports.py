@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import xarray as xr
 
 from noiselens.base.files.atomic import PARTIAL, atomic
@@ -17,6 +18,17 @@ ORIGIN = ("title", "history", "settings", "inputs", "versions", "datum_m", "proj
 def origin_of(volume: xr.Dataset) -> dict[str, str]:
     """What made a volume, for the files that are made from it."""
     return {key: str(volume.attrs[key]) for key in ORIGIN if key in volume.attrs}
+
+
+def metric_system(crs: str) -> str:
+    """The system that `--crs` names, as well-known text."""
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise UserError(f"--crs: {crs} is not known. Give a code such as EPSG:32636") from None
+    if not system.is_projected or system.axis_info[0].unit_conversion_factor != 1:
+        raise UserError(f"--crs: {crs} is not in metres, as the volume is")
+    return system.to_wkt()
 
 
 def write_vtk(path: Path, volume: xr.Dataset, names: list[str]) -> None:
@@ -45,13 +57,8 @@ def write_geotiff(path: Path, volume: xr.Dataset, name: str, crs: str | None = N
         raise UserError("a GeoTIFF needs evenly spaced x and y, with two points or more along each")
     if crs and "projection" in volume.attrs:
         raise UserError("--crs: the volume was made from degrees, and has its own projection")
-    try:
-        with rasterio.Env():  # keeps GDAL's own messages off the terminal
-            system = (text := crs or volume.attrs.get("projection")) and rasterio.CRS.from_user_input(text)
-    except ValueError:
-        raise UserError(f"--crs: {crs} is not known. Give a code such as EPSG:32636") from None
-    if system and (not system.is_projected or system.linear_units_factor[1] != 1):
-        raise UserError(f"--crs: {crs} is not in metres, as the volume is")
+    text = metric_system(crs) if crs else volume.attrs.get("projection")
+    system = text and rasterio.CRS.from_user_input(text)
     north_m, east_m = grid.steps_m
     corner = rasterio.Affine(east_m, 0, grid.x_m[0] - east_m / 2, 0, -north_m, grid.y_m[-1] + north_m / 2)
     values = field.values[:, ::-1].astype("u1" if field.dtype == bool else field.dtype)

@@ -2,4 +2,4 @@
 
 from noiselens.base.jobs import Cost, Job
 
-WRITE_REPORT = Job("report", "report.writing:write_report", lambda run: Cost(2000, 10), version=5)
+WRITE_REPORT = Job("report", "report.writing:write_report", lambda run: Cost(2000, 10), version=6)

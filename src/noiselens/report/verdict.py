@@ -11,6 +11,7 @@ from scipy.stats import poisson
 from noiselens.base.drawing.parts import Listing, Section, length_unit
 from noiselens.base.wording import significant, three_digits
 from noiselens.imaging.figures.image import standing_db
+from noiselens.imaging.files.volume import spectra_setting
 from noiselens.imaging.method.resolution import SHARPEST
 
 SPLITS = {
@@ -106,9 +107,7 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
 
 
 def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str]:
-    made = json.loads(image.attrs["settings"])
-    given = made.get("spectra", {}).get("settings", {}).get("mute_velocity_m_s")
-    mute_m_s = json.loads(image.attrs["chosen"]).get("image.mute_velocity_m_s", given)
+    mute_m_s = spectra_setting(image.attrs["settings"], image.attrs["chosen"], "mute_velocity_m_s")
     if (weighted_m_s := float(image.get("clutter_velocity", 0))) and MUTE_MARGIN * weighted_m_s < (
         strongest_m_s or 0
     ):

@@ -1,4 +1,4 @@
-"""Write report.html: the verdict, the data, the explorer, and then each stage from the last to the first."""
+"""Write report.html: the findings, the verdict, the data, the explorer, and the stages from the last up."""
 
 import json
 from collections.abc import Sequence
@@ -25,15 +25,17 @@ def write_report(
     results = Results(files, read_truth(overlays.truth) if overlays.truth and "image" in files else None)
     by_stage = {stage: draw(results) for stage, draw in offered("figures", "sections").items()}
     sections, notes = by_stage.pop("correlation"), json.loads(remarks.read_bytes())
+    found = by_stage.pop("findings")
     for path in results.paths("image"):
         volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
         notes += left_out
         layout, gather = read_binned(*results.paths("correlations"))
         judged = verdict.section(volume, gather.apparent_speed_m_s(layout.lag_s))
-        log.debug("%s%s", VERDICT_MARK, judged.paragraphs[0])
-        sections = [judged, *sections, explorer.section(volume)]
+        log.debug("%s%s", VERDICT_MARK, " ".join(own.paragraphs[0] for own in (judged, *found)))
+        sections = [*found, judged, *sections, explorer.section(volume, results)]
     sections += [section for own in reversed(by_stage.values()) for section in own]
-    own_notes, chosen = netcdf.read_remarks(*(path for group in files.values() for path in group))
+    paths = (path for group in files.values() for path in group if path.suffix == ".nc")
+    own_notes, chosen = netcdf.read_remarks(*paths)
     write_text(
         page, render(sections, list(dict.fromkeys(notes + own_notes)), chosen, settings, netcdf.versions())
     )

@@ -67,11 +67,26 @@ def corrected_contents(
         "correction_share": variable("", result.share, "1", "share of the fitted law that is applied"),
         "patches": variable("", np.int32(len(result.patches)), "1", "isoplanatic patches"),
         "steps": variable("", trials, "1", "the steps tried, as JSON"),
+        **_evidence(judged, header),
         **_transmission(result.patches, plane),
         **detail_variables(result, units),
     }
     attrs = header.attributes | {"false_alarm_rate": false_alarm_rate}
     return Contents("The corrected image of one depth", variables, attrs, judged.notes)
+
+
+def _evidence(judged: Judged, header: Header) -> dict[str, Variable]:
+    """What the findings are read from."""
+    shape = header.grid.shape
+    halves = judged.halves.reshape(2, 2, *shape) * header.scale
+    meaning = "part of each half's held-out image: halves in time, and then halves of the pairs"
+    return {
+        "clutter_floor": variable(
+            "y x", judged.clutter.reshape(shape) * header.scale**2, "1", "intensity of shuffled pairs"
+        ),
+        "halves_real": variable("halving half y x", halves.real.astype("f4"), "1", f"real {meaning}"),
+        "halves_imag": variable("halving half y x", halves.imag.astype("f4"), "1", f"imaginary {meaning}"),
+    }
 
 
 def _transmission(patches: list[Law], plane: Plane) -> dict[str, Variable]:

@@ -31,10 +31,8 @@ def volume_contents(header: Header, planes: Sequence[Contents]) -> Contents:
             variables[name] = Variable(dims, values, attrs)
         elif not name.startswith(DETAIL) and all(name in own.variables for own in planes):  # older have fewer
             stacked = np.array([plane.variables[name].values for plane in planes])
-            if dims == ("y", "x"):
-                variables[name] = Variable(("depth", *dims), stacked, attrs)
-            else:  # CF puts other axes before the spatial ones
-                variables[name] = Variable((*dims, "depth"), np.moveaxis(stacked, 0, -1), attrs)
+            at = dims.index("y") if "y" in dims else len(dims)  # CF puts other axes before the spatial ones
+            variables[name] = Variable((*dims[:at], "depth", *dims[at:]), np.moveaxis(stacked, 0, at), attrs)
     variables |= _details(planes)
     deepest = planes[-1].attrs
     settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
@@ -54,6 +52,12 @@ def _details(planes: Sequence[Contents]) -> dict[str, Variable]:
     best = max(having, key=lambda variables: float(variables["gain_heldout_db"].values))
     depth = variable("", best["depth"].values, "m", "the depth that the details are of")
     return {name: item for name, item in best.items() if name.startswith(DETAIL)} | {f"{DETAIL}depth": depth}
+
+
+def spectra_setting(settings: str, chosen: str, key: str) -> Any:
+    """A key of the spectra behind an image, from two of its attributes. None if they do not say."""
+    given = json.loads(settings).get("spectra", {}).get("settings", {}).get(key)
+    return json.loads(chosen).get(f"image.{key}", given)
 
 
 def read_plane(corrected: Path) -> Contents:

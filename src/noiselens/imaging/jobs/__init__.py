@@ -32,7 +32,7 @@ def disk_bytes(size: Size) -> dict[str, float]:
     return {
         "spectra/": 2 * _spectra_bytes(size),
         "focused/": 16.0 * size.depths * size.points**2,
-        "corrected/ and image.nc": 130.0 * size.depths * size.points,
+        "corrected/ and image.nc": 200.0 * size.depths * size.points,
     }
 
 

@@ -9,6 +9,13 @@ from noiselens.base.numerics.tapers import cubic_ramp
 from noiselens.correlation.method.responses import Band
 
 
+def mute(distance_m: np.ndarray, lag_s: np.ndarray, speed_m_s: float | None, band: Band) -> np.ndarray:
+    """The share that a mute at this speed leaves. The direct wave rings for about one pulse."""
+    if not speed_m_s:
+        return np.ones(np.broadcast(distance_m, lag_s).shape)
+    return cubic_ramp((lag_s - distance_m / speed_m_s) * band.width_hz / 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Conditioning:
     """What is done to each correlation before it is focused.
@@ -52,12 +59,8 @@ class Conditioning:
         return (traces @ self._transform).view(complex)
 
     def mute(self, distance_m: np.ndarray) -> np.ndarray:
-        """The share (pair, lag) that the mute leaves. The direct wave rings for about one pulse."""
-        if not self.mute_velocity_m_s:
-            return np.ones((len(distance_m), len(self.lag_s)))
-        return cubic_ramp(
-            (self.lag_s - distance_m[:, None] / self.mute_velocity_m_s) * self.band.width_hz / 2
-        )
+        """The share (pair, lag) that the mute leaves."""
+        return mute(distance_m[:, None], self.lag_s, self.mute_velocity_m_s, self.band)
 
     def spectra(self, parts: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
         """The muted and masked spectra (part, pair, frequency) of traces (part, pair, lag)."""

@@ -36,28 +36,29 @@ def local_mean(levels: np.ndarray, focuser: Focuser, cell_m: float) -> np.ndarra
     return light * smooth(levels / light, grid, _smoothing_m(stations, grid, cell_m))
 
 
-def noise_floor(
-    focuser: Focuser,
-    reduced: list[np.ndarray],
-    band: Band,
-    cell_m: float,
-    sets: Sequence[Sequence[int]] = NOISE_GATES,
-) -> np.ndarray:
-    """A null's confocal intensity, averaged over nearby points and echo times."""
+def _floor_and_image(
+    focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float, sets: Sequence[Sequence[int]]
+) -> tuple[np.ndarray, np.ndarray]:
     gates = np.unique(np.concatenate(sets))
-    levels = power(focuser.confocal(reduced, gates * GATE_PULSES / band.width_hz)).astype(float)
-    means = np.column_stack([levels[np.isin(gates, own)].mean(axis=0) for own in sets])
-    return local_mean(means, focuser, cell_m).max(axis=1)
+    images = focuser.confocal(reduced, gates * GATE_PULSES / band.width_hz)
+    means = np.column_stack([power(images[np.isin(gates, own)]).mean(axis=0, dtype=float) for own in sets])
+    return local_mean(means, focuser, cell_m).max(axis=1), images[gates == 0][0]
 
 
-def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> np.ndarray:
+def noise_floor(focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float) -> np.ndarray:
+    """A null's confocal intensity, averaged over nearby points and echo times."""
+    return _floor_and_image(focuser, reduced, band, cell_m, NOISE_GATES)[0]
+
+
+def clutter_floor(focuser: Focuser, responses: Responses, cell_m: float) -> tuple[np.ndarray, np.ndarray]:
     """The intensity that the pairs would give if they did not agree in phase: each gets a random sign.
 
     An echo reaches every pair at the time that the focus expects, and n pairs raise it n times over this
     floor. Leaked surface waves repeat as an echo does, but reach the pairs at any phase, and stay near it.
+    With the floor comes that complex image itself, which is half the difference of two halves of the pairs.
     """
-    shuffled = FULL._replace(pairs=pair_signs(len(responses.stations)))
-    return noise_floor(focuser, focuser.reduce(responses, shuffled), responses.band, cell_m, CLUTTER_GATES)
+    shuffled = focuser.reduce(responses, FULL._replace(pairs=pair_signs(len(responses.stations))))
+    return _floor_and_image(focuser, shuffled, responses.band, cell_m, CLUTTER_GATES)
 
 
 def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: float = np.inf) -> float:
@@ -69,15 +70,18 @@ def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: f
     return float(max(along) if stations.is_line else np.prod(along))
 
 
+def floor_samples(stations: Stations, grid: Grid, cell_m: float) -> float:
+    """How many independent values a floor is the mean of."""
+    return GATES_AVERAGED * independent_cells(stations, grid, cell_m, 2 * _smoothing_m(stations, grid, cell_m))
+
+
 def trust_threshold(false_alarm_rate: float, stations: Stations, grid: Grid, cell_m: float) -> float:
     """The ratio to the floor that noise exceeds at this rate.
 
     Noise's intensity is exponential. Over a floor that is itself a mean of n such values, it exceeds
     t with the chance (1 + t / n)^-n.
     """
-    count = GATES_AVERAGED * independent_cells(
-        stations, grid, cell_m, 2 * _smoothing_m(stations, grid, cell_m)
-    )
+    count = floor_samples(stations, grid, cell_m)
     return float(count * (false_alarm_rate ** (-1 / count) - 1))
 
 

@@ -72,7 +72,7 @@ class Focuser:
     @cached_property
     def points(self) -> Skeleton:
         count = min(self.propagator.grid.size * 3 // 4, 3 * len(self.stations.rows) + 600)
-        return find_skeleton(self._samples(count, self.stations.rows), TOLERANCE)
+        return find_skeleton(self._samples(max(count, 1), self.stations.rows), TOLERANCE)
 
     def _backward(self, every_point: bool = False) -> Iterable[np.ndarray]:
         """The conjugate of T on the skeletons, kept for the next call unless it is large."""

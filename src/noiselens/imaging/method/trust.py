@@ -16,11 +16,15 @@ from noiselens.imaging.settings.image import CorrectionSettings
 class Judged:
     """A corrected depth, and how far each point stands above noise and above clutter.
 
-    `floor` is the noise's intensity. The arrays are flat, with one value a point.
+    `floor` is the noise's intensity, and `clutter` that of shuffled pairs. `halves` (halving, half, point)
+    are the held-out complex images of halves in time, and of halves of the pairs. The other arrays have one
+    value a point.
     """
 
     corrected: Corrected
     floor: np.ndarray
+    clutter: np.ndarray
+    halves: np.ndarray
     snr_db: np.ndarray
     coherence_db: np.ndarray
     threshold_db: float
@@ -51,10 +55,15 @@ def correct_and_judge(
     # Without the weights, laws are applied whole: those configs must keep giving release 0.2's image.
     result = correct(plane, floor, stages, gradual=is_weighted)
     floor = floor * result.against_noise.floor_gain
-    clutter = clutter_floor(plane.focuser, plane.responses, plane.cell_m) * result.against_clutter.floor_gain
+    clutter, shuffled = clutter_floor(plane.focuser, plane.responses, plane.cell_m)
+    clutter = clutter * result.against_clutter.floor_gain
+    halves = np.array(
+        [result.against_noise.halves(plane.focused[1].diagonal()), result.against_clutter.halves(shuffled)]
+    )
     threshold = trust_threshold(settings.false_alarm_rate, plane.responses.stations, plane.grid, plane.cell_m)
     over_noise_db, over_clutter_db = (
         snr_db(result.against_noise.crossed, floor),
         snr_db(result.against_clutter.crossed, clutter),
     )
-    return Judged(result, floor, over_noise_db, over_clutter_db, 10 * np.log10(threshold), notes)
+    threshold_db = 10 * np.log10(threshold)
+    return Judged(result, floor, clutter, halves, over_noise_db, over_clutter_db, threshold_db, notes)

@@ -25,11 +25,18 @@ class Evidence:
     """An image that no correction can have brightened by fitting its noise.
 
     `crossed` is the mean of each half's confocal image under the other half's laws. `floor_gain` is the
-    factor by which the same fit raises its null at each point.
+    factor by which the same fit raises its null at each point. `difference` is half that between the two
+    images, or None where no law was kept.
     """
 
     crossed: np.ndarray
     floor_gain: np.ndarray
+    difference: np.ndarray | None = None
+
+    def halves(self, plain: np.ndarray) -> np.ndarray:
+        """The two images (half, point). `plain` is their `difference` without any law."""
+        difference = plain if self.difference is None else self.difference
+        return np.array([self.crossed + difference, self.crossed - difference])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +82,15 @@ def correct(plane: Plane, floor: np.ndarray, stages: Sequence[Stage], gradual: b
         untouched = Evidence(raw, np.ones(len(raw)))
         return Corrected(full, history, 0.0, raw, untouched, untouched, 0.0, 0.0, 0.0, trials)
 
-    crossed, heldout_db = [own.heldout(share).mean(axis=0) for own in choice.splits], choice.heldout_db(share)
+    crossed, heldout_db = [own.heldout(share) for own in choice.splits], choice.heldout_db(share)
     # A patch's law can copy its half's noise at one point. The two crossed images are then alike there, and
     # their mean has up to twice the variance, at places that no null can foretell.
     margins = [2 if max(map(len, own.laws)) > 1 else 1 for own in choice.splits]
     del choice  # its scenes hold several focused matrices
     shuffled = FULL._replace(pairs=pair_signs(len(plane.focuser.propagator.stations)))
     against_noise, against_clutter = (
-        Evidence(image, margin * _floor_gain(limited, mix, kept, share))
-        for image, margin, mix in zip(crossed, margins, (NULL, shuffled))
+        Evidence((first + second) / 2, margin * _floor_gain(limited, mix, kept, share), (first - second) / 2)
+        for (first, second), margin, mix in zip(crossed, margins, (NULL, shuffled))
     )
     null_db = _fitted_gain_db(Scene(plane, NULL), kept, share)
     for stage in kept:

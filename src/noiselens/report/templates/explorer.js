@@ -10,11 +10,13 @@
   const BELIEFS = ["not trusted", data.has_coherent ? "trusted, not coherent" : "trusted", "trusted and coherent"];
   const [latitude, longitude] = data.degrees.map((text) => unpack(text, Float32Array));
   const { centres, edges, unit } = data;
+  const findings = data.findings.map((own) => ({ ...own, depths: own.depths && unpack(own.depths, Float32Array) }));
   const cursor = { ...data.start };
 
   const NAMES = { x: "east", y: "north", depth: "depth" };
   const COLUMN = { x: 0, y: 1, depth: 2 };
   const MARGIN = { left: 62, right: 14, top: 30, bottom: 42 };
+  const FINDING = "#19f0ff";
   const FAULT = "#2fe36b";
   const COLOURS = data.colours.map((rgb) => `rgb(${rgb})`);
   const GREYS = data.colours.map((_, n) => `rgb(${Array(3).fill(Math.round(120 + 0.42 * n))})`);
@@ -176,6 +178,39 @@
     }
   }
 
+  /** A point shows within two errors of the plane. A reflector is a line in a section, and dots on a slice. */
+  function drawFindings(pen, view) {
+    const [fixed, across, up] = [view.fixed, view.across, view.up].map((axis) => COLUMN[axis]);
+    const [low, high] = edges[view.fixed].slice(cursor[view.fixed]);
+    Object.assign(pen, { strokeStyle: FINDING, fillStyle: FINDING, lineWidth: 1.5 });
+    for (const { name, place, errors, depths } of findings) {
+      pen.beginPath();
+      if (!depths && place[fixed] + 2 * errors[fixed] >= low && place[fixed] - 2 * errors[fixed] <= high) {
+        const [x, y] = [view.toX(place[across]), view.toY(place[up])];
+        const [w, h] = [view.toX(place[across] + 2 * errors[across]) - x, view.toY(place[up] + 2 * errors[up]) - y];
+        pen.ellipse(x, y, Math.max(3, w), Math.max(3, Math.abs(h)), 0, 0, 7);
+        view.labels.push({ name, x, y });
+      } else if (depths && view.fixed === "depth") {
+        depths.forEach((depth, n) => {
+          if (!(depth >= low && depth < high)) return;
+          const [x, y] = [view.toX(centres.x[n % centres.x.length]), view.toY(centres.y[Math.floor(n / centres.x.length)])];
+          pen.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
+        });
+      } else if (depths) {
+        let joined = false;
+        centres[view.across].forEach((centre, n) => {
+          const [x, y] = [view.toX(centre), view.toY(depths[column({ ...cursor, [view.across]: n })])];
+          if (!Number.isNaN(y)) {
+            pen[joined ? "lineTo" : "moveTo"](x, y);
+            view.labels.push({ name, x, y });
+          }
+          joined = !Number.isNaN(y);
+        });
+      }
+      pen.stroke();
+    }
+  }
+
   function drawView(view) {
     const [pen, width, height] = clear(view.canvas);
     fit(view, width, height);
@@ -189,8 +224,9 @@
     pen.clip();
     view.labels = [];
     const triangle = (x, y, r) => [[x - r, y + r], [x + r, y + r], [x, y - r]].forEach((p) => pen.lineTo(...p));
+    if (on("findings")) drawFindings(pen, view);
     if (on("faults")) drawFaults(pen, view);
-    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), "#4fd5ff");
+    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), "#7aa2ff");
     if (on("stations")) drawMarks(pen, view, data.stations, triangle, "#fff");
   }
 
@@ -229,6 +265,20 @@
     describe(cursor);
   }
 
+  /** Move all three views through a finding. */
+  function jump(name) {
+    const finding = findings.find((own) => own.name === name);
+    element("jump").value = name;
+    if (!finding) return;
+    for (const axis in COLUMN) {
+      const apart = centres[axis].map((centre) => Math.abs(centre - finding.place[COLUMN[axis]]));
+      cursor[axis] = apart.indexOf(Math.min(...apart));
+    }
+    openScale();
+    draw();
+    describe(cursor, name);
+  }
+
   /** The voxel under the pointer, or null outside the frame. */
   function pointed(view, event) {
     const cell = (pixels, p) => pixels.slice(1).findIndex((end, n) => (p - pixels[n]) * (p - end) <= 0);
@@ -259,7 +309,17 @@
     view.canvas.addEventListener("pointermove", follow);
     view.canvas.addEventListener("pointerleave", () => describe(cursor));
   }
-  element("explorer").addEventListener("input", () => {
+  for (const cell of document.querySelectorAll("section:first-of-type td:first-child")) {
+    const name = cell.textContent;
+    if (!findings.some((own) => own.name === name)) continue;
+    const onclick = () => {
+      jump(name);
+      element("explorer").scrollIntoView();
+    };
+    cell.replaceChildren(Object.assign(document.createElement("button"), { textContent: name, onclick }));
+  }
+  element("explorer").addEventListener("input", ({ target }) => {
+    if (target.id === "jump") return jump(target.value);
     cursor.depth = Number(element("depth").value);
     draw();
   });

@@ -1,0 +1,1 @@
+"""From image.nc to points and horizons."""

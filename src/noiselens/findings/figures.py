@@ -1,0 +1,150 @@
+"""The part that opens the report: what was found, how sure it is, and where it lies."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from noiselens.base.drawing.parts import Listing, Picture, Results, Section, length_unit, panels
+from noiselens.base.drawing.planes import LABELS, draw, extent_of
+from noiselens.base.files import netcdf
+from noiselens.base.wording import listed, significant, three_digits
+from noiselens.findings.files.table import ERRORS, PLACE, Row, read_rows
+from noiselens.findings.method.echoes import MOST_EXPECTED
+
+SIGNS = {1: "higher impedance", -1: "lower impedance", None: "not told"}
+MOST_MAPS, MOST_LABELS = 6, 12
+COLOURS = {"point": "#c2185b", "reflector": "#1565c0"}
+
+
+def sections(results: Results) -> list[Section]:
+    if not results.paths("findings"):
+        return []
+    rows, (horizons,) = read_rows(*results.paths("findings")), map(netcdf.load, results.paths("horizons"))
+    with xr.open_dataset(*results.paths("image"), decode_timedelta=False) as file:
+        frame = file[["x", "y", "depth", "station_x", "station_y"]].load()
+    scale = _Scale(extent_of(frame))
+    text, left_out = [summary(rows, scale)], json.loads(horizons.left_out)
+    listings = [_table(rows, horizons, scale)] if rows else []
+    if rows:
+        text.append(
+            "Errors are standard errors. They hold the scatter between halves of the data, the size that a "
+            f"point may have, and {three_digits(100 * horizons.velocity_error)} % of error in the velocities "
+            "(findings.velocity_error). A reflector's row is the place where it stands highest. Click a name "
+            "to see it in the explorer."
+        )
+    if left_out:
+        text.append("The last table lists the echoes that stand above the noise too, and are not reported.")
+        header = ["left out", *(f"{LABELS[name]} ({scale.unit})" for name in ("x", "y", "depth")), "why"]
+        lines = [[own["kind"], *map(scale.number, own["place_m"]), own["why"]] for own in left_out]
+        listings.append(Listing(header, lines))
+    pictures = [_overview(rows, horizons, frame, scale)] if rows else []
+    if horizons.sizes["horizon"] and min(horizons.sizes["x"], horizons.sizes["y"]) > 1:
+        pictures.append(_maps(horizons, scale))
+    return [Section("Findings", text, pictures, listings)]
+
+
+class _Scale:
+    def __init__(self, extent_m: float) -> None:
+        self.extent_m, (self.unit, self.metres) = extent_m, length_unit(extent_m)
+
+    def number(self, length_m: float, error_m: float | None = None) -> str:
+        """To a tenth of its error, or of a hundredth of the image."""
+        digits = max(0, 1 - int(np.floor(np.log10((error_m or self.extent_m / 100) / self.metres))))
+        text = f"{length_m / self.metres:z.{digits}f}"
+        return text if error_m is None else f"{text} \u00b1 {error_m / self.metres:.{digits}f}"
+
+
+def summary(rows: Sequence[Row], scale: _Scale) -> str:
+    parts = []
+    for kind, noun in (("reflector", "reflector"), ("point", "point scatterer")):
+        if depths_m := sorted(row["depth_m"] for row in rows if row["kind"] == kind):
+            depths = listed([three_digits(depth_m / scale.metres) for depth_m in depths_m])
+            parts.append(f"{len(depths_m)} {noun}{'s' * (len(depths_m) > 1)}, at {depths} {scale.unit} depth")
+    if not parts:
+        return "No reflector and no point scatterer stands above the noise and the clutter."
+    faint = [row["name"] for row in rows if row["by_chance"] > MOST_EXPECTED["point"][0]]
+    doubt = f" Faint, and best confirmed with more data: {listed(faint)}." if faint else ""
+    return f"Found {'; and '.join(parts)}.{doubt}"
+
+
+def _table(rows: Sequence[Row], horizons: xr.Dataset, scale: _Scale) -> Listing:
+    top_db = max(row["strength_db"] for row in rows)
+
+    def cells(row: Row) -> Iterator[str]:
+        yield row["name"]
+        is_point = row["kind"] == "point"
+        for place, error in zip(PLACE, ERRORS):
+            yield scale.number(row[place], row[error] if is_point or place == "depth_m" else None)
+        yield from (f"{level_db:z.0f}" for level_db in (row["snr_db"], row["strength_db"] - top_db))
+        yield SIGNS[row["sign"]]
+        yield f"{significant(row['by_chance'], 1):g}" if row["by_chance"] >= 1e-3 else "under 0.001"
+        yield "" if is_point else f"{100 * float(horizons.found.sel(horizon=row['name']).mean()):.0f} %"
+
+    lengths = [f"{LABELS[name]} ({scale.unit})" for name in ("x", "y", "depth")]
+    header = ["finding", *lengths, "over noise (dB)", "strength (dB)", "sign", "expected by chance", "covers"]
+    return Listing(header, [[*cells(row)] for row in rows])
+
+
+def _overview(rows: Sequence[Row], horizons: xr.Dataset, frame: xr.Dataset, scale: _Scale) -> Picture:
+    """The map and the two side views, of which a line has one."""
+    along = [name for name in ("x", "y") if frame.sizes[name] > 1] or ["x"]
+    views = [("x", "y")] * (len(along) > 1) + [(name, "depth") for name in along]
+    figure, (axes,) = panels(1, len(views), 4.2)
+    for panel, (across, down) in zip(axes, views):
+        if down == "y":
+            panel.plot(frame.station_x / scale.metres, frame.station_y / scale.metres, "^", color="0.7", ms=3)
+            panel.set_aspect("equal", "datalim")
+        else:
+            _draw_horizons(panel, horizons, across, scale)
+            limits = np.array([frame.depth.max(), frame.depth.min()]) / scale.metres
+            panel.update_datalim(np.c_[frame[across][[0, -1]] / scale.metres, limits])
+            panel.autoscale_view()
+            panel.invert_yaxis()
+        for rank, row in enumerate(rows):
+            at = row[f"{across}_m"] / scale.metres, row[f"{down}_m"] / scale.metres
+            if row["kind"] == "point":
+                errors = (row[f"{name}_error_m"] / scale.metres for name in (down, across))
+                panel.errorbar(*at, *errors, "o", color=COLOURS["point"], ms=4, lw=1)
+            if rank < MOST_LABELS and (row["kind"] == "point" or down == "depth"):
+                label = row["name"].removeprefix("point ")
+                panel.annotate(label, at, (4, 5), textcoords="offset points", color=COLOURS[row["kind"]])
+        panel.set(xlabel=f"{LABELS[across]} ({scale.unit})", ylabel=f"{LABELS[down]} ({scale.unit})")
+    caption = (
+        "The findings from above and from the side, with their standard errors. Triangles are stations. A "
+        "reflector is drawn at its median depth along the line of sight, and shaded over its range and error."
+    )
+    return Picture(figure, caption)
+
+
+def _draw_horizons(panel: Any, horizons: xr.Dataset, across: str, scale: _Scale) -> None:
+    other, place = {"x": "y", "y": "x"}[across], horizons[across] / scale.metres
+    for index in range(horizons.sizes["horizon"]):
+        own = horizons.isel(horizon=index)
+        depth, error = (
+            own[name].where(own.found) / scale.metres for name in ("horizon_depth", "horizon_depth_error")
+        )
+        band = (depth - error).min(other), (depth + error).max(other)
+        panel.fill_between(place, *band, color=COLOURS["reflector"], alpha=0.15, lw=0)
+        middle = np.ma.median(np.ma.masked_invalid(depth.transpose(across, other).values), axis=1)
+        panel.plot(place, middle, color=COLOURS["reflector"], marker="." if len(place) == 1 else "")
+
+
+def _maps(horizons: xr.Dataset, scale: _Scale) -> Picture:
+    shown = np.sort(np.argsort(-horizons.found.sum(["y", "x"]).values)[:MOST_MAPS])
+    figure, axes = panels(-(-len(shown) // 3), 3, 3.6 * -(-len(shown) // 3))
+    for panel in axes.flat[len(shown) :]:
+        panel.remove()
+    for panel, index in zip(axes.flat, shown):
+        own = horizons.isel(horizon=index)
+        mesh = draw(
+            panel, own.horizon_depth.where(own.found) / scale.metres, scale.extent_m, cmap="viridis_r"
+        )
+        panel.set(title=str(own.horizon.values), facecolor="0.9")
+        figure.colorbar(mesh, ax=panel, label=f"depth ({scale.unit})", shrink=0.8).ax.invert_yaxis()
+    rest = " horizons.nc has the smaller ones too." * (len(shown) < horizons.sizes["horizon"])
+    return Picture(
+        figure, f"Each reflector's depth. It is grey where it is not found, and ends where it steps.{rest}"
+    )

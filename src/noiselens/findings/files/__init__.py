@@ -1,0 +1,1 @@
+"""findings.csv, horizons.nc, and what they are read from."""

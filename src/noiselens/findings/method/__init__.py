@@ -1,0 +1,1 @@
+"""Which echoes an image holds, and how sure each is."""
