@@ -16,7 +16,7 @@ from benchmarks.measure import RESULTS, ROOT, measured
 FOLDER = RESULTS / "truth"
 DRAWS = dict.fromkeys(TARGETS, 5) | {"aluminium, 1.2 rad": 10, "rutford": 1}
 BASELINE = "02a0e4c"  # release 0.2.0
-MORE_IS_BETTER = ("scatterers", "similarity")
+MORE_IS_BETTER = ("scatterers", "similarity", "picked", "within", "told")
 
 
 def fresh_survey(name: str, seed: int) -> Path:

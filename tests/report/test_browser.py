@@ -76,7 +76,7 @@ def assert_shows(page, view, point, share):
 
 
 def plain(page):
-    for box in ("stations", "faults", "hypocentres", "grey"):
+    for box in ("findings", "stations", "faults", "hypocentres", "grey"):
         page.uncheck(f"#{box}")
 
 
@@ -136,6 +136,21 @@ def test_each_control_changes_the_colours_as_it_says(page, image):
         assert mask.any() and not mask.all()
         np.testing.assert_array_equal(np.ptp(canvas[np.ix_(rows, columns)][..., :3], axis=2) > 0, mask)
     assert (image.trusted != image.coherent).sel(depth=8000).any()
+
+
+def test_findings_are_drawn_and_their_names_lead_to_them(page):
+    def marked(view):
+        return np.argwhere((pixels(page, view)[..., :3] == [0, 0xFF, 0xD5]).all(axis=2))
+
+    page.get_by_role("button", name="point 3").click()
+    assert re.match("east 1 km, north 3 km, depth 8 km.*; point 3$", page.inner_text("#readout"), re.S)
+    assert page.input_value("#jump") == "point 3"
+    at = position(page, "east-west", {"x": 1000, "depth": 8000})
+    np.testing.assert_allclose(marked("east-west").mean(axis=0), [at["y"], at["x"]], atol=25)
+    page.select_option("#jump", "point 1")
+    assert page.inner_text("#depth-value") == "6 km" and len(marked("slice"))
+    page.uncheck("#findings")
+    assert not len(marked("slice"))
 
 
 def test_an_echo_under_bright_clutter_does_not_open_black(page, image, tmp_path):

@@ -72,7 +72,14 @@ def imaged(echoes, noise=0.01, seed=0, stations=STATIONS, depths_m=DEPTHS_M, gri
     halves = np.stack([own.halves for own in judged], axis=2).reshape(2, 2, -1, *grid.shape)
     floors = np.stack([[own.floor, own.clutter] for own in judged], axis=1).reshape(2, -1, *grid.shape)
     depths_m = np.asarray(depths_m, float)
-    geometry = stations, grid, depths_m, 2 * depths_m / SPEED_M_S, np.array(cells_m)
+    geometry = (
+        stations,
+        np.array(np.triu_indices(count, 1)),
+        grid,
+        depths_m,
+        2 * depths_m / SPEED_M_S,
+        np.array(cells_m),
+    )
     return Volume(*geometry, band, halves, floors, lambda offset_m, lag_s: np.ones_like(lag_s))
 
 

@@ -13,11 +13,12 @@ import yaml
 from driving import noiselens, write_config
 
 from noiselens import api
+from noiselens.findings.files.table import ERRORS, PLACE, read_rows
 from noiselens.pipeline.config import read_config
 
 SHARED = Path(__file__).parents[3] / "shared"
 DATA, DAYS = SHARED / "data", 4
-FOUND_M, FOUND_DB = 3200, 8
+FOUND_M, FOUND_DB, LISTED_M, PICKED_M, STEP_M = 3200, 8, 4000, 2000, 8000
 MODELS = {
     "layered": "fullwave_crust/layered.npz",
     "lenses": "fullwave_crust/lenses.npz",
@@ -31,16 +32,24 @@ DELAYS_RAD = {"aluminium": 0, "aluminium, 1.2 rad": 1.2, "aluminium, 2.5 rad": 2
 # Each figure's bounds, ends included.
 MOHO = {"Moho error (km)": (0, 2)}
 RESTORED = {"similarity": (0.9, 1), "peak's error (dB)": (0, 1.5)}
+FINDINGS = {
+    "scatterers listed": (3, 4),
+    "false points": (0, 2),
+    "Moho picked (%)": (70, 100),
+    "wrong signs": (0, 0),
+}
+ALL_FINDINGS = FINDINGS | {"scatterers listed": (4, 4), "Moho picked (%)": (90, 100)}
+HONEST = {"truths within two errors (%)": (80, 100)}
 TARGETS = {
-    "layered": {"scatterers found": (4, 4), "contrast lost (dB)": (-np.inf, 2)},
-    "lenses": {"scatterers found": (4, 4)} | MOHO,
-    "basins": {"scatterers found": (4, 4)} | MOHO,
-    "elastic": {"scatterers found": (3, 4)} | MOHO,
+    "layered": {"scatterers found": (4, 4), "contrast lost (dB)": (-np.inf, 2)} | ALL_FINDINGS | HONEST,
+    "lenses": {"scatterers found": (4, 4)} | MOHO | FINDINGS,
+    "basins": {"scatterers found": (4, 4)} | MOHO | FINDINGS | HONEST,
+    "elastic": {"scatterers found": (3, 4)} | MOHO | FINDINGS | HONEST,
     "storm": {"scatterers found": (2, 4)} | MOHO,
-    "no signal": {"stations delayed": (0, 0), "claims": (0, 0)},
+    "no signal": {"stations delayed": (0, 0), "claims": (0, 0), "findings": (0, 0)},
     "aluminium, 1.2 rad": RESTORED,
     "aluminium, 2.5 rad": RESTORED,
-    "rutford": {"coherent voxels": (0, 2), "claims": (0, 0)},
+    "rutford": {"coherent voxels": (0, 2), "claims": (0, 0), "findings": (0, 0)},
 }
 
 
@@ -117,6 +126,37 @@ def crust_figures(name, image):
     }
 
 
+def findings_figures(name, results):
+    """The scalar crusts have one stiffness throughout, so their slow bodies are heavy and their mantle light."""
+    truth, rows = tool("known_truth").truth_of(DATA / MODELS[name]), read_rows(results / "findings.csv")
+    bodies_m, step_m = np.array(truth["scatterers_xyz_m"]), truth["moho_step_y_m"]
+    harder = 1 if name in ("elastic", "storm") else -1
+    listed, false, within, wrong = set(), 0, [], 0
+    for row in rows:
+        place_m, error_m = (np.array([row[key] for key in keys]) for keys in (PLACE, ERRORS))
+        nearest = np.linalg.norm(bodies_m - place_m, axis=1).argmin()
+        true_m = np.r_[place_m[:2], truth["moho_south_north_m"][int(place_m[1] > step_m)]]
+        is_point = row["kind"] == "point"
+        off_m = np.abs((bodies_m[nearest] if is_point else true_m) - place_m)
+        is_true = np.linalg.norm(off_m) <= LISTED_M
+        listed |= {nearest} if is_point and is_true else set()
+        false += is_point and not is_true
+        wrong += is_true and row["sign"] == (harder if is_point else -harder)
+        within.append((off_m <= 2 * error_m).all())
+    horizons, sites_m = xr.load_dataset(results / "horizons.nc"), np.load(DATA / MODELS[name])["xy_m"][:66]
+    moho_m = xr.where(horizons.y < step_m, *truth["moho_south_north_m"])
+    picked = (horizons.found & (abs(horizons.horizon_depth - moho_m) <= PICKED_M)).any("horizon")
+    under = {axis: slice(own.min(), own.max()) for axis, own in zip("xy", sites_m.T)}
+    return {
+        "scatterers listed": len(listed),
+        "false points": int(false),
+        "Moho picked (%)": 100 * float(picked.sel(under).where(abs(horizons.y - step_m) > STEP_M).mean()),
+        "truths within two errors (%)": 100 * float(np.mean(within)),
+        "signs told": sum(row["sign"] is not None for row in rows),
+        "wrong signs": int(wrong),
+    }
+
+
 def block_figures(image, undelayed):
     """Those of the worst depth."""
     peaks = (image.intensity.max(["y", "x"]) / undelayed.max(["y", "x"])).values
@@ -132,6 +172,7 @@ def null_figures(image, folder):
     return {
         "stations delayed": int(((image.statics != 0) | (image.station_delay != 0).any("depth")).sum()),
         "coherent voxels": int(image.coherent.sum()),
+        "findings": len(read_rows(folder / "results" / "findings.csv")),
         "claims": ("No depth holds structure" not in page) + ("So it holds" in page),
     }
 
@@ -140,8 +181,10 @@ def figures_of(name, config, undelayed=None, *arguments):
     """Run a survey, and measure it. The aluminium block is compared with `undelayed`."""
     if name in ("no signal", "rutford"):
         return null_figures(image_of(config, *arguments), config.parent)
-    image = image_of(config, "image.nc", *arguments)
-    return block_figures(image, undelayed) if name in DELAYS_RAD else crust_figures(name, image)
+    image = image_of(config, "findings.csv", *arguments)
+    if name in DELAYS_RAD:
+        return block_figures(image, undelayed)
+    return crust_figures(name, image) | findings_figures(name, config.parent / "results")
 
 
 def misses(name, figures):

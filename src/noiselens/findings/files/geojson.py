@@ -8,6 +8,8 @@ import pyproj
 import xarray as xr
 from contourpy import contour_generator
 
+from noiselens.base.files.axes import read_grid
+from noiselens.base.geometry import Grid
 from noiselens.findings.files.table import DEGREES, Row
 
 Placing = Callable[[np.ndarray, np.ndarray], Sequence[np.ndarray]]
@@ -29,22 +31,26 @@ def collection(rows: Sequence[Row], horizons: xr.Dataset | None, placing: Placin
         )
         geometry = {"type": "Point", "coordinates": [*map(float, place)]}
         if horizons is not None and row.get("name") in horizons.horizon.values.tolist():
-            geometry = _outline(horizons.found.sel(horizon=row["name"]), placing)
+            geometry = _outline(horizons.found.sel(horizon=row["name"]).values, read_grid(horizons), placing)
         features.append({"type": "Feature", "geometry": geometry, "properties": row})
     return {"type": "FeatureCollection", "features": features}
 
 
-def _outline(found: xr.DataArray, placing: Placing) -> dict[str, Any]:
+def _outline(found: np.ndarray, grid: Grid, placing: Placing) -> dict[str, Any]:
     """Polygons, or under a line of stations the stretches of that line."""
 
     def placed(points_m: np.ndarray) -> list[list[float]]:
         return np.column_stack(placing(*points_m.T)).tolist()
 
-    x_m, y_m = np.meshgrid(found.x, found.y)
     if min(found.shape) == 1:
-        points_m, own = np.column_stack([x_m.ravel(), y_m.ravel()]), np.flatnonzero(found)
+        own = np.flatnonzero(found)
         runs = np.split(own, np.flatnonzero(np.diff(own) > 1) + 1)
-        return {"type": "MultiLineString", "coordinates": [placed(points_m[run[[0, -1]]]) for run in runs]}
-    filled = contour_generator(x_m, y_m, found.values.astype(float), fill_type="OuterOffset").filled(0.5, 2)
+        return {
+            "type": "MultiLineString",
+            "coordinates": [placed(grid.xy_m[np.r_[run, run[-1]]]) for run in runs],
+        }
+    filled = contour_generator(grid.x_m, grid.y_m, found.astype(float), fill_type="OuterOffset").filled(
+        0.5, 2
+    )
     polygons = [[placed(ring) for ring in np.split(points_m, ends[1:-1])] for points_m, ends in zip(*filled)]
     return {"type": "MultiPolygon", "coordinates": polygons}

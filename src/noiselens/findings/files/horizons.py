@@ -9,15 +9,17 @@ import numpy as np
 from noiselens.base.files.axes import grid_axes
 from noiselens.base.files.netcdf import Contents, variable
 from noiselens.findings.method.echoes import Echo
+from noiselens.findings.method.frame import Frame
 from noiselens.findings.method.search import Search
-from noiselens.findings.method.volume import Volume
 
 
-def horizons_contents(volume: Volume, found: Search, datum_m: float, velocity_error: float) -> Contents:
+def horizons_contents(
+    found: Search, frame: Frame, projection: str | None, datum_m: float, velocity_error: float
+) -> Contents:
     surfaces = {finding.name: finding.surface for finding in found.findings if finding.surface}
-    depth_m, error_m, is_found = np.reshape([*surfaces.values()], (-1, 3, *volume.grid.shape)).swapaxes(0, 1)
-    axes, projection = "horizon y x", volume.stations.projection
-    variables = grid_axes(volume.grid, projection) | {
+    depth_m, error_m, is_found = np.reshape([*surfaces.values()], (-1, 3, *frame.grid.shape)).swapaxes(0, 1)
+    axes = "horizon y x"
+    variables = grid_axes(frame.grid, projection) | {
         "horizon": variable(
             "horizon", np.array([*surfaces], str), "1", "the reflector's name in findings.csv"
         ),
@@ -29,17 +31,17 @@ def horizons_contents(volume: Volume, found: Search, datum_m: float, velocity_er
         "datum_m": datum_m,
         "projection": projection,
         "velocity_error": velocity_error,
-        "left_out": json.dumps([*_left_out(found)]),
+        "left_out": json.dumps([*_left_out(found, frame)]),
     }
     notes = [f"the image has too many peaks: the {found.untested} faintest were not tested as findings"]
     return Contents("Reflectors", variables, attrs, notes * bool(found.untested))
 
 
-def _left_out(found: Search) -> Iterator[dict[str, Any]]:
+def _left_out(found: Search, frame: Frame) -> Iterator[dict[str, Any]]:
     names = {finding.echo.place_m.tobytes(): finding.name for finding in found.findings}
 
     def entry(echo: Echo, why: str) -> dict[str, Any]:
-        return {"kind": echo.kind, "place_m": echo.place_m.tolist(), "why": why}
+        return {"kind": echo.kind, "place_m": frame.place_m(echo.place_m).tolist(), "why": why}
 
     for echo, cause, is_multiple in found.explained:
         name = names.get(cause.place_m.tobytes(), f"a brighter {cause.kind}")

@@ -8,8 +8,9 @@ from scipy.interpolate import RegularGridInterpolator
 
 from noiselens.base.files.axes import read_grid, read_stations
 from noiselens.correlation.method.responses import Band
+from noiselens.findings.method.frame import Frame
 from noiselens.findings.method.volume import Volume
-from noiselens.imaging.files.volume import spectra_setting
+from noiselens.imaging.files.volume import sample_of, spectra_setting
 from noiselens.imaging.method.conditioning import mute
 
 
@@ -22,9 +23,12 @@ def read_volume(file: Any) -> tuple[Volume, float]:
     unit = float(floors.max()) or 1.0
     halves = (file["halves_real"][:] + 1j * file["halves_imag"][:]) / np.float32(np.sqrt(unit))
     depth_m, time_s, cell_m = (file[name][:] for name in ("depth", "two_way_time", "diffraction_limit_m"))
+    stations, grid = Frame(read_grid(file)).turned(read_stations(file, "station_"))
+    every_pair = sample_of(np.array(np.triu_indices(len(stations), 1)))
     volume = Volume(
-        read_stations(file, "station_"),
-        read_grid(file),
+        stations,
+        file["imaged_pairs"][:] if "imaged_pairs" in file.variables else every_pair,
+        grid,
         depth_m,
         time_s,
         cell_m,

@@ -14,6 +14,7 @@ from noiselens.base.files.text import read_text
 from noiselens.base.projection import unproject
 from noiselens.base.wording import significant
 from noiselens.errors import UserError
+from noiselens.findings.method.frame import Frame
 from noiselens.findings.method.search import Finding
 
 Row = dict[str, Any]
@@ -23,24 +24,30 @@ WORDS, DEGREES = ("name", "kind"), ("latitude", "longitude")
 COLUMNS = (*WORDS, *PLACE, *ERRORS, *LEVELS, "sign", "by_chance", "elevation_m")
 
 
-def rows_of(findings: Sequence[Finding], unit: float, datum_m: float, projection: str | None) -> list[Row]:
+def rows_of(
+    findings: Sequence[Finding], frame: Frame, projection: str | None, datum_m: float, unit: float
+) -> list[Row]:
     """`unit` is the intensity of an amplitude of one."""
     rows = []
     for finding in findings:
-        echo = finding.echo
-        digits = 2 - int(np.floor(np.log10(finding.error_m.min() or 1e-9)))
+        echo, place_m, error_m = (
+            finding.echo,
+            frame.place_m(finding.echo.place_m),
+            frame.error_m(finding.error_m),
+        )
+        digits = 2 - int(np.floor(np.log10(error_m.min() or 1e-9)))
         levels_db = 10 * np.log10([*echo.standing[:, 0], echo.strength**2 * unit])
         row = {
             "name": finding.name,
             "kind": echo.kind,
-            **dict(zip(PLACE + ERRORS, (np.r_[echo.place_m, finding.error_m].round(digits) + 0).tolist())),
+            **dict(zip(PLACE + ERRORS, (np.r_[place_m, error_m].round(digits) + 0).tolist())),
             **dict(zip(LEVELS, levels_db.round(1).tolist())),
             "sign": finding.sign or None,
             "by_chance": significant(finding.expected, 2),
-            "elevation_m": round(float(datum_m - echo.place_m[2]), digits),
+            "elevation_m": round(float(datum_m - place_m[2]), digits),
         }
         if projection:
-            row |= dict(zip(DEGREES, np.round(unproject(projection, *echo.place_m[:2]), 7).tolist()))
+            row |= dict(zip(DEGREES, np.round(unproject(projection, *place_m[:2]), 7).tolist()))
         rows.append(row)
     return rows
 

@@ -90,6 +90,7 @@ class Picks:
             steps.append(self.crest.is_placed[own] & (misfit_m > STEP_SLOPE * np.diff(axis_m)[along[own]]))
         return np.hstack(links), np.concatenate(steps)
 
+    @cached_property
     def reflectivity(self) -> np.ndarray:
         """Each pick's amplitude over the number of midpoints nearby, with which an echo fades at the edge."""
         volume, (at, row, column) = self.volume, self.index
@@ -108,7 +109,7 @@ class Picks:
         links, steps = self.neighbours()
         usable = np.ones(len(self.index[0]), bool)
         usable[links[:, steps]] = False
-        label, reflectivity = _components(links, usable), self.reflectivity()
+        label, reflectivity = _components(links, usable), self.reflectivity
         usual = np.zeros(len(label))
         for own in np.unique(label[is_sure]):
             usual[own] = np.quantile(reflectivity[is_sure & (label == own)], USUAL_QUANTILE)
@@ -130,7 +131,7 @@ def find_reflectors(volume: Volume, planes: Planes, spread: Spread, footprints: 
     picks, grid = Picks(volume, planes, spread), volume.grid
     if not len(picks.index[0]):
         return []
-    expected = volume.expected(picks.standing[:, *picks.index], planes.samples)
+    expected = volume.expected(np.array([own[picks.index] for own in picks.standing]), planes.samples)
     is_sure = (MOST_EXPECTED["reflector"] > expected.T).all(axis=1)
     is_sure &= (np.abs(planes.image) > footprints)[picks.index]
     across = FULL_WIDTH * WINDOW_CELLS * volume.cell_m[:, None] / grid.steps_m
@@ -147,8 +148,8 @@ def _reflector(picks: Picks, own: np.ndarray, sure: np.ndarray) -> Echo:
     tuning_m = TUNING * volume.pulse_m[picks.index[0]]
     own = own[np.unique(np.ravel_multi_index(picks.index[1:], grid.shape)[own], return_index=True)[1]]
     surface, columns = np.zeros((3, *grid.shape)), tuple(axis[own] for axis in picks.index[1:])
-    surface[:, *columns] = depth_m[own], np.hypot(picks.scatter_m, tuning_m)[own], np.ones(len(own))
-    found = surface[2] > 0
+    surface[:, *columns] = depth_m[own], np.hypot(picks.scatter_m, tuning_m)[own], picks.reflectivity[own]
+    reflectivity, found = surface[2], surface[2] > 0
     # The results are finite everywhere, so the surface goes on level beyond its edge.
     surface = surface[:, *ndimage.distance_transform_edt(~found, return_distances=False, return_indices=True)]
 
@@ -167,20 +168,22 @@ def _reflector(picks: Picks, own: np.ndarray, sure: np.ndarray) -> Echo:
             tuning_m[probes[0]],
         ],
         picks.crest.is_outside[probes].mean() > 0.5,
-        partial(picks.spread.of_reflector, *_under_pairs(grid, surface[0], found, picks.spread.midpoints_m)),
+        partial(
+            picks.spread.of_reflector, *_under_pairs(grid, surface[0], reflectivity, picks.spread.midpoints_m)
+        ),
         Surface(surface[0], surface[1], found),
     )
 
 
 def _under_pairs(
-    grid: Grid, depth_m: np.ndarray, found: np.ndarray, midpoints_m: np.ndarray
+    grid: Grid, depth_m: np.ndarray, reflectivity: np.ndarray, midpoints_m: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The surface's mean slope, its depth under each pair, and whether it is found where that reflects."""
-    places_m, depths_m = grid.xy_m[found.ravel()], depth_m[found]
+    """The surface's mean slope, its depth under each pair, and its reflectivity where that reflects."""
+    places_m, depths_m = grid.xy_m[reflectivity.ravel() > 0], depth_m[reflectivity > 0]
     slope = np.linalg.lstsq(places_m - places_m.mean(axis=0), depths_m - depths_m.mean(), rcond=1e-3)[0]
     updip_m = slope * depths_m.mean() / (1 + slope @ slope)
     east, north = (
         np.abs(axis_m[:, None] - own_m).argmin(axis=0)
         for axis_m, own_m in zip((grid.x_m, grid.y_m), (midpoints_m - updip_m).T)
     )
-    return slope, depth_m[north, east] + slope @ updip_m, found[north, east]
+    return slope, depth_m[north, east] + slope @ updip_m, reflectivity[north, east]

@@ -72,7 +72,7 @@ def _tilts(grid: Grid, width_m: float) -> list[tuple[float, ...]]:
 def _floors(volume: Volume) -> tuple[np.ndarray, float]:
     """What a stack leaves of each floor, measured on the difference of the halves."""
     grid, widths_m = volume.grid, WINDOW_CELLS * volume.cell_m
-    differences = np.subtract(*volume.halves.swapaxes(0, 1)) / 2
+    differences = volume.differences
     floors, left = np.empty(volume.floors.shape), np.zeros(2)
     for index, width_m in enumerate(widths_m):
         north, east = (power(window(axis_m, width_m)) for axis_m in (grid.y_m, grid.x_m))

@@ -12,9 +12,9 @@ from noiselens.findings.method.peaks import FULL_WIDTH, Crest, Index, crest, is_
 from noiselens.findings.method.planes import WINDOW_CELLS, share_of_point
 from noiselens.findings.method.spread import Spread
 from noiselens.findings.method.volume import Volume, ratio
-from noiselens.imaging.method.noise_floor import floor_samples
 
 FOCUS_CELLS = 0.3  # the standard deviation of a point's intensity, sideways
+LEAST_LEVEL = 0.5
 MOST_GAIN = 2.0  # of a peak over its best sample
 # A body as wide as the focus at half its height still shows as a point, and any part of it may be the echo.
 EXTENT_WIDTHS = FULL_WIDTH / np.sqrt(12)
@@ -62,14 +62,31 @@ def _crest(volume: Volume, index: Index, axis: int, level: np.ndarray) -> Crest:
     return crest(level, index, 2 - axis, volume.axes_m[axis], FOCUS_CELLS * volume.cell_m[index[0]])
 
 
+def _floors(volume: Volume) -> np.ndarray:
+    """The floors, lowered to the level that the image and its halves' difference have at each depth.
+
+    A floor is that of the louder side, above or below, which costs up to 3 dB where the clutter fades fast.
+    It keeps the weight of its own samples, so a small image changes it little.
+    """
+    by_chance = ratio(power(volume.differences), volume.floors).mean(axis=(2, 3))
+    background = np.median(ratio(power(volume.heldout), volume.floors), axis=(2, 3)) / np.log(2)
+    measured = np.maximum(by_chance, background).clip(max=1)
+    near = np.exp(-0.5 * ((volume.depth_m[:, None] - volume.depth_m) / volume.pulse_m) ** 2)
+    weight = near * (volume.novelty * volume.cells)[:, None]
+    level = (measured @ weight + volume.samples) / (weight.sum(axis=0) + volume.samples)
+    return volume.floors * level.clip(LEAST_LEVEL, 1)[..., None, None]
+
+
 def find_peaks(volume: Volume, spread: Spread) -> list[Peak]:
-    level, standing = power(volume.image), ratio(power(volume.heldout), volume.floors)
-    samples = np.array([floor_samples(volume.stations, volume.grid, cell_m) for cell_m in volume.cell_m])
-    hopeful = MOST_EXPECTED["point"] > volume.expected(MOST_GAIN * standing, samples[:, None, None]).T
+    level, standing = power(volume.image), ratio(power(volume.heldout), _floors(volume))
+    hopeful = MOST_EXPECTED["point"] > volume.expected(MOST_GAIN * standing, volume.samples[:, None, None]).T
     index = np.nonzero(hopeful.T.all(axis=0) & is_peak(level, volume.joined))
     crests = [_crest(volume, index, axis, level) for axis in range(3)]
     gain = np.prod([own.gain for own in crests], axis=0).clip(max=MOST_GAIN)
-    standing, places_m = np.array([own[index] for own in standing]) * gain, np.column_stack([own.place_m for own in crests])
+    standing, places_m = (
+        np.array([own[index] for own in standing]) * gain,
+        np.column_stack([own.place_m for own in crests]),
+    )
     amplitude = np.sqrt(level[index] * gain) * at_crest(volume, volume.image, index, places_m[:, 2])
     widths_m = np.array([spread.widths_m(place_m) for place_m in places_m]).reshape(-1, 3)
     scatters_m = np.column_stack(
@@ -84,7 +101,7 @@ def find_peaks(volume: Volume, spread: Spread) -> list[Peak]:
             places_m[[n]],
             amplitude[[n]],
             standing[:, [n]],
-            samples[voxel[0]],
+            volume.samples[voxel[0]],
             scatters_m[n],
             EXTENT_WIDTHS * widths_m[n],
             any(own.is_outside[n] for own in crests),

@@ -17,7 +17,6 @@ import numpy as np
 from noiselens.base.numerics.waves import phasor
 from noiselens.findings.method.volume import Volume
 
-MOST_PAIRS = 8000  # a sample of this many has side lobes of its own, near -39 dB
 PULSE_SPAN, SAMPLES_A_PERIOD = 12, 32  # the span is over one by the bandwidth, either way
 PLACES_AT_ONCE = 128
 
@@ -35,10 +34,9 @@ class Spread:
 
     volume: Volume
 
-    @cached_property
+    @property
     def _pairs(self) -> np.ndarray:
-        pairs = np.array(np.triu_indices(len(self.volume.stations), 1))
-        return pairs[:, np.random.default_rng(0).permutation(pairs.shape[1])[:MOST_PAIRS]]
+        return self.volume.pairs
 
     @cached_property
     def midpoints_m(self) -> np.ndarray:
@@ -86,13 +84,13 @@ class Spread:
         return self._heard(time_s[self._pairs].sum(axis=0) + later_s, 1 / range_m[self._pairs].prod(axis=0))
 
     def of_reflector(
-        self, slope: np.ndarray, depth_m: np.ndarray, is_there: np.ndarray, bounces: int = 0
+        self, slope: np.ndarray, depth_m: np.ndarray, reflectivity: np.ndarray, bounces: int = 0
     ) -> Arrivals:
-        """The echo of a reflector at `depth_m` under each midpoint, where it `is_there` (Levin 1971)."""
+        """The echo of a reflector at `depth_m` under each midpoint (Levin 1971)."""
         depth_m, along_m = depth_m.clip(self.volume.depth_m[0] / 2), self._apart_m @ slope
         normal_m2 = ((2 * (1 + bounces) * depth_m) ** 2 - along_m**2) / (1 + slope @ slope)
         range_m = np.sqrt(normal_m2 + self._offset_m**2)
-        return self._heard(range_m * self.volume.time_at(depth_m) / (2 * depth_m), is_there / range_m)
+        return self._heard(range_m * self.volume.time_at(depth_m) / (2 * depth_m), reflectivity / range_m)
 
     def image(self, arrivals: Arrivals, places_m: np.ndarray) -> np.ndarray:
         """The complex image of an echo at the places (place, 3)."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid, Stations
 from noiselens.correlation.method.responses import Band
-from noiselens.imaging.method.noise_floor import GATE_PULSES, independent_cells
+from noiselens.imaging.method.noise_floor import GATE_PULSES, floor_samples, independent_cells
 
 PULSE_WIDTH = 0.61  # the standard deviation of a Hann pulse's intensity, over one by the bandwidth
 # A smooth random field passes a high level at this many times more peaks than it has independent values.
@@ -21,10 +21,12 @@ class Volume:
 
     Each is corrected by the other half's laws, so no correction can have made an echo from noise. `floors`
     (halving, depth, y, x) are the intensities of noise and of clutter. `time_s` is each depth's two-way time.
-    `weight` gives what the mute and the weights leave of a pair, from its offset and a lag.
+    `pairs` (2, pair) are those with data, or a sample of them. `weight` gives what the mute and the weights
+    leave of a pair, from its offset and a lag.
     """
 
     stations: Stations
+    pairs: np.ndarray
     grid: Grid
     depth_m: np.ndarray
     time_s: np.ndarray
@@ -49,6 +51,11 @@ class Volume:
     def image(self) -> np.ndarray:
         return self.heldout.mean(axis=0)
 
+    @property
+    def differences(self) -> np.ndarray:
+        """Images (halving, depth, y, x) of the noise and of the clutter alone."""
+        return (self.halves[:, 0] - self.halves[:, 1]) / 2
+
     @cached_property
     def speed_m_s(self) -> np.ndarray:
         """At each depth, from the times of its neighbours. A lone depth has the mean speed above it."""
@@ -72,10 +79,19 @@ class Volume:
         return np.r_[1, (np.diff(self.time_s) * self.band.width_hz / GATE_PULSES).clip(max=1)]
 
     @cached_property
+    def cells(self) -> np.ndarray:
+        """How many independent values each depth holds."""
+        return np.array([independent_cells(self.stations, self.grid, cell_m) for cell_m in self.cell_m])
+
+    @cached_property
+    def samples(self) -> np.ndarray:
+        """On how many a floor rests, at each depth."""
+        return np.array([floor_samples(self.stations, self.grid, cell_m) for cell_m in self.cell_m])
+
+    @cached_property
     def trials(self) -> float:
         """How many chances noise has to give a peak."""
-        cells = [independent_cells(self.stations, self.grid, cell_m) for cell_m in self.cell_m]
-        return PEAKS_A_VALUE * float(self.novelty @ cells)
+        return PEAKS_A_VALUE * float(self.novelty @ self.cells)
 
     def expected(self, standing: np.ndarray, samples: float | np.ndarray) -> np.ndarray:
         """How many peaks that stand so high the volume holds by chance, over floors of so many samples."""

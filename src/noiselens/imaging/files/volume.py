@@ -14,6 +14,7 @@ from noiselens.imaging.files.spectra import Header
 from noiselens.medium.files.delays import statics_of
 
 LEFT_IN_DEPTH_FILES = ("transmission_phase", "wave_delay", "wave_x", "wave_y", "frequency")
+MOST_PAIRS = 8000
 OF_SPECTRA = ("slowness_", "array_power", "clutter_", "station_weight")
 OF_STATICS = ("ground_", "echo_delay")
 
@@ -65,10 +66,22 @@ def read_plane(corrected: Path) -> Contents:
         return Contents("", netcdf.read_variables(file, LEFT_IN_DEPTH_FILES), file.__dict__)
 
 
+def _imaged_pairs(spectra: Any) -> Variable:
+    pairs = np.array(np.nonzero(np.triu(spectra[0, spectra.shape[1] // 2].any(axis=-1))), "i4")
+    return variable(
+        "end imaged_pair", sample_of(pairs), "1", "stations of the pairs with data, or of a sample"
+    )
+
+
+def sample_of(pairs: np.ndarray) -> np.ndarray:
+    """Enough of (2, pair) to model the focus: their own side lobes lie near -39 dB."""
+    return pairs[:, np.sort(np.random.default_rng(0).permutation(pairs.shape[1])[:MOST_PAIRS])]
+
+
 def with_shared(volume: Contents, header: Header, spectra: Path, statics: Path | None) -> Contents:
-    """Add the weights and the delays, which no depth's file holds."""
+    """Add the weights, the pairs and the delays, which no depth's file holds."""
     with netcdf.reading(spectra) as file:
-        volume.variables.update(_starting_with(file, OF_SPECTRA))
+        volume.variables.update(_starting_with(file, OF_SPECTRA), imaged_pairs=_imaged_pairs(file["spectra"]))
         settings = {"spectra": json.loads(file.settings), "depths": json.loads(volume.attrs["settings"])}
         volume.attrs.update(component=getattr(file, "component", None), settings=json.dumps(settings))
     if statics:

@@ -72,7 +72,9 @@ def independent_cells(stations: Stations, grid: Grid, cell_m: float, within_m: f
 
 def floor_samples(stations: Stations, grid: Grid, cell_m: float) -> float:
     """How many independent values a floor is the mean of."""
-    return GATES_AVERAGED * independent_cells(stations, grid, cell_m, 2 * _smoothing_m(stations, grid, cell_m))
+    return GATES_AVERAGED * independent_cells(
+        stations, grid, cell_m, 2 * _smoothing_m(stations, grid, cell_m)
+    )
 
 
 def trust_threshold(false_alarm_rate: float, stations: Stations, grid: Grid, cell_m: float) -> float:

@@ -16,7 +16,7 @@
   const NAMES = { x: "east", y: "north", depth: "depth" };
   const COLUMN = { x: 0, y: 1, depth: 2 };
   const MARGIN = { left: 62, right: 14, top: 30, bottom: 42 };
-  const FINDING = "#19f0ff";
+  const FINDING = "#00ffd5";
   const FAULT = "#2fe36b";
   const COLOURS = data.colours.map((rgb) => `rgb(${rgb})`);
   const GREYS = data.colours.map((_, n) => `rgb(${Array(3).fill(Math.round(120 + 0.42 * n))})`);
@@ -185,7 +185,8 @@
     Object.assign(pen, { strokeStyle: FINDING, fillStyle: FINDING, lineWidth: 1.5 });
     for (const { name, place, errors, depths } of findings) {
       pen.beginPath();
-      if (!depths && place[fixed] + 2 * errors[fixed] >= low && place[fixed] - 2 * errors[fixed] <= high) {
+      const isNear = centres[view.fixed].length === 1 || Math.abs(place[fixed] - (low + high) / 2) <= 2 * errors[fixed] + (high - low) / 2;
+      if (!depths && isNear) {
         const [x, y] = [view.toX(place[across]), view.toY(place[up])];
         const [w, h] = [view.toX(place[across] + 2 * errors[across]) - x, view.toY(place[up] + 2 * errors[up]) - y];
         pen.ellipse(x, y, Math.max(3, w), Math.max(3, Math.abs(h)), 0, 0, 7);
@@ -226,7 +227,7 @@
     const triangle = (x, y, r) => [[x - r, y + r], [x + r, y + r], [x, y - r]].forEach((p) => pen.lineTo(...p));
     if (on("findings")) drawFindings(pen, view);
     if (on("faults")) drawFaults(pen, view);
-    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), "#7aa2ff");
+    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), "#4fd5ff");
     if (on("stations")) drawMarks(pen, view, data.stations, triangle, "#fff");
   }
 
