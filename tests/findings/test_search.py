@@ -118,7 +118,7 @@ def test_the_errors_follow_the_scatter_over_draws_and_grow_with_the_velocities()
     echoes = [search(volume, 0, False).findings[0].echo for volume in volumes]
     stated_m = np.mean([echo.scatter_m for echo in echoes], axis=0)
     ratio = np.std([echo.place_m for echo in echoes], axis=0, ddof=1) / stated_m
-    assert ((0.3 < ratio) & (ratio < 1.5)).all(), ratio
+    assert ((ratio > 0.3) & (ratio < 1.5)).all(), ratio
     exact, rough = (search(volumes[0], error, False).findings[0] for error in (0, 0.1))
     assert rough.error_m[2] == pytest.approx(np.hypot(exact.error_m[2], 0.1 * exact.echo.place_m[2]))
     assert exact.sign == 0

@@ -14,6 +14,8 @@ from driving import noiselens, write_config
 
 from noiselens import api
 from noiselens.findings.files.table import ERRORS, PLACE, read_rows
+from noiselens.findings.jobs.find import find
+from noiselens.findings.settings import FindingsSettings
 from noiselens.pipeline.config import read_config
 
 SHARED = Path(__file__).parents[3] / "shared"
@@ -96,6 +98,14 @@ def image_in_memory(config, correction="auto", **options):
     return api.gather(api.correct(one, spectra, correction=correction) for one in focused)
 
 
+def with_findings(image, folder):
+    """Write the findings of an image in memory, as a run in this folder would."""
+    paths = [folder / "results" / name for name in ("image.nc", "findings.csv", "horizons.nc")]
+    api.save(image, paths[0])
+    find(*paths, FindingsSettings(), correlated=True)
+    return image
+
+
 def undelayed_block(folder):
     """The aluminium block's image with no delays added and no correction."""
     config = yaml.safe_load(write_survey("aluminium", folder).read_text())
@@ -127,7 +137,7 @@ def crust_figures(name, image):
 
 
 def findings_figures(name, results):
-    """The scalar crusts have one stiffness throughout, so their slow bodies are heavy and their mantle light."""
+    """The scalar crusts have one stiffness throughout, so slow bodies are heavy and the mantle is light."""
     truth, rows = tool("known_truth").truth_of(DATA / MODELS[name]), read_rows(results / "findings.csv")
     bodies_m, step_m = np.array(truth["scatterers_xyz_m"]), truth["moho_step_y_m"]
     harder = 1 if name in ("elastic", "storm") else -1

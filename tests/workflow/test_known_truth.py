@@ -12,9 +12,20 @@ import yaml
 from conventions import cf_problems
 from driving import noiselens, run, write_config
 from scipy import signal
-from truths import crust_figures, figures_of, image_in_memory, image_of, misses, undelayed_block, write_survey
+from truths import (
+    crust_figures,
+    figures_of,
+    findings_figures,
+    image_in_memory,
+    image_of,
+    misses,
+    undelayed_block,
+    with_findings,
+    write_survey,
+)
 
 from noiselens.commands.synthetic.demo import BODIES_M, REFLECTOR_M, demo_crust
+from noiselens.findings.files.table import read_rows
 
 pytestmark = pytest.mark.slow
 
@@ -24,8 +35,8 @@ pytestmark = pytest.mark.slow
 )
 def test_the_default_run_finds_the_crust(shared, tmp_path, name, seed):
     config = write_survey(name, tmp_path, seed)
-    image = image_in_memory(config) if seed else image_of(config, "image.nc")
-    figures = crust_figures(name, image)
+    image = with_findings(image_in_memory(config), tmp_path) if seed else image_of(config, "findings.csv")
+    figures = crust_figures(name, image) | findings_figures(name, tmp_path / "results")
     assert misses(name, figures) == {}
     assert name == "storm" or figures["scatterers trusted"] >= figures["scatterers found"]
     # No depth is far brighter than its neighbour for having been corrected.
@@ -148,4 +159,8 @@ def test_the_demo_shows_its_crust(tmp_path):
         for side in (slice(-7e3, -3e3), slice(3e3, 7e3))
     ]
     assert tuple(float(side.idxmax()) for side in sides) == REFLECTOR_M
+    found = read_rows(tmp_path / "demo" / "findings.csv")
+    assert [row["kind"] for row in found] == ["reflector"] * 2 + ["point"] * 3
+    true_m = [*REFLECTOR_M, *(depth for *_, depth in BODIES_M)]
+    assert sorted(row["depth_m"] for row in found) == pytest.approx(sorted(true_m), abs=400)
     assert np.corrcoef(image.statics, demo_crust().delay_s)[0, 1] > 0.95

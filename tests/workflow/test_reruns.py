@@ -10,7 +10,7 @@ import xarray as xr
 from driving import noiselens, run, write_config
 from recordings import START, archive, trace, write
 
-VOLUME = {"gather_image": 1, "write_report": 1}
+VOLUME = {"gather_image": 1, "find": 1, "write_report": 1}
 STACK = {"stack_days": 1, "prepare_spectra": 1}
 MEDIUM = {"prepare_spectra": 2, "derive_surface_statics": 1, "refine_statics": 1}
 

@@ -51,8 +51,8 @@ class _Scale:
         self.extent_m, (self.unit, self.metres) = extent_m, length_unit(extent_m)
 
     def number(self, length_m: float, error_m: float | None = None) -> str:
-        """To a tenth of its error, or of a hundredth of the image."""
-        digits = max(0, 1 - int(np.floor(np.log10((error_m or self.extent_m / 100) / self.metres))))
+        """To a tenth of its error, or without one to about a hundredth of the image."""
+        digits = max(0, 1 - int(np.floor(np.log10((error_m or self.extent_m / 20) / self.metres))))
         text = f"{length_m / self.metres:z.{digits}f}"
         return text if error_m is None else f"{text} \u00b1 {error_m / self.metres:.{digits}f}"
 
@@ -75,13 +75,16 @@ def _table(rows: Sequence[Row], horizons: xr.Dataset, scale: _Scale) -> Listing:
 
     def cells(row: Row) -> Iterator[str]:
         yield row["name"]
-        is_point = row["kind"] == "point"
         for place, error in zip(PLACE, ERRORS):
-            yield scale.number(row[place], row[error] if is_point or place == "depth_m" else None)
+            yield scale.number(row[place], row[error])
         yield from (f"{level_db:z.0f}" for level_db in (row["snr_db"], row["strength_db"] - top_db))
         yield SIGNS[row["sign"]]
         yield f"{significant(row['by_chance'], 1):g}" if row["by_chance"] >= 1e-3 else "under 0.001"
-        yield "" if is_point else f"{100 * float(horizons.found.sel(horizon=row['name']).mean()):.0f} %"
+        yield (
+            ""
+            if row["kind"] == "point"
+            else f"{100 * float(horizons.found.sel(horizon=row['name']).mean()):.0f} %"
+        )
 
     lengths = [f"{LABELS[name]} ({scale.unit})" for name in ("x", "y", "depth")]
     header = ["finding", *lengths, "over noise (dB)", "strength (dB)", "sign", "expected by chance", "covers"]

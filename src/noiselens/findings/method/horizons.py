@@ -31,7 +31,8 @@ STEP_SLOPE = 0.3  # by which the picks may be steeper or flatter than their phas
 FADED = 0.25  # of a horizon's usual reflectivity: the stack blurs its edge, and smiles go on beyond that
 USUAL_QUANTILE = 0.75
 LEAST_FOLD = 0.1  # of the most. A dipping reflector shows outside the midpoints too
-PROBES = 9
+CODA_PULSES = 6
+PROBES = 9  # among the higher half of the sure picks
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +105,18 @@ class Picks:
             fold[at == index] = ratio(counts, counts.max())[row[at == index], column[at == index]]
         return np.abs(self.image[self.index]) / fold.clip(LEAST_FOLD)
 
+    def in_coda(self) -> np.ndarray:
+        """Whether each pick lies a little under a brighter echo, whose reverberations it may be."""
+        volume, size, above = self.volume, np.abs(self.image), np.zeros(self.image.shape, "f4")
+        for index, (depth_m, pulse_m) in enumerate(zip(volume.depth_m, volume.pulse_m)):
+            first = np.searchsorted(volume.depth_m, depth_m - CODA_PULSES * pulse_m)
+            above[index] = size[first : index + 1].max(axis=0)
+        return (above > size)[self.index]
+
     def groups(self, is_sure: np.ndarray) -> list[np.ndarray]:
         """The picks of each horizon, with the one that stands highest first."""
         links, steps = self.neighbours()
-        usable = np.ones(len(self.index[0]), bool)
+        usable = is_sure | ~self.in_coda()
         usable[links[:, steps]] = False
         label, reflectivity = _components(links, usable), self.reflectivity
         usual = np.zeros(len(label))
@@ -153,7 +162,7 @@ def _reflector(picks: Picks, own: np.ndarray, sure: np.ndarray) -> Echo:
     # The results are finite everywhere, so the surface goes on level beyond its edge.
     surface = surface[:, *ndimage.distance_transform_edt(~found, return_distances=False, return_indices=True)]
 
-    probes = sure[np.unique(np.linspace(0, len(sure) - 1, PROBES).astype(int))]
+    probes = sure[np.unique(np.linspace(0, (len(sure) - 1) / 2, PROBES).astype(int))]
     index = at, row, column = tuple(axis[probes] for axis in picks.index)
     places_m = np.column_stack([grid.x_m[column], grid.y_m[row], depth_m[probes]])
     size = np.abs(picks.image[index]) * np.sqrt(picks.crest.gain[probes])

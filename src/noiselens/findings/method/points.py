@@ -28,11 +28,14 @@ class Peak(NamedTuple):
     if_point: float
 
     def is_part_of(self, reflector: Echo, volume: Volume) -> bool:
-        """It lies on the reflector, and as a point it would add less to the stack than the reflector does."""
+        """It lies on the reflector or at its edge, and as a point it would add less to the stack."""
         assert reflector.surface
         at, *column = self.voxel
         apart_m = abs(reflector.surface.depth_m[*column] - self.echo.place_m[2])
-        is_on = reflector.surface.found[*column] and apart_m < volume.pulse_m[at]
+        beside_m = np.linalg.norm(
+            volume.grid.xy_m[reflector.surface.found.ravel()] - self.echo.place_m[:2], axis=1
+        )
+        is_on = beside_m.min() < volume.cell_m[at] and apart_m < volume.pulse_m[at]
         return bool(is_on and self.if_point * self.echo.strength < np.median(np.abs(reflector.amplitude)))
 
 
