@@ -25,6 +25,7 @@ of `noise`, `events` and `correlations`. `noiselens init FOLDER` writes a first 
 | [landers.yaml](landers.yaml) | Hillers & Campillo (2018), Landers aftershocks |
 | [marmara.yaml](marmara.yaml) | Bayrakci et al. (2013), Sea of Marmara |
 | [malargue.yaml](malargue.yaml) | Nishitsuji et al. (2016), Malargüe |
+| [texas.yaml](texas.yaml) | Shots on a line in East Texas, from Mousa & Al-Shuhail (2011) |
 
 None of the papers' examples has been run on its original recordings.
 """

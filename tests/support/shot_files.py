@@ -6,6 +6,9 @@ import numpy as np
 import segyio
 from segyio import TraceField as Field
 
+from noiselens.correlation.jobs.shots import gather_shots
+from noiselens.correlation.settings.shots import ShotSettings
+
 SPEED_M_S, STEP_S, BAND_HZ = 2000.0, 0.002, (15.0, 60.0)
 
 
@@ -98,3 +101,10 @@ def write_seg2(path, traces, order="<", metres=1.0, **words):
     pointers = 32 + 4 * count + len(text) + np.cumsum([0, *map(len, blocks[:-1])])
     path.write_bytes(start + struct.pack(f"{order}{count}I", *pointers) + text + b"".join(blocks))
     return str(path)
+
+
+def gathered_survey(folder, sources, receivers, **ground):
+    """The path of a survey's correlations.nc."""
+    files = write_segy(folder / "shots.sgy", survey(sources, receivers, **{"noise": 2e-5} | ground))
+    gather_shots(folder / "correlations.nc", None, ShotSettings((files,), BAND_HZ, 0.6))
+    return folder / "correlations.nc"

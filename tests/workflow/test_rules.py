@@ -57,6 +57,7 @@ def configs(folder):
         "image": IMAGE | {"statics": table},
     }
     yield {"correlations": {"files": table}, "velocity": {"layers": LAYERS}, "image": IMAGE}
+    yield {"shots": {"files": table, "band_hz": [1, 2], "max_lag_s": 5}}
     events = {key: value for key, value in noise["noise"].items() if key != "window_s"}
     yield {"stations": table, "events": events, "section": {"mute_velocity_m_s": 2000}}
 

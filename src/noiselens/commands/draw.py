@@ -10,8 +10,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from noiselens import __version__
+from noiselens.base.drawing.planes import across_line
 from noiselens.base.files import netcdf
 from noiselens.base.files.atomic import atomic
+from noiselens.base.files.axes import read_grid
 from noiselens.base.log import warn
 from noiselens.base.projection import project
 from noiselens.errors import UserError
@@ -36,7 +38,8 @@ def draw(
 ) -> None:
     """Save one figure of a result.
 
-    `where` is a depth, or a profile's coordinates in pairs. A line's section and zero_offset.nc need neither.
+    `where` is a depth, or a profile's coordinates in pairs. A line's image or section and zero_offset.nc need
+    neither.
     """
     if target.suffix.lower() not in FORMATS:
         raise UserError(f"{target}: must end in {' or '.join(FORMATS)}")
@@ -54,6 +57,8 @@ def draw(
             publication.field_of(volume, style.variable)
         except UserError as error:
             raise UserError(f"{source}: {error}") from None
+        if where is None and across_line(volume):
+            where, in_degrees = read_grid(volume).xy_m[[0, -1]].ravel().tolist(), False
         if where is None:
             raise UserError(f"{source}: is a volume. Give --depth or --profile")
         volume, notes = add_overlays(volume, faults, hypocentres)

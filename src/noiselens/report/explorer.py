@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Results, Section, decibels, length_unit
-from noiselens.base.drawing.planes import AXES, edges, extent_of
+from noiselens.base.drawing.planes import AXES, across_line, edges, extent_of
 from noiselens.base.files import netcdf
+from noiselens.base.files.axes import read_grid
 from noiselens.findings.files.table import ERRORS, PLACE, read_rows
 from noiselens.imaging.figures.image import standing_db
 
@@ -20,6 +21,8 @@ MOST_MARKS = 20_000
 def section(image: xr.Dataset, results: Results | None = None) -> Section:
     """The interactive view of the volume. `image` may hold the variables that `overlays` adds."""
     shown, text = _thinned(image), []
+    if across_line(image):
+        text.append("The image is one section, under the line. It stands for all that lies beside it too.")
     if shown.intensity.size < image.intensity.size:
         kept, full = (" x ".join(str(data.sizes[name]) for name in AXES) for data in (shown, image))
         text.append(f"To keep the page small it shows {kept} of the {full} voxels. image.nc has them all.")
@@ -27,8 +30,24 @@ def section(image: xr.Dataset, results: Results | None = None) -> Section:
         shown = shown.isel(hypocentre=slice(-MOST_MARKS, None))
         text.append(f"Only the latest {MOST_MARKS:,} hypocentres are drawn.")
     return Section(
-        "Explorer", text, explorer=_pack(shown) | {"findings": _findings(shown, results or Results({}))}
+        "Explorer",
+        text,
+        explorer=_as_line(_pack(shown), shown) | {"findings": _findings(shown, results or Results({}))},
     )
+
+
+def _as_line(packed: dict[str, Any], image: xr.Dataset) -> dict[str, Any]:
+    """For a line's image, `line` has the axis across it, and where on that axis each column lies."""
+    if not (across := across_line(image)):
+        return packed
+    axis, metres = "xy".index(across), length_unit(extent_of(image))[1]
+    beside, along = (read_grid(image).xy_m[:, n] / metres for n in (axis, 1 - axis))
+    # The script looks for a fault's crossing with a straight axis, so the faults move as the line would.
+    for _, trace in packed["faults"]:
+        for point in trace:
+            point[axis] -= float(np.interp(point[1 - axis], along, beside) - beside.mean())
+    everywhere = packed["edges"] | {across: [-1e12, 1e12]}
+    return packed | {"edges": everywhere, "line": {"across": across, "places": beside.round(4).tolist()}}
 
 
 def _thinned(image: xr.Dataset) -> xr.Dataset:

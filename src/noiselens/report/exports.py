@@ -10,6 +10,7 @@ import xarray as xr
 
 from noiselens.base.files.atomic import PARTIAL, atomic
 from noiselens.base.geometry import Grid
+from noiselens.base.log import warn
 from noiselens.errors import UserError, optional
 
 ORIGIN = ("title", "history", "settings", "inputs", "versions", "datum_m", "projection")
@@ -32,12 +33,22 @@ def metric_system(crs: str) -> str:
 
 
 def write_vtk(path: Path, volume: xr.Dataset, names: list[str]) -> None:
-    """A rectilinear grid in metres whose z is elevation, so that up is up."""
+    """A rectilinear grid in metres whose z is elevation, so that up is up.
+
+    A .vts file holds a curved grid, for the points that follow a line.
+    """
     writer = optional("pyevtk.hl", "export").gridToVTK
-    if path.suffix != ".vtr":
+    follows_line = "line_x" in volume.variables
+    if path.suffix != ".vtr" and not (follows_line and path.suffix == ".vts"):
         raise UserError(f"{path}: must end in .vtr, by which ParaView knows a rectilinear grid")
     upward = volume.isel(depth=slice(None, None, -1))
     axes = (upward.x.values, upward.y.values, volume.attrs.get("datum_m", 0.0) - upward.depth.values)
+    if path.suffix == ".vts":
+        east_m, north_m = (volume[name].values.T[..., None] for name in ("line_x", "line_y"))
+        east_m, north_m, up_m = np.broadcast_arrays(east_m, north_m, axes[2])
+        axes = east_m, north_m, up_m
+    elif follows_line:
+        warn([f"{path}: shows the line turned to an axis. End the name in .vts to have it in its place"])
     fields = {name: upward[name].transpose("x", "y", "depth").values for name in names}
     fields = {
         name: np.asfortranarray(item, "u1" if item.dtype == bool else None) for name, item in fields.items()

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.files import netcdf
+from noiselens.base.files.axes import read_grid
 from noiselens.base.files.text import read_text
 from noiselens.base.projection import project
 from noiselens.errors import UserError
@@ -114,8 +115,8 @@ def _width_m(volume: xr.Dataset) -> float:
 
 def _bounds(volume: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Least and greatest x and y, with a margin that gives a line some width."""
-    ends, margin_m = np.array([volume[name].values[[0, -1]] for name in "xy"]), _width_m(volume) / 10
-    return ends[:, 0] - margin_m, ends[:, 1] + margin_m
+    xy_m, margin_m = read_grid(volume).xy_m, _width_m(volume) / 10
+    return xy_m.min(axis=0) - margin_m, xy_m.max(axis=0) + margin_m
 
 
 def read_truth(path: Path) -> xr.DataArray:

@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 
 from noiselens.base.drawing.parts import FONT_PT, decibels, length_unit, styled
 from noiselens.base.drawing.planes import AXES, draw, edges, extent_of
+from noiselens.base.files.axes import read_grid
+from noiselens.base.geometry import LINE_WIDTH
 from noiselens.errors import UserError
 from noiselens.tomography.figures.view import carried_up
 
@@ -72,6 +74,9 @@ def depth_slice(volume: xr.Dataset, depth_m: float, style: Style) -> Figure:
     index = int(np.abs(volume.depth.values - depth_m).argmin())
     width_m, height_m = (np.ptp(edges(volume[name].values, extent_m / 20)) for name in "xy")
     plane = layers.isel(depth=index)
+    if "line_x" in volume.variables:
+        plane = plane.assign_coords({name: volume[name].variable for name in ("line_x", "line_y")})
+        width_m, height_m = np.ptp(read_grid(volume).xy_m, axis=0) + extent_m / 20
     if "in_ground" in volume:
         plane = plane.where(volume.in_ground[index])
     figure, axes = _plot(plane, look, extent_m, style, height_m / width_m)
@@ -132,7 +137,8 @@ def profile(volume: xr.Dataset, points_m: Any, style: Style, ends: Sequence[str]
         axes.plot(along, surface, "k", lw=0.8)
     for corner_m in corners_m[1:-1]:
         axes.axvline(corner_m / metres, color="white", lw=0.6, ls="--")
-    _overlay_profile(axes, volume, points_m, corners_m, step_m, metres)
+    reach_m = LINE_WIDTH * corners_m[-1] if "line_x" in volume.variables else step_m
+    _overlay_profile(axes, volume, points_m, corners_m, reach_m, metres)
     return figure
 
 

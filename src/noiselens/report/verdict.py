@@ -20,6 +20,8 @@ SPLITS = {
     "negative lags.",
     "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two "
     "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
+    "shots": "Shots have no halves in time. The halves are a pair's two directions where both were shot, and "
+    "otherwise random sets of pairs. The noise floor then holds a part of the echoes too.",
 }
 CHANCE = 1e-3  # that a volume of pure noise is said to hold structure, by either of the two tests
 DARK = 0.1  # of a slice's largest intensity
@@ -84,7 +86,7 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
             "No depth holds a coherent echo. Do not read this image as reflectors. Something repeats at "
             f"{_spans(image, repeats)}, but the station pairs do not agree on its phase. It may be leaked "
             "surface waves, or echoes that are out of focus. Try "
-            f"{'' if 'clutter_weight' in image else '`statics: auto`, '}"
+            f"{'' if 'intensity_weighted' in image else '`statics: auto`, '}"
             f"a slower mute or other velocities. {share}"
         )
     else:
@@ -112,6 +114,8 @@ def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str
         strongest_m_s or 0
     ):
         return  # the weights take that wave out
+    if image.attrs["split"] == "shots":
+        return  # their echoes come ahead of the ground roll, which the gain holds down
     if strongest_m_s and isinstance(mute_m_s, int | float) and strongest_m_s < MUTE_MARGIN * mute_m_s:
         yield (
             f"The strongest wave crosses the array at about {three_digits(strongest_m_s)} m/s, and the mute "

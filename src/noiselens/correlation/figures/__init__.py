@@ -1,7 +1,7 @@
 """The report on the correlations and the earthquakes."""
 
 from noiselens.base.drawing.parts import Results, Section
-from noiselens.correlation.figures import events, faults, quality
+from noiselens.correlation.figures import events, faults, quality, shots
 from noiselens.correlation.files.correlations import read_binned
 
 
@@ -9,6 +9,9 @@ def sections(results: Results) -> list[Section]:
     found = []
     for path in results.paths("correlations"):
         layout, gather = read_binned(path)
+        if layout.roles is not None:
+            found.append(shots.section(path, layout))
+            continue
         section = quality.section(layout.stations, layout.components[0], layout.lag_s, gather)
         found.append(faults.added_to(section, path))
     return found + results.each("events", events.sections)

@@ -122,6 +122,17 @@ def empty_pairs(
     return notes
 
 
+def read_shot(path: Path, layout: Layout, station: int) -> np.ndarray:
+    """The records (trace, lag >= 0) of the shot at a station, in the order of their receivers."""
+    pairs = np.flatnonzero((layout.source == station) | (layout.receiver == station))
+    with netcdf.reading(path) as file:
+        traces = np.array([file["correlation"][0, pair] for pair in pairs])
+    traces = np.where((layout.source[pairs] == station)[:, None], traces, traces[:, ::-1])
+    traces = traces[:, len(layout.lag_s) // 2 :]
+    live = traces[:, 1:].any(axis=1)
+    return traces[live] if live.any() else traces
+
+
 @cache
 def read_binned(path: Path) -> tuple[Layout, BinnedGather]:
     """The correlations averaged by distance, as the report shows them.

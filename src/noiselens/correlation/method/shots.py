@@ -96,11 +96,14 @@ def as_pairs(values: np.ndarray, live: np.ndarray, pair: np.ndarray, direction: 
     return sums / counts.clip(1)
 
 
-def directions(traces: np.ndarray) -> np.ndarray:
-    """Which signs of lag (sign, pair) hold a record of their own. A mirrored pair has only the positive."""
+def directions(traces: np.ndarray, may_mirror: bool) -> np.ndarray:
+    """Which signs of lag (sign, pair) hold a record of their own.
+
+    If a file `may_mirror` a pair's one record, two equal sides count as the positive alone.
+    """
     zero = traces.shape[-1] // 2
     late, early = traces[:, zero + 1 :], traces[:, zero - 1 :: -1]
-    return np.array([late.any(axis=1), early.any(axis=1) & (early != late).any(axis=1)])
+    return np.array([late.any(axis=1), early.any(axis=1) & ~(may_mirror & (early == late).all(axis=1))])
 
 
 def gain(power: np.ndarray, live: np.ndarray, window: int) -> np.ndarray:

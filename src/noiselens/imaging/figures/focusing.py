@@ -6,12 +6,14 @@ import numpy as np
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
-from noiselens.base.drawing.planes import draw, extent_of
+from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw, extent_of
 from noiselens.imaging.figures.image import telling_depths
 
 
 def section(image: xr.Dataset) -> Section:
     plane = image.isel(depth=telling_depths(image, 1)[0])
+    if across := across_line(image):
+        return Section("Focusing", pictures=[_by_depth(image), _under_line(plane, across, extent_of(image))])
     return Section(
         "Focusing", pictures=[_by_depth(image), _spread(plane, extent_of(image)), _slowness(plane)]
     )
@@ -48,6 +50,37 @@ def _by_depth(image: xr.Dataset) -> Picture:
     caption = (
         "Only the held-out gain is evidence. The fitted gain and a narrow reflection point spread function "
         "(RPSF) can both be made from pure noise."
+    )
+    return Picture(figure, caption)
+
+
+def _under_line(plane: xr.Dataset, across: str, extent_m: float) -> Picture:
+    """What `_spread` and `_slowness` show as maps, as curves along the line."""
+    (unit, metres), along = length_unit(extent_m), "xy".replace(across, "")
+    figure, axes = panels(1, 3, 3.4)
+    spot, width, slowness = axes[0]
+    for name, label, style in (
+        ("rpsf_raw", "raw", "-"),
+        ("rpsf", "final", "-"),
+        ("rpsf_ideal", "ideal", "k:"),
+    ):
+        spot.plot(plane[f"offset_{along}"] / metres, plane[name].values.ravel(), style, label=label)
+    spot.set(xlabel=f"offset ({unit})", ylabel="intensity over that at zero offset", title="RPSF")
+    local_m = along_line(plane).rpsf_width_local_m
+    width.plot(local_m[local_m.dims[0]] / metres, local_m / metres, label="final")
+    width.axhline(float(plane.diffraction_limit_m) / metres, color="k", ls=":", label="diffraction limit")
+    width.set(xlabel=f"{LABELS[str(local_m.dims[0])]} ({unit})", ylabel=f"width ({unit})", ylim=0)
+    width.set_title("local RPSF width")
+    per_km = 1e3 * plane[f"wavenumber_{along}"].values / np.mean(plane.attrs["band_hz"])
+    for name, label in (("focused_power", "output"), ("regime_power", "input plus output")):
+        slowness.plot(per_km, decibels(plane[name].values.ravel()).clip(-40), label=label)
+    slowness.set(xlabel="slowness along the line (s/km)", ylabel="power (dB)", title="after redatuming")
+    for panel in axes[0]:
+        panel.legend()
+    caption = (
+        f"The focus at {float(plane.depth) / metres:g} {unit}. A halo about the focal spot is aberration, "
+        "multiple scattering or noise. Right: in the sum of the two slownesses, a mirror keeps to zero, and "
+        "small scatterers spread evenly."
     )
     return Picture(figure, caption)
 

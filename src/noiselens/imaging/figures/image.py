@@ -7,7 +7,8 @@ import xarray as xr
 from matplotlib.colors import ListedColormap
 
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
-from noiselens.base.drawing.planes import LABELS, draw, extent_of
+from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw, extent_of
+from noiselens.base.files.axes import read_grid
 
 RANGE_DB = 20
 
@@ -31,7 +32,8 @@ def telling_depths(image: xr.Dataset, count: int) -> list[int]:
 def _row(
     figure: Any, axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
 ) -> None:
-    plane, extent_m = image.sel(where), extent_of(image)
+    """`where` picks the plane. If it is empty, that is the one under a line."""
+    plane, extent_m = image.sel(where) if where else along_line(image), extent_of(image)
     top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
     for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
         mesh = draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
@@ -60,8 +62,13 @@ def _row(
         if "depth" in where:
             heard = abs(image.two_way_time - plane.two_way_time) < _pulse_s(image) / 2
             known = truth.sel(depth=image.depth.values[heard], method="nearest").max("depth")
-        else:
+        elif where:
             known = truth.sel(where, method="nearest")
+        else:
+            along = plane.trusted.dims[1]
+            x_m, y_m = (xr.DataArray(own, dims="point") for own in read_grid(image).xy_m.T)
+            values = truth.sel(x=x_m, y=y_m, method="nearest").values
+            known = xr.DataArray(values, {"depth": truth.depth.values, along: plane[along].values})
         draw(axes[3], known, extent_m, cmap="magma", vmin=0, vmax=float(truth.max()))
         axes[3].set_title("truth, near this depth" if "depth" in where else "truth")
     for panel in axes[1:]:
@@ -71,6 +78,15 @@ def _row(
 def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
     unit, metres = length_unit(extent_of(image))
     columns, pictures = 3 if truth is None else 4, []
+    if across_line(image) and image.sizes["depth"] > 1:
+        figure, axes = panels(1, columns, 6)
+        _row(figure, axes[0], image, truth, {}, "section")
+        caption = (
+            "The section before and after statics and correction; 0 dB is its largest. Read the final image "
+            "only where the third panel has colour. Dark grey repeats, but is not coherent. A line "
+            "cannot tell what lies under it from what lies beside it."
+        )
+        return Section("Slices and sections", pictures=[Picture(figure, caption)])
     depths_m = image.depth.values[telling_depths(image, 4)]
     shape = np.ptp(image.y.values) / (np.ptp(image.x.values) or np.inf) if image.sizes["x"] > 1 else 2.0
     figure, axes = panels(

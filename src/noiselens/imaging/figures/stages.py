@@ -3,7 +3,7 @@
 import xarray as xr
 
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
-from noiselens.base.drawing.planes import LABELS, draw, extent_of, station_dots
+from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw, extent_of, station_dots
 from noiselens.base.wording import three_digits
 from noiselens.imaging.figures.image import standing_db, telling_depths
 
@@ -66,10 +66,13 @@ def _stages(image: xr.Dataset) -> Picture:
     if image.sizes["depth"] > 1 and image.sizes["x"] * image.sizes["y"] > 1:
         across, along = ("x", "y") if image.sizes["y"] >= image.sizes["x"] else ("y", "x")
         cuts.append((across, float(standing_db(image).max(["depth", along]).idxmax())))
-    figure, axes = panels(len(cuts), len(stages), 2.9 * len(cuts))
-    for row, (axis, place_m) in zip(axes, cuts):
+    views = {f"{LABELS[axis]} {at_m / metres:g} {unit}\n": image.sel({axis: at_m}) for axis, at_m in cuts}
+    if across_line(image) and image.sizes["depth"] > 1:
+        views = {"": along_line(image)}
+    figure, axes = panels(len(views), len(stages), 4.5 if "" in views else 2.9 * len(views))
+    for row, (place, view) in zip(axes, views.items()):
         for panel, (name, title) in zip(row, stages.items()):
-            plane = image[name].sel({axis: place_m})
+            plane = view[name]
             mesh = draw(
                 panel,
                 decibels(plane / (float(plane.max()) or 1)),
@@ -78,7 +81,7 @@ def _stages(image: xr.Dataset) -> Picture:
                 vmin=-RANGE_DB,
                 vmax=0,
             )
-            panel.set_title(f"{LABELS[axis]} {place_m / metres:g} {unit}\n{title}")
+            panel.set_title(place + title)
             panel.set_ylabel(panel.get_ylabel() if panel is row[0] else "")
     figure.colorbar(mesh, ax=axes, label="intensity under the panel's largest (dB)", shrink=0.5)
     caption = (

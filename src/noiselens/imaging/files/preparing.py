@@ -57,7 +57,11 @@ def spectra_contents(
             "all their lags are muted. See image.mute_velocity_m_s and max_lag_s"
         )
     splits = assembly.splits
-    header = replace(header, scale=scale, split=max(splits, key=splits.__getitem__))
+    header = replace(
+        header,
+        scale=scale,
+        split="shots" if shots and not layout.has_halves else max(splits, key=splits.__getitem__),
+    )
     chosen["validation: pairs split by"] = ", ".join(f"{name} ({count})" for name, count in splits.items())
     notes = defaults.aliasing(layout.receivers, speed_m_s, header.band.high_hz)
     if not weighted:  # the plain spectra are always made, and once is enough

@@ -1,6 +1,7 @@
 """spectra/*.nc, the band's response matrices."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Medium, Propagator
 
 MOST_LAGS_SHOWN = 200
+READ_BYTES = 8 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +80,9 @@ def read_responses(path: Path, statics: Statics | None = None) -> Responses:
         header = header_of(file)
         stored = file["spectra"]
         spectra = np.empty(stored.shape[:-1], np.complex64)
-        for index in np.ndindex(spectra.shape[:2]):  # read whole, they would pass through a second copy
-            spectra[index] = netcdf.as_complex(stored[index])
+        each = max(1, READ_BYTES // spectra[0, 0].nbytes)  # read whole, they would pass through a second copy
+        for part, first in product(range(len(spectra)), range(0, spectra.shape[1], each)):
+            spectra[part, first : first + each] = netcdf.as_complex(stored[part, first : first + each])
     responses = Responses(header.stations, header.band, header.frequency_hz, spectra, header.scale)
     if statics:
         responses.remove_delays(statics.delay_s)

@@ -39,7 +39,7 @@ def volume_contents(header: Header, planes: Sequence[Contents]) -> Contents:
     settings = json.loads(deepest["settings"]) | {"depth_m": variables["depth"].values.tolist()}
     own: dict[str, Any] = {"false_alarm_rate": deepest["false_alarm_rate"], "settings": json.dumps(settings)}
     notes = [note for plane in planes for note in json.loads(plane.attrs["notes"])]
-    labels = [name for name in header.variables if name.startswith("station_")]
+    labels = [name for name in header.variables if name.startswith(("station_", "line_"))]
     return Contents(
         "Reflectivity image", variables, header.attributes | own | {"scale": None}, notes, {}, labels
     )

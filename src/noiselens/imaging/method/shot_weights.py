@@ -12,7 +12,7 @@ import numpy as np
 from noiselens.base.numerics.interpolation import linear_weights
 from noiselens.base.numerics.statistics import running_mean
 from noiselens.correlation.method import shots
-from noiselens.correlation.method.splitting import SPLITS, fold, split
+from noiselens.correlation.method.splitting import fold
 from noiselens.imaging.method.clutter import Stacks, passband
 from noiselens.imaging.method.conditioning import Conditioning
 
@@ -68,8 +68,7 @@ def measure_shots(
     level = float(np.median(np.sqrt(np.mean(fold(passed)[0] ** 2, axis=1, dtype=float))))
     weights = ShotWeights(conditioning, max(1, round(window_s / step_s)), level)
     gained = weights.gained(Stacks(traces), distance_m).traces
-    (even, odd), method = split(gained, None, None, np.arange(len(gained)))
-    twice = np.flatnonzero(method == SPLITS.index("lag sign"))
+    (even, odd), twice = fold(gained), np.flatnonzero(shots.directions(traces, may_mirror=True).all(axis=0))
     if len(twice) < GROUP_PAIRS:
         return weights
     groups = np.array_split(twice[np.argsort(distance_m[twice])], len(twice) // GROUP_PAIRS)

@@ -40,7 +40,7 @@ def fit_delays(responses: Responses, mix: Mix, backward: np.ndarray, free_focus:
     delay_s, spread_s = np.zeros(len(stations)), BOUND_PERIODS * period_s / 3
     for sharpness in SHARPNESS:
         echoes = backward * np.array(
-            [matrix @ waves for matrix, waves in zip(matrices, (backward * advance)[:, partners])]
+            [matrix @ waves for matrix, waves in zip(matrices, (backward * advance).take(partners, axis=1))]
         )
         confocal = (echoes * advance).sum(axis=(0, 1))
         score = ((echoes @ (confocal.conj() / (np.abs(confocal).max() or 1))).T @ turns).real.astype(float)

@@ -24,7 +24,7 @@
     { canvas: element("slice"), title: "Slice", across: "x", up: "y", fixed: "depth" },
     { canvas: element("east-west"), title: "Section", across: "x", up: "depth", fixed: "y" },
     { canvas: element("north-south"), title: "Section", across: "y", up: "depth", fixed: "x" },
-  ];
+  ].filter((view) => !data.line || view.fixed === data.line.across);
 
   const column = (at) => at.y * centres.x.length + at.x;
   const planeSize = centres.x.length * centres.y.length;
@@ -117,7 +117,8 @@
     pen.save();
     pen.font = "bold " + pen.font;
     pen.textAlign = "left";
-    pen.fillText(`${view.title} at ${place(view.fixed, cursor[view.fixed])}`, left, 12);
+    const where = data.line ? "under the line" : `at ${place(view.fixed, cursor[view.fixed])}`;
+    pen.fillText(`${view.title} ${where}`, left, 12);
     pen.restore();
     pen.save();
     pen.rotate(-Math.PI / 2);
@@ -252,8 +253,10 @@
     const level = (levels) =>
       `${(data.top * 10 ** (levels[n] / 1000)).toExponential(2)} (${(levels[n] / 100).toFixed(1)} dB)`;
     const degrees = latitude && `; ${latitude[column(at)].toFixed(4)}°N, ${longitude[column(at)].toFixed(4)}°E`;
+    const said = (axis) =>
+      axis === data.line?.across ? `${NAMES[axis]} ${short(data.line.places[column(at)])} ${unit}` : place(axis, at[axis]);
     element("readout").textContent =
-      ["x", "y", "depth"].map((axis) => place(axis, at[axis])).join(", ") + (degrees ?? "") +
+      ["x", "y", "depth"].map(said).join(", ") + (degrees ?? "") +
       `\ncorrected ${level(final)}, raw ${level(raw)}` +
       `\nSNR ${(snr[n] / 100).toFixed(1)} dB, ${BELIEFS[belief[n]]}${name ? "; " + name : ""}`;
   }

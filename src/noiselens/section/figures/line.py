@@ -23,11 +23,15 @@ def sections(data: xr.Dataset) -> list[Section]:
     unit, metres = length_unit(float(data.distance[-1]))
     length = three_digits(float(data.distance[-1]) / metres)
     used = "both sides of the correlations are" if data.sides == "both" else f"only the {data.sides} side is"
+    sides = (
+        "Each shot's traces count once, after an automatic gain unless that is turned off."
+        if data.attrs.get("of_shots")
+        else f"Of the early energy, {data.forward_share:.0%} travels forward along the line, and {used} used."
+    )
     text = [
         f"{data.sizes['station']} stations along {length} {unit} give "
         f"{data.sizes['distance']} midpoints with a fold of up to {int(data.fold.max())}; "
-        f"{int(data.low_fold.sum())} have too few traces, and are shaded. Of the early energy, "
-        f"{data.forward_share:.0%} travels forward along the line, and {used} used. "
+        f"{int(data.low_fold.sum())} have too few traces, and are shaded. {sides} "
         f"The {data.sizes['analysis']} velocity analyses have {int(data.picked.sum())} picks.",
         "A stack makes flat events of anything that the stations share, such as a source's own echoes or "
         "surface waves that outlast the mute. Check an event in the gathers before calling it a reflector.",
@@ -57,9 +61,14 @@ def _sections(data: xr.Dataset) -> Picture:
     figure, axes = panels(2, 3, 7, height_ratios=[1, 8], sharex=True)
     for (top, plot), name in zip(axes.T, ("stack", "migrated", "migrated_depth")):
         _draw_section(top, plot, data, name, shade=True)
+    sign = (
+        ", as recorded"
+        if data.attrs.get("of_shots")
+        else "; in a correlation, a harder layer below is negative"
+    )
     caption = (
-        "The section before and after deconvolution, migration and smoothing. Red is positive; in a "
-        "correlation, a harder layer below is negative. Do not interpret the shaded midpoints."
+        f"The section before and after deconvolution, migration and smoothing. Red is positive{sign}. Do not "
+        "interpret the shaded midpoints."
     )
     return Picture(figure, caption)
 
@@ -117,8 +126,13 @@ def _gathers(data: xr.Dataset) -> Picture:
     place, time = data.station_distance.values / metres, data.time.values / seconds
     figure, axes = panels(1, 2, 4.6)
     both = np.hstack([data.gather_acausal.values[:, :0:-1], data.gather_causal.values])
-    _show_traces(axes[0, 0], place, np.r_[-time[:0:-1], time], both)
-    _show_traces(axes[0, 1], place, time, data.gather.values)
+    if of_shots := bool(data.attrs.get("of_shots")):
+        heard = data.gather_causal.values.any(axis=1)
+        _show_traces(axes[0, 0], place[heard], time, data.gather_causal.values[heard])
+        _show_traces(axes[0, 1], place[heard], time, data.gather.values[heard])
+    else:
+        _show_traces(axes[0, 0], place, np.r_[-time[:0:-1], time], both)
+        _show_traces(axes[0, 1], place, time, data.gather.values)
     source = data.sel(station=data.gather_source)
     apart_m = np.hypot(data.station_x - source.station_x, data.station_y - source.station_y).values
     order = np.argsort(place)
@@ -130,6 +144,8 @@ def _gathers(data: xr.Dataset) -> Picture:
     )
     axes[0, 1].set(xlabel=f"distance ({unit})", ylabel=f"time ({clock})", title="As it is stacked")
     caption = "One virtual source, traces scaled to their peaks. First breaks should lie inside the dots."
+    if of_shots:
+        caption = "One shot, traces scaled to their peaks. The first breaks should lie at or above the dots."
     return Picture(figure, caption)
 
 

@@ -66,7 +66,9 @@ class Gather:
         )
         return traces, live
 
-    def stacked(self, velocity_m_s: np.ndarray, max_stretch: float) -> tuple[np.ndarray, np.ndarray]:
-        """The mean of the flattened traces, and how many are live at each time."""
+    def stacked(
+        self, velocity_m_s: np.ndarray, max_stretch: float, fewest: int = 1
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of the flattened traces, and how many are live at each time. Under `fewest`, it fades."""
         traces, live = self.flattened(velocity_m_s, max_stretch)
-        return traces.sum(axis=0) / live.sum(axis=0).clip(1), live.sum(axis=0)
+        return traces.sum(axis=0) / live.sum(axis=0).clip(fewest), live.sum(axis=0)

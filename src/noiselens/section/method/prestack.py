@@ -92,7 +92,9 @@ def sort_line(
         traces, lag_s, band_hz, None if spectra is None else (spectra, source, receiver)
     )
     if of_shots:  # a pair's two directions are two records, and each becomes a trace of its own
-        sign, pair = np.nonzero(shots.directions(traces))
+        held = shots.directions(traces, may_mirror=not stacks.of_shots)
+        held[1] &= (source != receiver) | ~held[0]
+        sign, pair = np.nonzero(held)
         source, receiver = np.where(sign, [receiver[pair], source[pair]], [source[pair], receiver[pair]])
         traces, offset_m = np.where(sign[:, None], traces[pair, ::-1], traces[pair]), offset_m[pair]
         traces[:, : len(lag_s) // 2] = 0

@@ -81,7 +81,9 @@ def stack_line(prestack: Prestack, layers: Sequence[Layer]) -> Stack:
         shares = linear_weights(np.arange(count), np.array(picked)).T
         factor = np.column_stack([analyses[n].factor for n in picked]) @ shares
     velocity_m_s = factor * guide_m_s[:, None]
-    traces = [prestack.near(n).stacked(velocity_m_s[:, n], recipe.max_stretch) for n in range(count)]
+    # After the gain, a lone trace beside the mute would be as loud as a reflector that all traces share.
+    fewest = 1 if recipe.gain_window_s == "none" else max(1, recipe.min_fold // 2)
+    traces = [prestack.near(n).stacked(velocity_m_s[:, n], recipe.max_stretch, fewest) for n in range(count)]
     values, live_fold = np.transpose(traces, (1, 2, 0))
     return Stack(values, live_fold, fold, velocity_m_s, guide_m_s, factors, analyses)
 
