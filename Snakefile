@@ -26,6 +26,10 @@ rule all:
     localrule: True
 
 
+onstart:
+    start_server(workflow)
+
+
 onsuccess:
     show_outcome(SETTINGS.output)
 

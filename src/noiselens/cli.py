@@ -13,23 +13,19 @@ from noiselens.base.log import log, log_to_terminal
 from noiselens.errors import UserError
 
 
-def _run(args: argparse.Namespace) -> None:
-    from noiselens.commands.run import snakemake_command
+def _run(args: argparse.Namespace) -> int:
+    from noiselens.commands.run import run
 
-    command = snakemake_command(args.config, args.snakemake)
-    sys.stdout.flush()
-    # Becoming Snakemake leaves no wrapper whose death could orphan a run.
-    os.execv(command[0], command)
+    return run(args.config, args.snakemake)
 
 
 def _demo(args: argparse.Namespace) -> int:
     from noiselens.commands.demo import prepare
-    from noiselens.commands.run import snakemake_command
 
     config = prepare(args.folder)
     if args.survey_only or "--survey-only" in args.snakemake:  # all that follows the folder lands there
         return 0
-    status = subprocess.call(snakemake_command(config, args.snakemake))
+    status = subprocess.call([sys.executable, "-m", "noiselens", "run", config, *args.snakemake])
     if not status and (args.folder / "report.html").exists():
         print(f"The demo's report: {args.folder / 'report.html'}")
     return status

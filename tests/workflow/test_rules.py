@@ -105,7 +105,7 @@ def test_the_profile_that_is_used(tmp_path, monkeypatch, arguments, profile):
     monkeypatch.delenv("SNAKEMAKE_PROFILE", raising=False)
     (tmp_path / "slurm").mkdir()  # as a user's folder of logs might be named
     (tmp_path / "picks.csv").touch()
-    command = snakemake_command(write_config(tmp_path, {"tomography": {"picks": "picks.csv"}}), arguments)
+    _, command = snakemake_command(write_config(tmp_path, {"tomography": {"picks": "picks.csv"}}), arguments)
     assert [value for flag, value in pairwise(command) if flag == "--profile"] == profile
 
 

@@ -10,7 +10,14 @@ from noiselens.base.jobs import depth_name, depth_of
 from noiselens.base.keys.declare import part_of, to_plain
 from noiselens.layout import ROOT, STATE
 from noiselens.pipeline.calls import call, name_logs, needs
-from noiselens.pipeline.session import open_run, plain_errors, repeat_errors, show_outcome, watched
+from noiselens.pipeline.session import (
+    open_run,
+    plain_errors,
+    repeat_errors,
+    show_outcome,
+    start_server,
+    watched,
+)
 from noiselens.pipeline.stages import STAGES
 
 RUN, SURVEY = open_run(config, workflow)

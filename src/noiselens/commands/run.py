@@ -1,7 +1,9 @@
-"""`noiselens run`: from a config and further arguments to Snakemake's command line."""
+"""`noiselens run`: from a config and further arguments to Snakemake."""
 
+import importlib
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,16 +11,39 @@ from pathlib import Path
 
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest
+from noiselens.base.keys.config import Config
 from noiselens.base.log import log
 from noiselens.errors import UserError, optional
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
 from noiselens.pipeline.config import read_config, require_inputs
+from noiselens.pipeline.finished import inputs_state, is_finished, record_finished
 
-RESULTS = (".nc", ".html", ".sgy")
+RESULTS = (".nc", ".html", ".sgy", ".csv")
+WHOLE_RUN = (
+    r"((--cores|--jobs|-c|-j)[ =]?(\d+|all) ?)*"  # arguments that ask for no less and no more than all
+)
 
 
-def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
-    """Check a config, and give the command that runs it."""
+def run(config: Path, extra: Sequence[str]) -> int:
+    """Snakemake runs in this process, which saves a start and leaves no wrapper to die before it."""
+    settings, sys.argv = snakemake_command(config, extra)
+    is_whole = re.fullmatch(WHOLE_RUN, " ".join(extra)) and not os.environ.get("SNAKEMAKE_PROFILE")
+    inputs = inputs_state(settings) if is_whole else None
+    if inputs and is_finished(settings.output, inputs):
+        log.info("Nothing to be done (all requested files are present and up to date).")
+        return 0
+    try:
+        importlib.import_module("snakemake.cli").main()
+    except SystemExit as ending:
+        if ending.code:
+            raise
+    if inputs:
+        record_finished(settings.output, inputs)
+    return 0
+
+
+def snakemake_command(config: Path, extra: Sequence[str]) -> tuple[Config, list[str]]:
+    """Check a config, and give its settings and the command that runs it."""
     raw, settings = read_config(config)
     if not settings.output.exists():  # so that a config with stale paths leaves no folder behind
         require_inputs(settings, config)
@@ -37,7 +62,7 @@ def snakemake_command(config: Path, extra: Sequence[str]) -> list[str]:
     # The workstation's limits are this machine's, and would hold back another executor's jobs.
     if not {"--profile", "--executor", "-e"} & set(given) and not os.environ.get("SNAKEMAKE_PROFILE"):
         arguments += ["--profile", str(PROFILES / "workstation")]
-    return [sys.executable, "-m", "snakemake", *arguments, "-s", str(SNAKEFILE), "--configfile", str(parsed)]
+    return settings, ["snakemake", *arguments, "-s", str(SNAKEFILE), "--configfile", str(parsed)]
 
 
 def _warn_of_copy(config: Path, output: Path) -> None:

@@ -1,4 +1,4 @@
-"""Run one job. The arguments are THREADS and LOG, with the two lines of `calls.Call` on stdin."""
+"""Run one job in this process."""
 
 import base64
 import importlib
@@ -7,14 +7,15 @@ import json
 import logging
 import os
 import pickle
-import sys
 from pathlib import Path
 from typing import Any
 
 from noiselens.base.log import log, log_to_file, log_to_terminal
 from noiselens.errors import UserError
 
-THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+
+def thread_variables(threads: int) -> dict[str, str]:
+    return {f"{name}_NUM_THREADS": str(threads) for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 
 
 def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
@@ -34,17 +35,17 @@ def _call(call: dict[str, Any], files: dict[str, Any], threads: int) -> None:
     function(**arguments)
 
 
-def main() -> int:
-    threads, log_path = sys.argv[1:]
+def run_job(threads: int, log_path: str, lines: list[str]) -> int:
+    """`lines` are the two of `calls.Call`. Returns the exit status."""
     # NumPy reads these as it loads, which is why `_call` imports late.
-    os.environ.update({f"{name}_NUM_THREADS": threads for name in THREAD_VARIABLES})
-    call, files = (json.loads(line) for line in sys.stdin)
+    os.environ.update(thread_variables(threads))
+    call, files = map(json.loads, lines)
     logging.raiseExceptions = False  # a full disk must not bury the message under the logger's own
     log_to_terminal()
     try:
         log_to_file(log_path)
         log.debug("%s: %s", call["step"], json.dumps(call["arguments"])[:2000])
-        _call(call, files, int(threads))
+        _call(call, files, threads)
     except (UserError, OSError) as error:
         log.error(error)
         return 1

@@ -16,6 +16,7 @@ from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.correlation.settings import lone_stations
 from noiselens.errors import UserError
 from noiselens.layout import STATE
+from noiselens.pipeline import server
 from noiselens.pipeline.config import to_config
 from noiselens.pipeline.lock import lock_output
 from noiselens.pipeline.size import Sizer
@@ -46,6 +47,12 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
             look, lone = workflow.is_main_process, lone_stations(settings)
             survey = plan_survey(settings.output, settings.stations, settings.noise, look, lone)
         return Run(settings, workflow.resource_settings.cores or 4, Sizer(settings, survey)), survey
+
+
+def start_server(workflow: Any) -> None:
+    """For jobs that run on this machine, and in this Python."""
+    if workflow.local_exec and os.environ["NOISELENS_PYTHON"] == sys.executable:
+        server.start()
 
 
 def watched(*paths: Any) -> str:
