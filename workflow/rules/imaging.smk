@@ -35,7 +35,7 @@ if IMAGE:
         output:
             focused="focused/{depth}.nc" if IMAGE.keep_focused else temp("focused/{depth}.nc"),
         params:
-            **call(imaging.REDATUM, **AT_DEPTH),
+            **call(imaging.REDATUM, tiles=IMAGE.tile_side, **AT_DEPTH),
 
     use rule job as correct with:
         input:

@@ -933,6 +933,14 @@ properties:
           enum: [phase_shift, homogeneous]
           type: string
           description: '`phase_shift` through the layers, or the `homogeneous` Green''s function. Default: `phase_shift`.'
+        tile_side:
+          anyOf:
+          - enum: [auto, none]
+            type: string
+          - {minimum: 8, type: integer}
+          description: 'A wide image is focused and corrected in overlapping tiles with this many points a side.
+            `auto` is 49, for more than 4,096 points a depth. `none` keeps one matrix, which grows with the square
+            of the points. Default: `auto`.'
         keep_focused: {type: boolean, description: 'Keep `focused/`. Without it, a new correction redatums again.
             Default: `true`.'}
       required: [depths_m]

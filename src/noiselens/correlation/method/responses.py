@@ -16,6 +16,10 @@ class Mix(NamedTuple):
     noise: int
     pairs: np.ndarray | None = None
 
+    @property
+    def key(self) -> tuple[int, int, int]:
+        return self.signal, self.noise, 0 if self.pairs is None else hash(self.pairs.tobytes())
+
 
 FULL, NULL = Mix(1, 0), Mix(0, 1)
 HALVES = Mix(1, 1), Mix(1, -1)  # their noises are independent of each other

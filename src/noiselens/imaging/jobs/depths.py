@@ -15,8 +15,10 @@ from noiselens.imaging.files.preparing import spectra_contents
 from noiselens.imaging.files.spectra import header_of, read_header, read_responses
 from noiselens.imaging.files.velocity_scan import scan_contents
 from noiselens.imaging.files.volume import read_plane, volume_contents, with_shared
+from noiselens.imaging.files.wide import corrected_in_tiles, focused_in_tiles
 from noiselens.imaging.method.focusing import focus_depth
 from noiselens.imaging.method.scene import Plane
+from noiselens.imaging.method.tiles import tile_side
 from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.method.velocity_scan import scan_speeds
 from noiselens.imaging.settings.image import CorrectionSettings, ScanSettings, SpectraSettings
@@ -49,16 +51,20 @@ def redatum(
     propagator: str,
     medium: Path | None = None,
     statics: Path | None = None,
+    tiles: int | str = "auto",
 ) -> None:
     """Focus on one depth. `spectra` are `plain`, or the weighted ones."""
     header = read_header(spectra)
     focuser = header.focuser(read_medium(medium, layers, header.datum_m), depth_m, propagator)
     weighted = partial(read_responses, spectra) if spectra != plain else None
     delays = read_statics(statics, header.stations)
-    depth = focus_depth(focuser, header.max_lag_s, partial(read_responses, plain), weighted, delays)
-    warn(depth.notes)
-    notes = netcdf.read_remarks(medium)[0] if medium else []
-    netcdf.write(focused, *focused_contents(header, depth_m, depth, delays).after(notes))
+    if side := tile_side(header.grid, tiles):
+        contents = focused_in_tiles(header, focuser, side, partial(read_responses, plain), weighted, delays)
+    else:
+        (depth,) = focus_depth(focuser, header.max_lag_s, partial(read_responses, plain), weighted, delays)
+        contents = focused_contents(header, depth_m, depth, delays)
+    warn(contents.notes)
+    netcdf.write(focused, *contents.after(netcdf.read_remarks(medium)[0] if medium else []))
 
 
 def correct(
@@ -74,13 +80,20 @@ def correct(
 ) -> None:
     with netcdf.reading(focused) as file:
         header, notes = header_of(file), json.loads(file.notes)
-        matrices, floor = netcdf.as_complex(file["focused_matrix"][:]), file["floor"][:].ravel()
+        tiling = (int(file.tile_side), int(file.tile_margin)) if "tile_side" in file.ncattrs() else None
+        if not tiling:
+            matrices, floor = netcdf.as_complex(file["focused_matrix"][:]), file["floor"][:].ravel()
         variables = netcdf.read_variables(file, skip=("focused_matrix", "floor"))
     delays = read_statics(statics, header.stations)
     focuser = header.focuser(read_medium(medium, layers, header.datum_m), depth_m, propagator).through(delays)
-    plane = Plane(focuser, header.band, matrices, partial(read_responses, spectra, delays))
-    judged = correct_and_judge(plane, floor, settings, "intensity_weighted" in variables)
-    contents = corrected_contents(header, plane, judged, variables, settings.false_alarm_rate)
+    if tiling:
+        contents = corrected_in_tiles(
+            header, focuser, tiling, read_responses(spectra, delays), variables, settings
+        )
+    else:
+        plane = Plane(focuser, header.band, matrices, partial(read_responses, spectra, delays))
+        judged = correct_and_judge(plane, floor, settings, "intensity_weighted" in variables)
+        contents = corrected_contents(header, plane, judged, variables, settings.false_alarm_rate)
     netcdf.write(corrected, *contents.after(notes))
 
 

@@ -3,19 +3,22 @@
 R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses and T the propagator.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
 from noiselens.correlation.method.responses import FULL, Mix, Responses
 from noiselens.imaging.method.skeleton import Skeleton, find_skeleton, real_times
+from noiselens.imaging.method.tiles import Tile
 from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Propagator
 
+Result = TypeVar("Result")
 TOLERANCE = 1.5e-3
 SAMPLED_FREQUENCIES = 12
 FEW_STATIONS = 150
@@ -33,12 +36,34 @@ class Focuser:
     """The same sum over a skeleton of the stations and of the points.
 
     Waves from depth vary slowly across a dense array, so T follows by interpolation from a few of its
-    rows and columns, the same ones at every frequency.
+    rows and columns, the same ones at every frequency. A tile's focuser has the `whole` image's, whose
+    stations it shares.
     """
 
-    def __init__(self, propagator: Propagator) -> None:
-        self.propagator = propagator
+    def __init__(self, propagator: Propagator, whole: "Focuser | None" = None) -> None:
+        self.propagator, self.whole = propagator, whole
         self._kept: dict[int, list[np.ndarray]] = {}
+        self._shared: dict[Hashable, Any] = {}
+
+    def split(self, tiles: Sequence[Tile]) -> Iterator["Focuser"]:
+        """A focuser for each tile, or this one if there are none. They must all take the same responses."""
+        self._shared.clear()
+        grid, medium = self.propagator.grid, self.propagator.medium
+        for tile in tiles:
+            excess_s = None if medium.excess_time_s is None else medium.excess_time_s[:, tile.points(grid)]
+            own = replace(
+                self.propagator, grid=tile.grid(grid), medium=replace(medium, excess_time_s=excess_s)
+            )
+            yield Focuser(own, self)
+        yield from [self] * (not tiles)
+
+    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """What does not depend on the tile is computed for the first one only."""
+        if not self.whole:
+            return compute()
+        if key not in self.whole._shared:
+            self.whole._shared[key] = compute()
+        return self.whole._shared[key]
 
     def through(self, statics: Statics | None) -> "Focuser":
         """This focuser with the part of the delays that depends on a ray's direction, if they have one."""
@@ -67,6 +92,8 @@ class Focuser:
 
     @cached_property
     def stations(self) -> Skeleton:
+        if self.whole:
+            return self.whole.stations
         return find_skeleton(self._samples(len(self.propagator.stations) * 3 // 4, None), TOLERANCE)
 
     @cached_property
@@ -88,9 +115,17 @@ class Focuser:
         self, responses: Responses, mix: Mix = FULL, delay_s: np.ndarray | None = None
     ) -> list[np.ndarray]:
         """The responses of the skeleton's stations, which the other methods take."""
-        return [
-            self.stations.reduce(responses.at(n, mix, delay_s)) for n in range(len(responses.frequency_hz))
-        ]
+        count = len(responses.frequency_hz)
+
+        def reduced() -> list[np.ndarray]:
+            return [self.stations.reduce(responses.at(n, mix, delay_s)) for n in range(count)]
+
+        if not self.whole or self.stations.weights is None:
+            return reduced()
+        key = "reduced", mix.key, None if delay_s is None else delay_s.tobytes()
+        held_bytes = 8 * count * len(self.stations.rows) ** 2 * len(self.whole._shared)
+        has_room = held_bytes < max(CACHE_BYTES, responses.spectra.nbytes)
+        return self.once(key, reduced) if has_room or key in self.whole._shared else reduced()
 
     def matrix(self, reduced: list[np.ndarray]) -> np.ndarray:
         """The focused matrix (point, point)."""

@@ -1,6 +1,6 @@
 """One depth's data, as the corrections see it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from noiselens.correlation.method.responses import Band, Mix, Responses, mixed
 from noiselens.imaging.method.defaults import image_grid
 from noiselens.imaging.method.laws import FarField, Law, delay_phases
 from noiselens.imaging.method.plane_waves import PlaneWaves, free_phases
-from noiselens.imaging.method.redatum import Focuser
+from noiselens.imaging.method.redatum import Focuser, Result
 from noiselens.imaging.method.resolution import smooth
 
 BAND_PARTS = 8  # a law of delays is applied to each as a law of phases
@@ -52,7 +52,15 @@ class Plane:
 
     @cached_property
     def guide_focuser(self) -> Focuser:
-        return widened(self.focuser, self.band)
+        """A tile's is the whole image's, since the stations' delays are the same for all."""
+        if not (whole := self.focuser.whole) or whole.propagator.medium.excess_time_s is not None:
+            return widened(self.focuser, self.band)
+        grid = image_grid(whole.propagator.stations, self.cell_m, (), ())
+        return self.focuser.once("guide", lambda: Focuser(replace(whole.propagator, grid=grid)))
+
+    def once_for_all_tiles(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """For what rests on the `guide_focuser` alone."""
+        return compute() if self.guide_focuser is self.focuser else self.focuser.once(key, compute)
 
     @property
     def window_m(self) -> float:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Literal
+from typing import Annotated, Literal
+
+from annotated_types import Ge
 
 from noiselens.base.keys.declare import ComponentName, File, Keys, Limits, Positive, Range, Share
 from noiselens.errors import UserError
@@ -77,13 +79,16 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
     none`."""
     propagator: Literal["phase_shift", "homogeneous"] = "phase_shift"
     """`phase_shift` through the layers, or the `homogeneous` Green's function."""
+    tile_side: Literal["auto", "none"] | Annotated[int, Ge(8)] = "auto"
+    """A wide image is focused and corrected in overlapping tiles with this many points a side. `auto` is 49,
+    for more than 4,096 points a depth. `none` keeps one matrix, which grows with the square of the points."""
     keep_focused: bool = True
     """Keep `focused/`. Without it, a new correction redatums again."""
 
     def __post_init__(self) -> None:
         if self.statics is None:  # one who asks for no correction expects the raw image
             object.__setattr__(self, "statics", "none" if self.correction in ("none", ()) else "auto")
-        check_grid(len(self.x_m) * len(self.y_m), len(self.depths_m))
+        check_grid(len(self.x_m) * len(self.y_m), len(self.depths_m), self.tile_side != "none")
         if not isinstance(self.correction, str) and "station_delays" in self.correction[1:]:
             raise UserError("image.correction: station_delays can only be the first step")
         steps = () if isinstance(self.correction, str) else self.correction

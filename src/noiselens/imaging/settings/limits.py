@@ -6,12 +6,12 @@ from noiselens.base.layers import Layer
 from noiselens.base.wording import size_text, three_digits
 from noiselens.errors import UserError
 
-MOST_POINTS = 65_536  # at one depth
+MOST_POINTS, MOST_IN_ONE_MATRIX = 1_000_000, 65_536  # at one depth
 MOST_DEPTHS = 10_000
 MOST_SPECTRA_BYTES = 500e9
 
 
-def check_grid(points: int, depths: int = 1) -> None:
+def check_grid(points: int, depths: int = 1, is_tiled: bool = True) -> None:
     if depths > MOST_DEPTHS:
         raise UserError(
             f"image.depths_m: {depths:,} depths are past the limit of {MOST_DEPTHS:,}. At two jobs each, "
@@ -19,9 +19,13 @@ def check_grid(points: int, depths: int = 1) -> None:
         )
     if points > MOST_POINTS:
         raise UserError(
-            f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Each "
-            f"depth would need about {size_text(40 * points**2)} of memory. Use a coarser step, or image in "
-            "tiles"
+            f"image.x_m, image.y_m: {points:,} points a depth are past the limit of {MOST_POINTS:,}. Is the "
+            "step in metres? Use a coarser one, or image a part"
+        )
+    if points > MOST_IN_ONE_MATRIX and not is_tiled:
+        raise UserError(
+            f"image.tile_side: is `none`, and {points:,} points in one matrix would need about "
+            f"{size_text(40 * points**2)} of memory. Leave the key out"
         )
 
 

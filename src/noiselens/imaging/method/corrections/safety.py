@@ -55,6 +55,10 @@ def carries_over(plane: Plane, step: Step, patches: Sequence[Law], heldout_db: f
     At one echo time, surface waves lie at particular station offsets, and an echo from below at all.
     """
     (law,) = patches
+    return plane.once_for_all_tiles("carries over", lambda: _carried(plane, step, law))
+
+
+def _carried(plane: Plane, step: Step, law: Law) -> Support:
     shares = _pair_shares(plane, law)
     # Half of a small array's pairs are too few to fit on. But an echo that nearly all pairs agree on is real.
     if _agreement(shares[0]) > max(0.35, 2 / np.sqrt(len(shares[0]))):

@@ -18,8 +18,13 @@ GUIDE_BUDGET = 4e7  # pairs times guide points
 
 def station_delays(scene: Scene, law: Law) -> list[Law]:
     plane = scene.plane
-    backward = guide_waves(plane.guide_focuser, plane.responses, scene.mix)
-    delay_s = fit_delays(plane.responses, scene.mix, backward)
+
+    def fitted() -> np.ndarray:
+        return fit_delays(
+            plane.responses, scene.mix, guide_waves(plane.guide_focuser, plane.responses, scene.mix)
+        )
+
+    delay_s = plane.once_for_all_tiles(("delays", scene.mix.key), fitted)
     return [replace(law, delay_s=delay_s) if delay_s.any() else law]
 
 
