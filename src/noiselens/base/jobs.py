@@ -31,6 +31,7 @@ class Size:
     frequencies: int = 0
     points: int = 0
     depths: int = 0
+    tile_side: int | str = "auto"
 
     @property
     def stack_bytes(self) -> float:

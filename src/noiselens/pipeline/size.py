@@ -81,7 +81,9 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
     if layout and settings.velocity.layers:
         header = plan_spectra(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
         frequencies, points = len(header.frequency_hz), header.grid.size
-    return replace(size, frequencies=frequencies, points=points, depths=len(image.depths_m))
+    return replace(
+        size, frequencies=frequencies, points=points, depths=len(image.depths_m), tile_side=image.tile_side
+    )
 
 
 class Sizer:

@@ -30,9 +30,9 @@ def cut(variables: dict[str, Variable], tile: Tile) -> dict[str, Variable]:
 
 
 def joined(header: Header, tiles: Sequence[Tile], parts: Iterable[Contents], by: str) -> Contents:
-    """Maps come from each tile's core. All else is that of the tile whose core has the most of the map `by`."""
+    """Maps come from each tile's core. All else is from the tile whose core has most of the map `by`."""
     maps: dict[str, np.ndarray] = {}
-    most, notes = -1.0, []
+    most, notes = -1.0, list[str]()
     for tile, part in zip(tiles, parts):
         for name, item in part.variables.items():
             if _is_map(item) and not name.startswith(DETAIL):

@@ -52,7 +52,7 @@ def focused_in_tiles(
 
     whole = joined(header, tiles, parts(), "intensity_statics" if statics else "intensity_raw")
     note = (
-        f"at {depth_m:g} m the focus is {three_digits(width_m)} m wide, which is more than the tiles overlap, so "
+        f"at {depth_m:g} m the focus is {three_digits(width_m)} m wide, more than the tiles overlap, so "
         "a correction may leave seams. Use a coarser grid, or a larger image.tile_side"
     )
     notes = [*whole.notes, *[note] * (margin > side // 2)]

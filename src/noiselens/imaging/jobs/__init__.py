@@ -7,6 +7,7 @@ from typing import Any
 from noiselens.base.jobs import BYTES_A_SECOND, FLOPS, Cost, Job, Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.imaging.settings.image import ImageSettings
+from noiselens.imaging.settings.limits import tile_side
 
 
 def results(config: Config) -> dict[str, list[str]]:
@@ -31,9 +32,15 @@ def shared_files(image: ImageSettings) -> dict[str, Any]:
 def disk_bytes(size: Size) -> dict[str, float]:
     return {
         "spectra/": 2 * _spectra_bytes(size),
-        "focused/": 16.0 * size.depths * size.points**2,
+        "focused/": size.depths * (40.0 * size.points if _tiles(size)[0] > 1 else 16.0 * size.points**2),
         "corrected/ and image.nc": 200.0 * size.depths * size.points,
     }
+
+
+def _tiles(size: Size) -> tuple[float, int]:
+    """How many matrices a depth takes, and their points. With its margin, a point is in about three tiles."""
+    side = tile_side(size.points, size.tile_side)
+    return (3 * size.points / side**2, side**2) if side else (1, size.points)
 
 
 def _spectra_bytes(size: Size) -> float:
@@ -55,10 +62,15 @@ def _echoes_cost(run: Run) -> Cost:
 def _depth_cost(run: Run, passes: int = 1, more_bytes: float = 0) -> Cost:
     """Of so many redatumings. The skeletons of a dense array keep a few hundred stations and points."""
     size = run.size()
-    stations, points = min(size.stations, 300 + size.stations / 5), min(size.points, 1500 + size.points / 10)
-    flops = size.frequencies * stations * (8 * size.stations**2 + 16 * stations * points + 10 * points**2)
-    held = 1.5 * _spectra_bytes(size) + 56.0 * size.points**2 + 4e8 + more_bytes
-    return Cost.of_work(passes * (flops / FLOPS + size.points**2 * 4e-7), held)
+    tiles, points = _tiles(size)
+    stations, skeleton = min(size.stations, 300 + size.stations / 5), min(points, 1500 + points / 10)
+    flops = (
+        size.frequencies
+        * stations
+        * (8 * size.stations**2 + tiles * (16 * stations + 10 * skeleton) * skeleton)
+    )
+    held = 1.5 * _spectra_bytes(size) + 56.0 * points**2 + 4e8 + more_bytes
+    return Cost.of_work(passes * (flops / FLOPS + tiles * points**2 * 4e-7), held)
 
 
 def _guides_cost(run: Run) -> Cost:

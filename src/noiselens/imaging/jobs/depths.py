@@ -18,10 +18,10 @@ from noiselens.imaging.files.volume import read_plane, volume_contents, with_sha
 from noiselens.imaging.files.wide import corrected_in_tiles, focused_in_tiles
 from noiselens.imaging.method.focusing import focus_depth
 from noiselens.imaging.method.scene import Plane
-from noiselens.imaging.method.tiles import tile_side
 from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.method.velocity_scan import scan_speeds
 from noiselens.imaging.settings.image import CorrectionSettings, ScanSettings, SpectraSettings
+from noiselens.imaging.settings.limits import tile_side
 from noiselens.medium.files.delays import read_statics
 from noiselens.medium.files.medium import read_medium
 
@@ -58,7 +58,7 @@ def redatum(
     focuser = header.focuser(read_medium(medium, layers, header.datum_m), depth_m, propagator)
     weighted = partial(read_responses, spectra) if spectra != plain else None
     delays = read_statics(statics, header.stations)
-    if side := tile_side(header.grid, tiles):
+    if header.grid.line_m is None and (side := tile_side(header.grid.size, tiles)):
         contents = focused_in_tiles(header, focuser, side, partial(read_responses, plain), weighted, delays)
     else:
         (depth,) = focus_depth(focuser, header.max_lag_s, partial(read_responses, plain), weighted, delays)

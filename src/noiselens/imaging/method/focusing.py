@@ -50,7 +50,7 @@ def ideal_spread(responses: Responses, focuser: Focuser) -> Spread:
 
 @dataclass(frozen=True, eq=False)
 class RawFocus:
-    """Of the matrix before weights and delays: its diagonal, over `scale`, its spread, and its `focused_spectra`."""
+    """What is kept of the matrix before weights and delays. Its diagonal is over `scale`."""
 
     confocal: np.ndarray
     scale: float

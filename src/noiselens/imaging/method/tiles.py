@@ -12,8 +12,6 @@ import numpy as np
 
 from noiselens.base.geometry import Grid
 
-TILE_SIDE = 49  # points; a matrix then takes 46 MB
-MOST_UNTILED = 4096
 MARGIN_WIDTHS = 2.0
 
 
@@ -34,14 +32,6 @@ class Tile:
 
     def points(self, whole: Grid) -> np.ndarray:
         return np.arange(whole.size).reshape(whole.shape)[self.span].ravel()
-
-
-def tile_side(grid: Grid, given: int | str) -> int | None:
-    """For the key `tile_side`. None if the image is focused whole."""
-    if given == "none" or grid.line_m is not None:
-        return None
-    side, most = (TILE_SIDE, MOST_UNTILED) if given == "auto" else (int(given), int(given) ** 2)
-    return side if grid.size > most else None
 
 
 def needed_margin(grid: Grid, width_m: float) -> int:

@@ -7,8 +7,17 @@ from noiselens.base.wording import size_text, three_digits
 from noiselens.errors import UserError
 
 MOST_POINTS, MOST_IN_ONE_MATRIX = 1_000_000, 65_536  # at one depth
+TILE_SIDE, MOST_UNTILED = 49, 4096  # points; a tile's matrix then takes 46 MB
 MOST_DEPTHS = 10_000
 MOST_SPECTRA_BYTES = 500e9
+
+
+def tile_side(points: int, given: int | str) -> int | None:
+    """What the key `tile_side` means for so many points a depth. None if they are focused whole."""
+    if given == "none":
+        return None
+    side, most = (TILE_SIDE, MOST_UNTILED) if given == "auto" else (int(given), int(given) ** 2)
+    return side if points > most else None
 
 
 def check_grid(points: int, depths: int = 1, is_tiled: bool = True) -> None:
