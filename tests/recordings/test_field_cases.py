@@ -1,10 +1,11 @@
 """The archives of `field_cases.py` in ../shared, each judged by its own check."""
 
-import sys
+import shlex
 from types import SimpleNamespace
 
 import pytest
 import yaml
+from driving import python
 from recordings import correlate
 from truths import tool
 
@@ -62,7 +63,7 @@ def test_a_faulty_station_alone_is_named_and_its_pairs_come_out_right(field, hea
 @pytest.mark.slow
 @pytest.mark.parametrize("case", ["location_codes", "sacpz", "zipped_sac", "segy_records"])
 def test_the_case_holds_in_a_whole_run(field, case, monkeypatch):
-    monkeypatch.setenv("NOISELENS", f"{sys.executable} -m noiselens")
+    monkeypatch.setenv("NOISELENS", shlex.join([python(), "-m", "noiselens"]))
     check, run = field.run(case, field.whole)
     holds, outcome = check(field.survey, run, field.clean)
     assert holds, outcome

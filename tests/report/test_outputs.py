@@ -1,6 +1,7 @@
 """Figures, exports, the CF conventions and provenance."""
 
 import json
+import os
 import re
 import sys
 
@@ -194,7 +195,9 @@ def test_overlays_in_degrees_are_refused_for_stations_in_metres(survey, image):
 
 @pytest.mark.slow
 def test_two_runs_give_the_same_numbers(survey, results, tmp_path):
-    run(tmp_path, survey[1], tmp_path / "results" / "image.nc", "--cores", 1)
+    run(
+        tmp_path, survey[1], tmp_path / "results" / "image.nc", "--cores", 1, env=os.environ
+    )  # new hash seeds
     files = list((tmp_path / "results").rglob("*.nc"))
     assert len(files) == 12
     for path in files:

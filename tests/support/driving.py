@@ -1,15 +1,35 @@
 """Drive the real workflow from a test."""
 
+import atexit
+import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections import Counter
+from functools import cache
+from pathlib import Path
 
+import warm
 import yaml
 
 
+@cache
+def python():
+    """Under pytest a warm interpreter, and for the benchmarks the real one."""
+    if "PYTEST_CURRENT_TEST" not in os.environ:
+        return sys.executable
+    folder = Path(tempfile.mkdtemp())  # pytest's own folders have names too long for a socket
+    server, program = warm.start(folder)
+    atexit.register(shutil.rmtree, folder)
+    atexit.register(server.communicate)
+    return str(program)
+
+
 def noiselens(*arguments, cwd=None, env=None):
-    command = [sys.executable, "-m", "noiselens", *map(str, arguments)]
+    """With an `env`, every process starts cold, as a user's does."""
+    command = [sys.executable if env else python(), "-m", "noiselens", *map(str, arguments)]
     return subprocess.run(
         command, cwd=cwd, env=env, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -37,6 +38,12 @@ def planned(folder, config, env=None):
     return re.findall(r"^(?:local)?rule (\w+):", result.stdout, re.M)
 
 
+def run_without_drawing(folder, config):
+    """As `run`, but the report is only planned, since drawing it takes longer than all the rest."""
+    plan, done = run(folder, config, "--dry-run"), run(folder, config, "findings.csv")
+    return done + Counter(write_report=plan["write_report"])
+
+
 def test_the_volume_keeps_the_contract(survey):
     image = xr.load_dataset(survey[0] / "results" / "image.nc")
     for name in ("intensity", "intensity_raw", "snr_db", "trusted"):
@@ -62,9 +69,9 @@ def test_nothing_changed_even_from_another_folder(survey, tmp_path):
 def test_a_depth_added_and_removed(survey):
     folder, config = survey
     config["image"]["depths_m"] = [2000, 3000, 5000]
-    assert run(folder, config) == depths(1) | VOLUME
+    assert run_without_drawing(folder, config) == depths(1) | VOLUME
     config["image"]["depths_m"] = [3000, 5000]
-    assert run(folder, config) == VOLUME
+    assert run_without_drawing(folder, config) == VOLUME
     assert xr.load_dataset(folder / "results" / "image.nc").depth.values.tolist() == [3000, 5000]
 
 
@@ -72,7 +79,7 @@ def test_a_layer_changed(survey):
     folder, config = survey
     config["velocity"]["layers"][1]["velocity_m_s"] = 3600
     shallow = (folder / "results" / "corrected" / "3000m.nc").stat().st_mtime_ns
-    assert run(folder, config) == depths(1) | VOLUME
+    assert run_without_drawing(folder, config) == depths(1) | VOLUME
     assert (folder / "results" / "corrected" / "3000m.nc").stat().st_mtime_ns == shallow
 
 
@@ -117,7 +124,7 @@ def test_a_day_added_and_then_replaced_by_an_older_file(survey):
     for one in later:
         one.stats.starttime = START + 10 * 86400 + 7200
     write(folder, "later", *later)
-    jobs = run(folder, config)
+    jobs = run_without_drawing(folder, config)
     del jobs["table_statics"]
     assert jobs == {"correlate_day": 1} | STACK | depths(2) | VOLUME
     os.utime(write(folder, "later", *later[:2]), (1e9, 1e9))

@@ -45,21 +45,28 @@ def configs(folder):
         "image": IMAGE | {"statics": "surface_waves"},
         "velocity_scan": {},
         "tomography": {"picks": table},
+        "zero_offset": {},
     }
     yield {
         "noise": NOISE | {"download": download},
         "velocity": {"layers": LAYERS, "shallow": "dispersion"},
         "image": IMAGE | {"statics": {"guide_depths_m": [1000]}},
+        "zero_offset": {},
     }
     yield {
         "correlations": {"files": table},
         "velocity": {"layers": LAYERS},
         "image": IMAGE | {"statics": table},
     }
-    yield {"correlations": {"files": table}, "velocity": {"layers": LAYERS}, "image": IMAGE}
     yield {"shots": {"files": table, "band_hz": [1, 2], "max_lag_s": 5}}
+    yield {
+        "correlations": {"files": table},
+        "velocity": {"layers": LAYERS},
+        "image": IMAGE,
+        "zero_offset": {},
+    }
     events = {key: value for key, value in noise["noise"].items() if key != "window_s"}
-    yield {"stations": table, "events": events, "section": {"mute_velocity_m_s": 2000}}
+    yield {"stations": table, "events": events, "section": {"mute_velocity_m_s": 2000}, "zero_offset": {}}
 
 
 def test_the_linter_passes_every_rule(tmp_path):
