@@ -82,7 +82,7 @@ def redatum(
     weighted = partial(in_memory.responses, spectra, weighted=True) if in_memory.WEIGHTED in spectra else None
     plain, statics = partial(in_memory.responses, spectra), in_memory.statics(spectra)
     focuser = header.focuser(medium, depth_m, image.propagator)
-    (depth,) = focus_depth(focuser, header.max_lag_s, plain, weighted, statics)
+    depth = focus_depth(focuser, header.max_lag_s, plain, weighted, statics)
     warn(depth.notes)
     found = focused_contents(header, depth_m, depth, statics)
     settings = {"depth_m": depth_m, "layers": medium.layers, "propagator": image.propagator}

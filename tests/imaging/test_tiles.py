@@ -57,7 +57,8 @@ def imaged(tmp_path_factory):
 def test_tiles_give_the_same_raw_image_and_store_no_matrix(imaged):
     (whole, whole_bytes), (tiled, tiled_bytes) = (imaged("sharp", tiles, "none") for tiles in ("none", 13))
     assert (
-        set(tiled.variables) == {*whole.variables, "tile_gain_heldout_db"} and tiled_bytes < whole_bytes / 5
+        set(tiled.variables) ^ set(whole.variables) == {"tile_gain_heldout_db", "rpsf_width_local_raw_m"}
+        and tiled_bytes < whole_bytes / 5
     )
     for name in ("intensity", "intensity_raw", "halves_real"):
         np.testing.assert_allclose(tiled[name], whole[name], atol=0.005 * float(abs(whole[name]).max()))

@@ -8,8 +8,8 @@ from noiselens.base.geometry import Grid
 from noiselens.base.numerics.waves import power
 from noiselens.imaging.files.spectra import Header
 from noiselens.imaging.method.focusing import Depth
-from noiselens.imaging.method.resolution import Spread, offset_grid
-from noiselens.imaging.method.slowness import wavenumber_axes
+from noiselens.imaging.method.resolution import Spread, measure_spread, offset_grid
+from noiselens.imaging.method.slowness import focused_spectra, wavenumber_axes
 from noiselens.medium.method.delay_map import Statics
 
 
@@ -28,10 +28,12 @@ def focused_contents(header: Header, depth_m: float, depth: Depth, statics: Stat
         confocal = depth.final.matrices[0].diagonal()
         stages["intensity_statics"] = picture(confocal, header.scale, "with the statics, before correction")
         stages["statics"] = variable("station", statics.delay_s, "s", "one-way delay")
-    output_power, regime = raw.spectra
+    output_power, regime = focused_spectra(raw, grid)
 
     north, east = wavenumber_axes(grid)
-    variables = header.variables | spread_variables(grid, raw.spread, "_raw", "before correction")
+    variables = header.variables | spread_variables(
+        grid, measure_spread(raw, grid, depth.cell_m), "_raw", "before correction"
+    )
     variables |= stages | {
         "depth": depth_axis(depth_m),
         "focused_matrix": variable(
@@ -40,7 +42,7 @@ def focused_contents(header: Header, depth_m: float, depth: Depth, statics: Stat
         "floor": variable(
             "y x", depth.final.floor.reshape(grid.shape), "1", "noise's intensity, over scale squared"
         ),
-        "intensity_raw": picture(raw.confocal, raw.scale, "before statics and correction"),
+        "intensity_raw": picture(raw.diagonal(), depth.raw_scale, "before statics and correction"),
         "rpsf_ideal": variable(
             "offset_y offset_x", depth.ideal.image.astype("f4"), "1", "RPSF of a perfect focus"
         ),

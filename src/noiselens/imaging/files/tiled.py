@@ -18,33 +18,33 @@ def header_in(header: Header, tile: Tile) -> Header:
     return replace(header, grid=tile.grid(header.grid))
 
 
-def _is_map(item: Variable) -> bool:
+def is_map(item: Variable) -> bool:
     return item.dims[-2:] == ("y", "x")
 
 
 def cut(variables: dict[str, Variable], tile: Tile) -> dict[str, Variable]:
     return {
-        name: item._replace(values=item.values[..., *tile.span]) if _is_map(item) else item
+        name: item._replace(values=item.values[..., *tile.span]) if is_map(item) else item
         for name, item in variables.items()
     }
 
 
-def joined(header: Header, tiles: Sequence[Tile], parts: Iterable[Contents], by: str) -> Contents:
-    """Maps come from each tile's core. All else is from the tile whose core has most of the map `by`."""
+def joined(header: Header, tiles: Sequence[Tile], parts: Iterable[Contents]) -> Contents:
+    """Maps come from each tile's core. All else is from the tile with the brightest core."""
     maps: dict[str, np.ndarray] = {}
     most, notes = -1.0, list[str]()
     for tile, part in zip(tiles, parts):
         for name, item in part.variables.items():
-            if _is_map(item) and not name.startswith(DETAIL):
+            if is_map(item) and not name.startswith(DETAIL):
                 maps.setdefault(name, _blank(item, header.grid))[..., *tile.core] = item.values[
                     ..., *tile.inner
                 ]
         notes += part.notes
-        if (total := float(part.variables[by].values[tile.inner].sum())) > most:
+        if (total := float(part.variables["intensity"].values[tile.inner].sum())) > most:
             most, main, brightest = total, part, tile
     variables = {name: item for name, item in main.variables.items() if name not in OF_ONE_TILE}
     for name, item in variables.items():
-        if _is_map(item):
+        if is_map(item):
             if name not in maps:
                 maps[name] = _blank(item, header.grid)
                 maps[name][..., *brightest.span] = item.values

@@ -61,7 +61,7 @@ def redatum(
     if header.grid.line_m is None and (side := tile_side(header.grid.size, tiles)):
         contents = focused_in_tiles(header, focuser, side, partial(read_responses, plain), weighted, delays)
     else:
-        (depth,) = focus_depth(focuser, header.max_lag_s, partial(read_responses, plain), weighted, delays)
+        depth = focus_depth(focuser, header.max_lag_s, partial(read_responses, plain), weighted, delays)
         contents = focused_contents(header, depth_m, depth, delays)
     warn(contents.notes)
     netcdf.write(focused, *contents.after(netcdf.read_remarks(medium)[0] if medium else []))

@@ -45,17 +45,15 @@ class Focuser:
         self._kept: dict[int, list[np.ndarray]] = {}
         self._shared: dict[Hashable, Any] = {}
 
-    def split(self, tiles: Sequence[Tile]) -> Iterator["Focuser"]:
-        """A focuser for each tile, or this one if there are none. They must all take the same responses."""
-        self._shared.clear()
+    def within(self, tile: Tile) -> Propagator:
         grid, medium = self.propagator.grid, self.propagator.medium
-        for tile in tiles:
-            excess_s = None if medium.excess_time_s is None else medium.excess_time_s[:, tile.points(grid)]
-            own = replace(
-                self.propagator, grid=tile.grid(grid), medium=replace(medium, excess_time_s=excess_s)
-            )
-            yield Focuser(own, self)
-        yield from [self] * (not tiles)
+        excess_s = None if medium.excess_time_s is None else medium.excess_time_s[:, tile.points(grid)]
+        return replace(self.propagator, grid=tile.grid(grid), medium=replace(medium, excess_time_s=excess_s))
+
+    def split(self, tiles: Sequence[Tile]) -> Iterator["Focuser"]:
+        """A focuser for each tile. They must all take the same responses."""
+        self._shared.clear()
+        return (Focuser(self.within(tile), self) for tile in tiles)
 
     def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """What does not depend on the tile is computed for the first one only."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid
 
-MARGIN_WIDTHS = 2.0
+MARGIN_WIDTHS = 1.5
 
 
 @dataclass(frozen=True)
