@@ -109,6 +109,7 @@ class Scene:
     plane: Plane
     mix: Mix
     _fields: dict[tuple[bytes, ...], FarField] = field(default_factory=dict)
+    _images: dict[bytes, np.ndarray] = field(default_factory=dict)
 
     def _reduced(self, delay_s: np.ndarray | None) -> list[np.ndarray]:
         return self.plane.focuser.reduce(self.plane.responses, self.mix, delay_s)
@@ -168,7 +169,9 @@ class Scene:
             return self.far_field(law).confocal(law)
         if law.delay_s is None and self.mix.pairs is None:
             return mixed(self.plane.focused.diagonal(axis1=1, axis2=2), self.mix)
-        return self.plane.focuser.confocal(self._reduced(law.delay_s))[0]
+        if (key := b"" if law.delay_s is None else law.delay_s.tobytes()) not in self._images:
+            self._images[key] = self.plane.focuser.confocal(self._reduced(law.delay_s))[0]
+        return self._images[key]
 
 
 # Every correction: from a scene and what is known of one patch, to the laws of one patch or more.

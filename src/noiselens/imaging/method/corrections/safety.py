@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noiselens.base.numerics.waves import gain_db, power
+from noiselens.base.numerics.waves import gain_db, phasor, power
 from noiselens.correlation.method.responses import FULL, Mix
 from noiselens.imaging.method.corrections.station_delays import slab
 from noiselens.imaging.method.focusing import ideal_spread
@@ -110,8 +110,15 @@ def _pair_shares(plane: Plane, law: Law) -> np.ndarray:
     responses, focuser = plane.responses, plane.guide_focuser
     brightest = np.argsort(-power(focuser.confocal(focuser.reduce(responses, FULL, law.delay_s))[0]))[:GUIDES]
     shares = np.zeros((len(brightest), *responses.spectra.shape[2:]), np.complex64)
+    term = np.empty_like(shares[0])
     for index, waves in enumerate(focuser.propagator.matrices(points=brightest)):
-        shares += np.einsum("sp,tp->pst", waves.conj(), waves.conj()) * responses.at(index, FULL, law.delay_s)
+        delay_s = 0.0 if law.delay_s is None else law.delay_s
+        for share, own in zip(
+            shares, waves.T.conj() * phasor(responses.frequency_hz[index] * np.atleast_1d(delay_s))
+        ):
+            np.multiply(responses.at(index), own, out=term)
+            term *= own[:, None]
+            share += term
     return shares
 
 
