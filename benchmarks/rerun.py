@@ -26,6 +26,7 @@ def main() -> None:
     }
     print(f"bringing the results up to date: {run(RESULTS / 'rerun', config)}")
     print(f"nothing to do: {run(RESULTS / 'rerun', config)}")
+    print(f"the same, with Snakemake asked: {run(RESULTS / 'rerun', config, 'all')}")
     start = time.perf_counter()
     count = len(
         [os.stat(os.path.join(folder, name)) for folder, _, names in os.walk(table.parent) for name in names]

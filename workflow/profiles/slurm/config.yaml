@@ -22,6 +22,7 @@ groups:
   redatum: depths
   correct: depths
   gather_image: results
+  find: results
   write_report: results
 group-components:
   days: 8
