@@ -38,15 +38,18 @@ def start(folder):
 
 
 def ask(address, *arguments):
+    """The streams are all that were passed on to this process, such as the socket of a run's job server."""
+    streams = [int(name) for name in os.listdir("/dev/fd") if os.path.exists(f"/dev/fd/{name}")]
     with socket.socket(socket.AF_UNIX) as server:
         server.connect(address)
-        socket.send_fds(server, [b"."], [0, 1, 2])
-        server.sendall(json.dumps([arguments, os.getcwd(), dict(os.environ)]).encode() + b"\n")
+        socket.send_fds(server, [b"."], streams)
+        server.sendall(json.dumps([arguments, os.getcwd(), dict(os.environ), streams]).encode() + b"\n")
         sys.exit(int(server.recv(16) or 1))
 
 
 def serve(descriptor, python):
     import atexit
+    import fcntl
     import gc
     import importlib
     import runpy
@@ -56,7 +59,13 @@ def serve(descriptor, python):
         importlib.import_module(name)
     sys.modules["snakemake.cli"].get_argument_parser()  # which loads the plugins
     gc.freeze()
-    sys.argv, folder, environment = _next_request(socket.socket(fileno=int(descriptor)))
+    (sys.argv, folder, environment, numbers), streams = _next_request(socket.socket(fileno=int(descriptor)))
+    aside = [fcntl.fcntl(stream, fcntl.F_DUPFD, 1 + max(numbers)) for stream in streams]
+    for stream in streams:
+        os.close(stream)
+    for stream, number in zip(aside, numbers):
+        os.dup2(stream, number)
+        os.close(stream)
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -79,7 +88,7 @@ def serve(descriptor, python):
 
 
 def _next_request(listener):
-    """Returns only in a forked process, whose streams are the caller's. Its parent reports how it ends."""
+    """Returns only in a forked process, with the caller's streams. Its parent reports how it ends."""
     import select
 
     minders = []
@@ -89,17 +98,14 @@ def _next_request(listener):
                 minders = [own for own in [*minders, minder] if not os.waitpid(own, os.WNOHANG)[0]]
                 continue
             listener.close()
-            streams = socket.recv_fds(caller, 1, 3)[1]
+            streams = socket.recv_fds(caller, 1, 64)[1]
             with caller.makefile() as lines:
                 request = json.loads(lines.readline())
             if worker := os.fork():
                 status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
                 caller.sendall(b"%d" % (status % 256))
                 os._exit(0)
-            for number, stream in enumerate(streams):
-                os.dup2(stream, number)
-                os.close(stream)
-            return request
+            return request, streams
     for minder in minders:
         os.waitpid(minder, 0)
     os._exit(0)
