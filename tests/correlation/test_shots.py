@@ -19,6 +19,7 @@ from noiselens.correlation.jobs.shots import gather_shots
 from noiselens.correlation.settings.imports import ImportSettings
 from noiselens.correlation.settings.shots import ShotSettings
 from noiselens.errors import UserError
+from noiselens.section.files import segy as section_files
 
 RECEIVERS = line(6, 60, 120)
 SOURCES = np.array([[0.0, 0, 0], [180, 0, 0], [270, 30, 0], [360, 0, 0]])  # off the end, on, off the line, on
@@ -251,6 +252,13 @@ def test_faulty_headers_are_refused(tmp_path, fields, keys, message):
         gathered(tmp_path, **keys)
 
 
+def test_seg2_must_place_its_source(tmp_path):
+    path = Path(write_seg2(tmp_path / "1.dat", survey(SOURCES[:1], RECEIVERS)))
+    path.write_bytes(path.read_bytes().replace(b"SOURCE_LOCATION", b"SOURCE_STATIONS"))
+    with pytest.raises(UserError, match=r"1.dat: has no SOURCE_LOCATION.*shots\.geometry"):
+        gathered(tmp_path)
+
+
 def test_a_wrong_scalar_shows_against_the_offsets(tmp_path):
     traces = changed(survey(SOURCES, RECEIVERS), offset=lambda h: (h["GroupX"] - h["SourceX"]) // 100)
     write_segy(tmp_path / "a.sgy", changed(traces, SourceGroupScalar=-10))
@@ -282,10 +290,12 @@ def test_a_seismographs_own_file_is_read():
 
 
 def test_init_proposes_the_band_and_the_speed_of_the_records(tmp_path):
-    for number, own in by_shot(survey(line(4, 150), line(16, 30), noise=1e-7)):
+    for number, own in by_shot(survey(line(4, 150), line(16, 30), noise=2e-5, roll=1.0)):
         write_seg2(tmp_path / f"{number}.DAT", own)
+    section = np.ones((50, 3)), 0.0001, np.arange(6.0).reshape(2, 3), np.ones(3), []
+    section_files.write_segy(tmp_path / "earlier.stack.sgy", *section)
     assert main(["init", str(tmp_path)]) == 0
     config = yaml.safe_load((tmp_path / "config.yaml").read_text())
     low_hz, high_hz = config["shots"]["band_hz"]
-    assert low_hz < 25 and high_hz > 50 and config["section"] == {} and "image" in config
+    assert low_hz < 25 and 45 < high_hz < 90 and config["section"] == {} and "image" in config
     assert config["velocity"]["layers"][0]["velocity_m_s"] == pytest.approx(SPEED_M_S, rel=0.1)

@@ -126,8 +126,9 @@ def for_shots(settings: ShotSettings, survey: ShotSurvey) -> str:
     if not traces.any():
         raise UserError(f"{survey.files[0].path}: the traces are constant or not finite")
     late = traces[:, len(lag_s) // 2 :].astype(float)
-    late *= gain(late**2, np.ones_like(late), len(lag_s) // 16)  # or the ground roll would choose the band
-    band_hz = occupied_band_hz(late, lag_s[1] - lag_s[0])
+    # With no gain the ground roll would choose the band, and with all of it the noise.
+    late *= np.sqrt(gain(late**2, np.ones_like(late), len(lag_s) // 16))
+    band_hz = occupied_band_hz(late, lag_s[1] - lag_s[0], 0.25)
     onset = find_onset(traces, lag_s, offset_m, band_hz)
     speed_m_s = significant(onset.speed_m_s, 2) if onset else SHOT_SPEED_M_S
     geometry = f"  geometry: [{', '.join(map(quoted, settings.geometry))}]\n"

@@ -36,10 +36,10 @@ def mean_amplitude(traces: np.ndarray, length: int) -> np.ndarray:
     return np.sqrt((power / power.sum(axis=1, keepdims=True).clip(1e-300)).mean(axis=0))
 
 
-def occupied_band_hz(traces: np.ndarray, step_s: float) -> tuple[float, float]:
-    """Where the traces' spectrum is within 20 dB of its peak, and has four cycles or more in the lags."""
+def occupied_band_hz(traces: np.ndarray, step_s: float, least: float = 0.1) -> tuple[float, float]:
+    """Where the traces' spectrum has this share of its peak or more, and four cycles or more in the lags."""
     amplitude = running_mean(mean_amplitude(traces, traces.shape[1]), 5)
-    strong = np.flatnonzero(amplitude >= 0.1 * amplitude.max())
+    strong = np.flatnonzero(amplitude >= least * amplitude.max())
     low = max(strong[0], 8)
     high = min(max(strong[-1], 2 * low), 0.8 * len(amplitude))
     return significant(low / traces.shape[1] / step_s, 2), significant(high / traces.shape[1] / step_s, 2)

@@ -66,6 +66,8 @@ def gather_of(file: netCDF4.Dataset, max_pairs: int, key: str) -> GatherFile:
         traces |= zip(turned, rotate(np.stack([*traces.values()]), [*traces], turned, azimuth))
 
     notes = []
+    if layout.roles is not None:
+        notes.append("Surface waves: their phase includes that of the shots, which can bias their speeds.")
     if chosen.sum() < (apart := np.count_nonzero(every.distance_m)):
         notes.append(f"Surface waves: {chosen.sum()} of {apart} pairs are used, the nearest first.")
     live = np.any([traces[wave.lead].any(axis=1) for wave in waves.values()], axis=0)

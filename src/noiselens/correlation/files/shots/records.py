@@ -7,10 +7,11 @@ import numpy as np
 
 KEY = "shots.files"
 LONGEST_SHOT_S = 30
-VERTICAL, PRESSURE, HORIZONTAL, DEAD, AUXILIARY = range(5)
+VERTICAL, PRESSURE, HORIZONTAL, DEAD, AUXILIARY, STACKED = range(6)
 # One row a trace. Positions are east, north and elevation, in metres or, where `*_in_degrees`, with longitude
 # and latitude. A source's elevation is the surface's. `delay_s` is the first sample's time after the shot.
-# `offset_m` is the header's own distance. What is not known is zero.
+# `offset_m` is the header's own distance. What is not known is zero, but for a source that SEG-2
+# does not place, which is NaN.
 TRACE = np.dtype(
     [
         ("file", "i4"),
@@ -45,7 +46,8 @@ class ShotFile:
     @property
     def looks_like_shots(self) -> bool:
         """Continuous recordings come as SEG-Y too. They need dates, are long, and have no source."""
-        own = self.traces
+        if ((own := self.traces)["kind"] == STACKED).any():
+            return False
         has_source = (own["source"][:, :2].any(axis=1) & (own["source"] != own["receiver"]).any(axis=1)).any()
         is_short = (own["samples"] * own["step_s"]).max() < LONGEST_SHOT_S
         return bool(not self.is_dated or (is_short and (has_source or own["offset_m"].any())))

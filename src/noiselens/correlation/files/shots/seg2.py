@@ -50,6 +50,8 @@ def open_seg2(path: str, metres: float | None) -> ShotFile | None:
         for end in ("source", "receiver"):
             site = [*numbers(f"{end.upper()}_LOCATION", 0), 0, 0][:3]
             row[end] = np.array(site) * (metres or METRES[unit])
+        if not words.get("SOURCE_LOCATION"):
+            row["source"][:2] = np.nan
         gain = (numbers("DESCALING_FACTOR", 1)[0] or 1) / max(numbers("STACK", 1)[0], 1)
         gains.append(-gain if words.get("POLARITY") == "-1" else gain)
     if not (traces["step_s"] > 0).all():

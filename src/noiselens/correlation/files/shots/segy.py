@@ -11,7 +11,7 @@ from noiselens.correlation.files.shots.records import ShotFile
 from noiselens.recordings.files.waveforms import segy
 from noiselens.recordings.files.waveforms.segy import Trace, Volume, scaled, to_site
 
-IEEE = 5
+IEEE, SORTING_BYTE, STACKED = 5, 3229, 4
 FIELDS = segy.FIELDS | {
     "record": (9, "i"),
     "offset": (37, "i"),
@@ -51,6 +51,8 @@ def open_segy(path: str, metres: float | None) -> ShotFile | None:
         row["depth_m"] = abs(scaled(own["depth"], own["height_scalar"])) * volume.metres
         row["offset_m"] = abs(own["offset"]) * volume.metres
         swept |= own["correlated"] == 1 and own["sweep_ms"] > 0
+    if _is_marked_stacked(path, volume) and (traces["source"] == traces["receiver"])[:, :2].all():
+        traces["kind"] = records.STACKED
     notes = ["its headers say that it holds uncorrelated sweeps. Correlate them with the pilot first"] * swept
     if left := os.path.getsize(path) - held[-1].end:
         notes.append(f"{left} bytes at its end are in no whole trace. Is it cut short?")
@@ -61,6 +63,12 @@ def open_segy(path: str, metres: float | None) -> ShotFile | None:
             return [segy.read_samples(file, volume, *spans[place]) for place in places]
 
     return ShotFile(path, traces, read, notes, bool(volume.first) and held[0].second is not None)
+
+
+def _is_marked_stacked(path: str, volume: Volume) -> bool:
+    with open(path, "rb") as file:
+        head = file.read(volume.first)
+    return bool(head) and struct.unpack_from(volume.order + "h", head, SORTING_BYTE - 1)[0] == STACKED
 
 
 def _su_headers(path: str) -> tuple[Volume, list[Trace]] | None:

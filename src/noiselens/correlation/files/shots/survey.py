@@ -27,6 +27,7 @@ GIVE_TABLE = "Give the positions in a table, as shots.geometry (see docs/shots.m
 LEFT_OUT = {
     records.DEAD: "are marked dead",
     records.AUXILIARY: "are auxiliary",
+    records.STACKED: "are of a stacked section",
     records.HORIZONTAL: "are horizontal",
     records.PRESSURE: "are of pressure, beside vertical ones",
 }
@@ -140,6 +141,8 @@ def left_out(traces: np.ndarray, paths: Sequence[str], cause: str) -> str:
 
 def _located(traces: np.ndarray, paths: Sequence[str], notes: list[str]) -> np.ndarray:
     """Without the traces whose position was never filled in: it is zero, and the survey is far from there."""
+    if (unplaced := np.isnan(traces["source"]).any(axis=1)).any():
+        raise UserError(f"{paths[traces['file'][unplaced][0]]}: has no SOURCE_LOCATION. {GIVE_TABLE}")
     both = np.concatenate([traces[end][:, :2] for end in ENDS])
     filled = np.unique(both[both.any(axis=1)], axis=0)
     shot = shot_numbers(traces)
