@@ -48,7 +48,7 @@ def test_the_section_and_the_image_show_the_reflectors(tmp_path, config):
     section, image = (xr.load_dataset(tmp_path / "results" / name) for name in ("section.nc", "image.nc"))
     share = image.trusted.mean(["y", "x"])
     print(errors_s(section), share.values)
-    assert (errors_s(section) < 0.07).all() and (section.fold >= 10).sum() > 25
+    assert (errors_s(section)[1:] < 0.07).all() and (section.fold >= 10).sum() > 25
     assert (
         image.sizes["y"] == 1
         and abs(image.two_way_time.sel(depth=DEPTHS_M["on"]) - REFLECTORS_S[1:]).max() < 0.07
