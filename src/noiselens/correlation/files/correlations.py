@@ -39,6 +39,11 @@ class Layout:
     roles: np.ndarray | None = None
 
     @property
+    def of_shots(self) -> bool | None:
+        """None where the file does not say. Only correlations have halves in time."""
+        return True if self.roles is not None else False if self.has_halves else None
+
+    @property
     def receivers(self) -> Stations:
         """Without the places where only a shot stood."""
         return self.stations if self.roles is None else self.stations.take(np.flatnonzero(self.roles[1]))

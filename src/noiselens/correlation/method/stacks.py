@@ -14,7 +14,7 @@ class Correlations:
     `values` is (component, pair, lag), and zero where a pair lacks a component. A component's first
     letter is the source's. `halves` holds two independent stacks of the same shape, and `windows`
     (half, component, pair) the windows or events in each; both are None where they are not known. `of_shots`
-    says that they are known to be shot records.
+    says whether they are shot records, where that is known.
     """
 
     stations: Stations
@@ -26,7 +26,7 @@ class Correlations:
     halves: np.ndarray | None = None
     windows: np.ndarray | None = None
     band_hz: tuple[float, float] | None = None
-    of_shots: bool = False
+    of_shots: bool | None = None
 
     @property
     def distance_m(self) -> np.ndarray:

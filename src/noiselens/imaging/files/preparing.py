@@ -97,11 +97,12 @@ def _weights(
             return planned
         return replace(planned, mute_velocity_m_s=defaults.mute_velocity_m_s(top_m_s, direct_m_s))
 
-    # Stacks with halves in time are correlations. Others may be shot records, though they do not say so.
-    if (window_s := settings.gain_window_s) != "none" and (window_s != "auto" or not layout.has_halves):
+    if (window_s := settings.gain_window_s) != "none" and (
+        window_s != "auto" or layout.of_shots is not False
+    ):
         traces, distance_m = _sample(stacks, layout, component, SAMPLED_SHOTS)
         onset = find_onset(traces, layout.lag_s, distance_m, (band.low_hz, band.high_hz), top_m_s)
-        of_shots = layout.roles is not None or bool(onset and onset.after_silence)
+        of_shots = layout.of_shots or bool(onset and onset.after_silence)
         if len(traces) and (of_shots or window_s != "auto"):
             muted = behind(onset.speed_m_s if onset else None)
             window_s = GAIN_PULSES / band.width_hz if window_s == "auto" else window_s

@@ -54,7 +54,7 @@ def read_line(
         layout.lag_s,
         values[None],
         band_hz=layout.band_hz,
-        of_shots=layout.roles is not None,
+        of_shots=layout.of_shots,
     )
     return stacks, float(layout.stations.elevation_m.mean()), notes
 

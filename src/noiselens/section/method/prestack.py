@@ -81,7 +81,7 @@ def sort_line(
     band_hz = recipe.band_hz or stacks.band_hz or occupied_band_hz(traces, lag_s[1] - lag_s[0])
     _check_band(band_hz, stacks)
     onset = find_onset(traces, lag_s, offset_m, band_hz, top_m_s)
-    of_shots = stacks.of_shots or bool(onset and onset.after_silence)
+    of_shots = bool(onset and onset.after_silence) if stacks.of_shots is None else stacks.of_shots
     mute_m_s = recipe.mute_velocity_m_s or (None if not of_shots else onset.speed_m_s if onset else top_m_s)
     mute_m_s = mute_m_s or first_break_speed_m_s(traces, lag_s, offset_m)
     speed_m_s = top_m_s or mute_m_s
