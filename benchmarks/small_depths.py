@@ -30,7 +30,5 @@ def main() -> None:
         start = time.perf_counter()
         noiselens.gather(noiselens.correct(noiselens.redatum(spectra, layers, z), spectra) for z in MORE_M)
         api_s = time.perf_counter() - start
-    print(
-        f"the command, with findings and report: {usage}; the API: {api_s:.1f} s; ratio {usage.wall_s / api_s:.2f}"
-    )
+    print(f"with findings and report: {usage}; the API: {api_s:.1f} s; ratio {usage.wall_s / api_s:.2f}")
     shutil.rmtree(FOLDER)

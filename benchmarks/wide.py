@@ -30,6 +30,5 @@ def main() -> None:
             flush=True,
         )
     narrow, wide = images
-    print(
-        f"similarity in the middle: {tool('known_truth').similarity(narrow, wide.sel(x=narrow.x, y=narrow.y)):.3f}"
-    )
+    middle = wide.sel(x=narrow.x, y=narrow.y)
+    print(f"similarity in the middle: {tool('known_truth').similarity(narrow, middle):.3f}")

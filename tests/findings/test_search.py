@@ -9,9 +9,10 @@ from surveys import array
 
 from noiselens.base.geometry import Grid, Stations
 from noiselens.correlation.method.responses import Band
+from noiselens.findings.method.explaining import Standing
 from noiselens.findings.method.frame import Frame
 from noiselens.findings.method.peaks import crest
-from noiselens.findings.method.search import search
+from noiselens.findings.method.search import _surest, search
 from noiselens.findings.method.spread import Spread
 
 BODY_M = (1300, -2200, 7400)
@@ -101,6 +102,17 @@ def test_a_bright_point_on_a_reflector_is_told_from_it():
     reflector, body = searched(mirror(8000, 0.1), point(1000, 1000, 8000)).findings
     assert reflector.surface.found.mean() > 0.5
     assert_within_errors(body, (1000, 1000, 8000))
+
+
+def test_on_a_coarse_grid_a_point_is_still_no_reflector():
+    coarse = Grid(AXIS_M[::3], AXIS_M[::3])
+    assert [own.echo.kind for own in searched(point(500, -1000, 7000), grid=coarse).findings] == ["point"]
+    assert [own.echo.kind for own in searched(mirror(7000), grid=coarse).findings] == ["reflector"]
+
+
+def test_a_faint_point_counts_among_sure_findings_and_not_alone():
+    sure, faint, stray = (Standing(None, expected) for expected in (1e-6, 0.5, 1.9))
+    assert _surest([faint]) == [] and _surest([stray, faint, sure, sure]) == [sure, sure, faint]
 
 
 def test_noise_and_silence_give_nothing():

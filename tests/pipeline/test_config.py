@@ -59,7 +59,7 @@ def test_other_ways_to_save_it(tmp_path, text, encoding):
         (
             "step: 100}",
             "step: 100}\n  x_m: &a {start: 0, stop: 9000, step: 1}\n  y_m: *a",
-            "limit.*TB of memory",
+            "81,018,001 points.*limit",
         ),
         ("step: 100}", "step: 100}\n  correction: [class, station_delays]", "first step"),
         ("step: 100}", "step: 100}\n  correction: clas", "image.correction"),

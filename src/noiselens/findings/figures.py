@@ -12,9 +12,9 @@ from noiselens.base.drawing.planes import LABELS, draw, extent_of
 from noiselens.base.files import netcdf
 from noiselens.base.wording import listed, significant, three_digits
 from noiselens.findings.files.table import ERRORS, PLACE, Row, read_rows
-from noiselens.findings.method.echoes import MOST_EXPECTED
 
 SIGNS = {1: "higher impedance", -1: "lower impedance", None: "not told"}
+DOUBTFUL = 0.05  # of `by_chance`
 MOST_MAPS, MOST_LABELS = 6, 12
 COLOURS = {"point": "#c2185b", "reflector": "#1565c0"}
 
@@ -58,16 +58,15 @@ class _Scale:
 
 
 def summary(rows: Sequence[Row], scale: _Scale) -> str:
-    parts = []
+    parts, faint = [], [row["name"] for row in rows if row["by_chance"] > DOUBTFUL]
     for kind, noun in (("reflector", "reflector"), ("point", "point scatterer")):
-        if depths_m := sorted(row["depth_m"] for row in rows if row["kind"] == kind):
+        if depths_m := sorted(r["depth_m"] for r in rows if r["kind"] == kind and r["name"] not in faint):
             depths = listed([three_digits(depth_m / scale.metres) for depth_m in depths_m])
             parts.append(f"{len(depths_m)} {noun}{'s' * (len(depths_m) > 1)}, at {depths} {scale.unit} depth")
-    if not parts:
-        return "No reflector and no point scatterer stands above the noise and the clutter."
-    faint = [row["name"] for row in rows if row["by_chance"] > MOST_EXPECTED["point"][0]]
-    doubt = f" Faint, and best confirmed with more data: {listed(faint)}." if faint else ""
-    return f"Found {'; and '.join(parts)}.{doubt}"
+    clearly = "clearly " * bool(rows)
+    nothing = f"No reflector and no point scatterer stands {clearly}above the noise and the clutter."
+    doubt = f" Too faint to be sure of, and perhaps clutter: {listed(faint)}." * bool(faint)
+    return (f"Found {'; and '.join(parts)}." if parts else nothing) + doubt
 
 
 def _table(rows: Sequence[Row], horizons: xr.Dataset, scale: _Scale) -> Listing:
@@ -110,14 +109,16 @@ def _overview(rows: Sequence[Row], horizons: xr.Dataset, frame: xr.Dataset, scal
             at = row[f"{across}_m"] / scale.metres, row[f"{down}_m"] / scale.metres
             if row["kind"] == "point":
                 errors = (row[f"{name}_error_m"] / scale.metres for name in (down, across))
-                panel.errorbar(*at, *errors, "o", color=COLOURS["point"], ms=4, lw=1)
+                face = "white" if row["by_chance"] > DOUBTFUL else COLOURS["point"]
+                panel.errorbar(*at, *errors, "o", color=COLOURS["point"], mfc=face, ms=5, lw=1)
             if rank < MOST_LABELS and (row["kind"] == "point" or down == "depth"):
                 label = row["name"].removeprefix("point ")
                 panel.annotate(label, at, (4, 5), textcoords="offset points", color=COLOURS[row["kind"]])
         panel.set(xlabel=f"{LABELS[across]} ({scale.unit})", ylabel=f"{LABELS[down]} ({scale.unit})")
     caption = (
-        "The findings from above and from the side, with their standard errors. Triangles are stations. A "
-        "reflector is drawn at its median depth along the line of sight, and shaded over its range and error."
+        "The findings from above and from the side, with their standard errors. Open points may be clutter. "
+        "Triangles are stations. A reflector is drawn at its median depth along the line of sight, and "
+        "shaded over its range and error."
     )
     return Picture(figure, caption)
 

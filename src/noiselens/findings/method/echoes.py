@@ -13,7 +13,7 @@ from noiselens.findings.method.volume import Volume
 
 # The most peaks as high that noise, and clutter, may be expected to give in the whole volume. Stray points
 # are then thinned by their share of all findings. Stray planes are not: leaked surface waves favour them.
-MOST_EXPECTED = {"point": np.array([0.005, 1.0]), "reflector": np.array([0.005, 0.005])}
+MOST_EXPECTED = {"point": np.array([0.005, 2.0]), "reflector": np.array([0.005, 0.005])}
 TUNING = 0.25  # of a pulse: how far the wavelet, the weights and the focus may move a crest from its cause
 
 

@@ -12,7 +12,7 @@ from noiselens.findings.method.spread import Spread
 
 # The ground blurs the focus, so a lobe may be this many times the model's amplitude. Within the main lobe
 # that would be too much: there the model errs by at most this share of the peak.
-LOBE_MARGIN, MOST_MISFIT = 2.0, 0.15
+LOBE_MARGIN, MOST_MISFIT = 2.0, 0.08
 BOUNCES = (1, 2)
 # Along depth, in pulses. The first three let no echo slip through a null, and the last two show a crest.
 NEARBY = np.array([0, -0.5, 0.5, -2, 2])

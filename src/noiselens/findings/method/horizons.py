@@ -32,6 +32,7 @@ FADED = 0.25  # of a horizon's usual reflectivity: the stack blurs its edge, and
 USUAL_QUANTILE = 0.75
 LEAST_FOLD = 0.1  # of the most. A dipping reflector shows outside the midpoints too
 CODA_PULSES = 6
+FEWEST_ACROSS = 3  # columns, on a grid that is coarser than the window
 PROBES = 9  # among the higher half of the sure picks
 
 
@@ -144,7 +145,7 @@ def find_reflectors(volume: Volume, planes: Planes, spread: Spread, footprints: 
     is_sure = (MOST_EXPECTED["reflector"] > expected.T).all(axis=1)
     is_sure &= (np.abs(planes.image) > footprints)[picks.index]
     across = FULL_WIDTH * WINDOW_CELLS * volume.cell_m[:, None] / grid.steps_m
-    in_window = np.prod(across.clip(1, np.ceil(np.array(grid.shape) / 2)), axis=1)[picks.index[0]]
+    in_window = np.prod(across.clip(FEWEST_ACROSS, np.ceil(np.array(grid.shape) / 2)), axis=1)[picks.index[0]]
     return [
         _reflector(picks, own, own[is_sure[own]])
         for own in picks.groups(is_sure)

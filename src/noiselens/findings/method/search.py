@@ -14,7 +14,8 @@ from noiselens.findings.method.spread import Spread
 from noiselens.findings.method.volume import Volume
 
 MOST_POINTS = 300
-STRAY_SHARE = 0.1  # of the findings, the most that chance may be expected to have made
+# Chance may be expected to have made so many findings: with one alone, and more for each further one.
+STRAYS_ALONE, STRAYS_EACH = 0.02, 1 / 3
 SIGN_TOLERANCE_RAD = np.pi / 3
 
 
@@ -69,10 +70,12 @@ def search(volume: Volume, velocity_error: float, has_zero_phase: bool) -> Searc
 def _surest(standing: list[Standing]) -> list[Standing]:
     """The longest list, from the surest down, that holds no more than its share of strays.
 
-    That is the rule of Benjamini and Hochberg (1995): a faint point counts among real ones, and not alone.
+    As in Benjamini and Hochberg (1995), a faint point counts among real ones, and not alone.
     """
     ranked = sorted(standing, key=lambda own: own.expected)
-    passing = (rank for rank, own in enumerate(ranked, 1) if own.expected <= STRAY_SHARE * rank)
+    passing = (
+        rank for rank, own in enumerate(ranked, 1) if own.expected <= STRAYS_ALONE + STRAYS_EACH * (rank - 1)
+    )
     return ranked[: max(passing, default=0)]
 
 
