@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 import xarray as xr
-from surveys import LAYERS, array, delays, similarity, write_echoes
+from surveys import LAYERS, array, delays, echoes, plane_of, similarity, write_echoes
 
 from noiselens.base.geometry import Grid
 from noiselens.commands.synthetic.crust import Crust
 from noiselens.errors import UserError
 from noiselens.imaging.jobs import depths
 from noiselens.imaging.method.corrections import station_delays
-from noiselens.imaging.method.tiles import plan_tiles
+from noiselens.imaging.method.tiles import are_dark, plan_tiles
+from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
 
 X_M, Y_M = (tuple(np.arange(-half, half + 1) * 1000.0) for half in (9, 4))
@@ -87,6 +88,15 @@ def test_a_tile_takes_the_plane_wave_law_that_its_own_grid_would(imaged):
     assert (
         tiled.detail_patch_intensity.shape == (1, 9, 19) and len(np.unique(tiled.tile_gain_heldout_db)) == 3
     )
+
+
+def test_auto_spares_a_dark_tile_the_plane_wave_steps():
+    tiles = plan_tiles(Grid(np.arange(30.0), np.arange(4.0)), 10, 0, np.zeros(2))
+    assert are_dark(tiles, np.tile(np.repeat([1, 0.01, 1e-4], 10), (4, 1))).tolist() == [False, False, True]
+    plane, floor = plane_of(echoes(array(4, 4)), Grid(np.array(Y_M), np.array(Y_M)))
+    for is_dark, names in ((True, {"station_delays"}), (False, {"station_delays", "class", "local x 1"})):
+        judged = correct_and_judge(plane, floor, CorrectionSettings(), True, is_dark)
+        assert {trial.name for trial in judged.corrected.trials} == names
 
 
 def test_a_wide_grid_is_refused_only_in_one_matrix():

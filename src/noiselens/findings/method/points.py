@@ -36,7 +36,7 @@ class Peak(NamedTuple):
             volume.grid.xy_m[reflector.surface.found.ravel()] - self.echo.place_m[:2], axis=1
         )
         is_on = beside_m.min() < volume.cell_m[at] and apart_m < volume.pulse_m[at]
-        return bool(is_on and self.if_point * self.echo.strength < np.median(np.abs(reflector.amplitude)))
+        return bool(is_on and self.if_point * self.echo.strength < np.abs(reflector.amplitude).max())
 
 
 def footprints(volume: Volume, peaks: Sequence[Peak]) -> np.ndarray:

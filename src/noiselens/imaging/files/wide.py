@@ -17,7 +17,7 @@ from noiselens.imaging.method.focusing import audible, focus, focus_depth
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.resolution import measure_spread
 from noiselens.imaging.method.scene import Plane
-from noiselens.imaging.method.tiles import Tile, needed_margin, plan_tiles
+from noiselens.imaging.method.tiles import Tile, are_dark, needed_margin, plan_tiles
 from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.settings.image import CorrectionSettings
 from noiselens.medium.method.delay_map import Statics
@@ -84,13 +84,14 @@ def corrected_in_tiles(
     """`tiling` is the side and the margin, and `variables` are those of the focused file."""
     tiles, responses = _tiles(header, *tiling), audible(responses, focuser, header.max_lag_s)
 
-    def part(tile: Tile, own: Focuser) -> Contents:
+    def part(tile: Tile, own: Focuser, is_dark: bool) -> Contents:
         focused = focus(responses, own)
         plane = Plane(own, header.band, focused.matrices, lambda: responses)
-        judged = correct_and_judge(plane, focused.floor, settings, "intensity_weighted" in variables)
+        judged = correct_and_judge(plane, focused.floor, settings, "intensity_weighted" in variables, is_dark)
         rate = settings.false_alarm_rate
         return with_gain_map(
             corrected_contents(header_in(header, tile), plane, judged, cut(variables, tile), rate)
         )
 
-    return joined(header, tiles, progress(map(part, tiles, focuser.split(tiles)), len(tiles), "tiles"))
+    dark = are_dark(tiles, variables.get("intensity_statics", variables["intensity_raw"]).values)
+    return joined(header, tiles, progress(map(part, tiles, focuser.split(tiles), dark), len(tiles), "tiles"))

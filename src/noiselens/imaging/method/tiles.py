@@ -5,6 +5,7 @@ diagonal. So a tile with a margin of that size holds all that its core needs, an
 number of points and not with its square.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -13,6 +14,7 @@ import numpy as np
 from noiselens.base.geometry import Grid
 
 MARGIN_WIDTHS = 1.5
+DARK = 1e-3  # of the brightest core's mean intensity
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ def plan_tiles(grid: Grid, side: int, margin: int, centre_m: np.ndarray) -> list
     middles = (int(np.abs(axis - at).argmin()) for axis, at in zip((grid.y_m, grid.x_m), centre_m[::-1]))
     runs = (_runs(count, side, min(margin, side // 4), middle) for count, middle in zip(grid.shape, middles))
     return [Tile((rows[0], columns[0]), (rows[1], columns[1])) for rows, columns in product(*runs)]
+
+
+def are_dark(tiles: Sequence[Tile], intensity: np.ndarray) -> np.ndarray:
+    means = np.array([intensity[tile.core].mean() for tile in tiles])
+    return means < DARK * means.max()
 
 
 def _runs(count: int, side: int, margin: int, middle: int) -> list[tuple[slice, slice]]:

@@ -40,11 +40,16 @@ class Judged:
 
 
 def correct_and_judge(
-    plane: Plane, floor: np.ndarray, settings: CorrectionSettings, is_weighted: bool
+    plane: Plane, floor: np.ndarray, settings: CorrectionSettings, is_weighted: bool, is_dark: bool = False
 ) -> Judged:
-    """Apply the corrections asked for, and test every point. `floor` is the noise's intensity before them."""
+    """Apply the corrections asked for, and test every point. `floor` is the noise's intensity before them.
+
+    In a tile that `is_dark`, `auto` tries no plane-wave laws: they would gather its neighbours' blur.
+    """
     plane, notes = replace(plane, local_window_m=settings.local_window_m), []
     stages = stages_of(settings.correction) if plane.focused.any() else []
+    if is_dark and settings.correction == "auto":
+        stages = [stage for stage in stages if not stage.in_plane_waves]
     if not plane.grid.is_even and any(stage.in_plane_waves for stage in stages):
         if settings.correction != "auto":
             raise UserError(
