@@ -54,7 +54,7 @@ class _Scale:
         """To a tenth of its error, or without one to about a hundredth of the image."""
         digits = max(0, 1 - int(np.floor(np.log10((error_m or self.extent_m / 20) / self.metres))))
         text = f"{length_m / self.metres:z.{digits}f}"
-        return text if error_m is None else f"{text} \u00b1 {error_m / self.metres:.{digits}f}"
+        return text if error_m is None else f"{text}\u00a0\u00b1\u00a0{error_m / self.metres:.{digits}f}"
 
 
 def summary(rows: Sequence[Row], scale: _Scale) -> str:
