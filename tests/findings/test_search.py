@@ -120,6 +120,16 @@ def test_noise_and_silence_give_nothing():
         assert searched(noise=noise, seed=seed).findings == []
 
 
+@pytest.mark.parametrize(("over_db", "count"), [((10, 30), 0), ((14, 30), 1), ((30, 7), 0)])
+def test_a_point_must_stand_above_the_noise_and_above_the_clutter(one_point, over_db, count):
+    """Its crest lies between voxels, and about 1 dB over the brightest."""
+    floors = np.abs(one_point.image).max() ** 2 / 10 ** (np.array(over_db) / 10)
+    floors = np.ones_like(one_point.floors) * floors[:, None, None, None]
+    apart = np.sqrt(floors) * np.exp(2j * np.pi * np.random.default_rng(0).random(floors.shape))
+    faint = replace(one_point, floors=floors, halves=one_point.halves + np.stack([apart, -apart], axis=1))
+    assert len(search(faint, 0, False).findings) == count
+
+
 def test_a_law_fitted_to_noise_gives_nothing():
     assert searched(noise=1, depths_m=[9000], correction=("class", "local")).findings == []
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.faults.explaining import Limits, Suspect, snapped
 from noiselens.correlation.method.faults.mending import Faults, mend
@@ -107,8 +108,8 @@ def _suspects(search: Search, views: np.ndarray, usual: np.ndarray | None) -> tu
     late_s, turned_deg = _small_errors(near, views, expected, present, level, search.step_s, period_s)
     limits = Limits(
         0.0,  # the ground is the same from day to day
-        max(LEAST_PERIODS * period_s, SPREADS * _spread(late_s[judged])),
-        max(LEAST_DEG, SPREADS * _spread(turned_deg[judged])),
+        max(LEAST_PERIODS * period_s, SPREADS * robust_deviation(late_s[judged])),
+        max(LEAST_DEG, SPREADS * robust_deviation(turned_deg[judged])),
     )
     odd = (level < ORDINARY * typical) | (abs(late_s) > limits.late_s / 2)
     for station in np.flatnonzero(judged & ~search.sound & (odd | (abs(turned_deg) > limits.heading_deg))):
@@ -157,11 +158,6 @@ def _small_errors(
 def _period_s(views: np.ndarray, step_s: float) -> float:
     spectrum = power(fft.rfft(views[:, :: 1 + views.shape[1] // 200])).sum(axis=(0, 1), dtype=float) + 1e-300
     return float(1 / np.average(fft.rfftfreq(views.shape[-1], step_s), weights=spectrum))
-
-
-def _spread(values: np.ndarray) -> float:
-    """A standard deviation about zero that a few faults do not raise."""
-    return float(1.48 * np.median(np.abs(values)))
 
 
 def _median(traces: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import numpy as np
 
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.interpolation import linear_weights
+from noiselens.imaging.method.antidiagonals import scaled
 from noiselens.imaging.method.laws import INPUT, OUTPUT, Law, unit
 from noiselens.imaging.method.scene import Scene
 from noiselens.imaging.method.tilt import without_piston, without_tilt
@@ -33,7 +34,7 @@ def first_singular_vectors(distortion: np.ndarray, windows: np.ndarray) -> np.nd
     """The wavefront that each window's points share, from windows (window, point) and wavefronts (point,
     wave). The iteration starts from a flat one.
     """
-    distortion = distortion / (np.abs(distortion).max() or 1)
+    distortion = scaled(distortion)
     adjoint = distortion.conj().T
     fronts = np.ones((len(windows), distortion.shape[1]), np.complex64)
     for _ in range(POWER_ITERATIONS):
