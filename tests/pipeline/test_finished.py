@@ -23,6 +23,9 @@ CHANGES = {
     "the stations": lambda folder, raw: rewrite_older(folder / "stations.csv"),
     "a table deep in the config": lambda folder, raw: rewrite_older(folder / "delays.csv"),
     "a key": lambda folder, raw: raw["image"].update(depths_m=[3000, 4000]),
+    "all results removed": lambda folder, raw: [
+        path.unlink() for path in (folder / "data/results").rglob("*.nc")
+    ],
     "a result removed": lambda folder, raw: (folder / "data/results/focused/3000m.nc").unlink(),
 }
 

@@ -5,14 +5,14 @@ noiselens itself. Any difference only means that Snakemake is asked.
 """
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import noiselens
 from noiselens.base.files.atomic import write_text
-from noiselens.base.files.finding import digest, find_files
+from noiselens.base.files.finding import digest, find_files, fingerprint
 from noiselens.base.keys.config import Config
 from noiselens.base.keys.declare import to_plain
 from noiselens.errors import UserError
@@ -29,21 +29,21 @@ def inputs_state(settings: Config) -> str | None:
     named = _paths({key: value for key, value in plain.items() if key != "output"})
     own = [str(SNAKEFILE), *_files(ROOT / "workflow"), *_files(Path(noiselens.__file__).parent)]
     try:
-        return digest([plain, _stamps(own + find_files(named, "", settings.output))])
+        return digest([plain, fingerprint(own + find_files(named, "", settings.output))])
     except (UserError, OSError):
         return None
 
 
 def is_finished(output: Path, inputs: str) -> bool:
-    with suppress(OSError):
-        return (output / RECORD).read_text() == digest([inputs, _stamps(_files(output))])
+    with suppress(UserError, OSError):
+        return (output / RECORD).read_text() == digest([inputs, fingerprint(_files(output))])
     return False
 
 
 def record_finished(output: Path, inputs: str) -> None:
     """`inputs` is their state before the run, so that a file which came meanwhile counts as new."""
-    with suppress(OSError):
-        write_text(output / RECORD, digest([inputs, _stamps(_files(output))]))
+    with suppress(UserError, OSError):
+        write_text(output / RECORD, digest([inputs, fingerprint(_files(output))]))
 
 
 def _paths(value: Any) -> Iterator[str]:
@@ -57,7 +57,3 @@ def _paths(value: Any) -> Iterator[str]:
 
 def _files(root: Path) -> list[str]:
     return [path for path in find_files([str(root)], "") if "__pycache__" not in path]
-
-
-def _stamps(paths: Iterable[str]) -> list[tuple[str, int, int]]:
-    return [(path, (status := os.stat(path)).st_size, status.st_mtime_ns) for path in paths]
