@@ -24,10 +24,13 @@ def read_volume(file: Any) -> tuple[Volume, float]:
     halves = (file["halves_real"][:] + 1j * file["halves_imag"][:]) / np.float32(np.sqrt(unit))
     depth_m, time_s, cell_m = (file[name][:] for name in ("depth", "two_way_time", "diffraction_limit_m"))
     stations, grid = Frame(read_grid(file)).turned(read_stations(file, "station_"))
-    every_pair = sample_of(np.array(np.triu_indices(len(stations), 1)))
+    if "imaged_pairs" in file.variables:
+        pairs = file["imaged_pairs"][:]
+    else:  # the Python API's volumes do not say
+        pairs = sample_of(np.array(np.triu_indices(len(stations), 1)))
     volume = Volume(
         stations,
-        file["imaged_pairs"][:] if "imaged_pairs" in file.variables else every_pair,
+        pairs,
         grid,
         depth_m,
         time_s,

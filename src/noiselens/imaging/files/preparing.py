@@ -1,5 +1,6 @@
 """Read correlations.nc a run of pairs at a time, into what spectra/*.nc holds."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from noiselens.imaging.files.spectra import clutter_variables
 from noiselens.imaging.files.stacks import plan_spectra, read_stacks
 from noiselens.imaging.method import defaults
 from noiselens.imaging.method.assembly import Assembly
-from noiselens.imaging.method.clutter import Clutter, measure_clutter, passband
+from noiselens.imaging.method.clutter import Clutter, Stacks, measure_clutter, passband
 from noiselens.imaging.method.conditioning import Conditioning
 from noiselens.imaging.method.shot_weights import ShotWeights, measure_shots
 from noiselens.imaging.settings.image import SpectraSettings
@@ -100,7 +101,7 @@ def _weights(
     if (window_s := settings.gain_window_s) != "none" and (
         window_s != "auto" or layout.of_shots is not False
     ):
-        traces, distance_m = _sample(stacks, layout, component, SAMPLED_SHOTS)
+        traces, distance_m = _sample(stacks, layout, component, SAMPLED_SHOTS, lambda held: held.traces)
         onset = find_onset(traces, layout.lag_s, distance_m, (band.low_hz, band.high_hz), top_m_s)
         of_shots = layout.of_shots or bool(onset and onset.after_silence)
         if len(traces) and (of_shots or window_s != "auto"):
@@ -111,29 +112,27 @@ def _weights(
     return behind(clutter.direct_m_s if clutter else None), clutter, None
 
 
-def _sample(stacks: Any, layout: Layout, component: Component, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The traces (pair, lag) of an even sample of the pairs, and their distances."""
-    every, traces, distances_m = 1 + len(layout.source) // most, [], []
+def _sample(
+    stacks: Any, layout: Layout, component: Component, most: int, keep: Callable[[Stacks], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """What is to `keep` (pair, lag) of an even sample of the pairs, and their distances."""
+    every, kept, distances_m = 1 + len(layout.source) // most, [], []
     for part in layout.chunks(COPIES):
         pairs, held = read_stacks(stacks, layout, component, part)
         sampled = pairs % every == 0
-        traces.append(held.traces[sampled])
+        kept.append(keep(held.take(sampled)))
         distances_m.append(layout.stations.distance_m[layout.source[pairs], layout.receiver[pairs]][sampled])
-    return np.concatenate(traces), np.concatenate(distances_m)
+    return np.concatenate(kept), np.concatenate(distances_m)
 
 
 def _sampled_clutter(
     stacks: Any, layout: Layout, component: Component, band: Band, speed_m_s: float
 ) -> Clutter | None:
     """From an even sample of the pairs. None if they are all empty."""
-    every, step_s = 1 + len(layout.source) // SAMPLED_PAIRS, float(np.diff(layout.lag_s).mean())
-    powers, distances_m = [], []
-    for part in layout.chunks(COPIES):
-        pairs, traces = read_stacks(stacks, layout, component, part)
-        sampled = pairs % every == 0
-        powers.append(passband(traces.take(sampled), step_s, band)[1])
-        distances_m.append(layout.stations.distance_m[layout.source[pairs], layout.receiver[pairs]][sampled])
-    envelope_power, distance_m = np.concatenate(powers), np.concatenate(distances_m)
+    step_s = float(np.diff(layout.lag_s).mean())
+    envelope_power, distance_m = _sample(
+        stacks, layout, component, SAMPLED_PAIRS, lambda held: passband(held, step_s, band)[1]
+    )
     if not envelope_power.any() or not distance_m.any():
         return None
     return measure_clutter(envelope_power, distance_m, step_s, band, speed_m_s)
