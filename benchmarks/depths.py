@@ -6,8 +6,9 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.inputs import NODE_LAYERS, array, node_config, node_correlations
+from benchmarks.inputs import array
 from benchmarks.measure import RESULTS, megabytes, run
+from benchmarks.node_stacks import NODE_LAYERS, node_config, node_correlations
 from noiselens.base.geometry import Grid
 from noiselens.correlation.method.responses import Band, Responses
 from noiselens.imaging.method.redatum import Focuser, redatum_plainly

@@ -5,8 +5,8 @@ import shutil
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.inputs import node_config, node_correlations
 from benchmarks.measure import RESULTS, run
+from benchmarks.node_stacks import node_config, node_correlations
 
 FOLDER = RESULTS / "scaling"
 USUAL = {"depths": 2, "stations": 73, "points": 441}

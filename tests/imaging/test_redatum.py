@@ -5,11 +5,13 @@ from surveys import DEPTH_M, FREQUENCY_HZ, GRID, LAYERS, array, delays, echoes, 
 from noiselens.base.geometry import Grid, diffraction_limit_m
 from noiselens.base.layers import Layer
 from noiselens.base.numerics.waves import power
-from noiselens.correlation.method.responses import FULL
+from noiselens.correlation.method.responses import FULL, HALVES, Band, Responses
+from noiselens.correlation.method.splitting import pair_signs
 from noiselens.imaging.method.focusing import ideal_spread
 from noiselens.imaging.method.redatum import Focuser, redatum_plainly
 from noiselens.imaging.method.resolution import measure_spread
 from noiselens.imaging.method.slowness import array_slowness_power, focused_spectra, wavenumber_axes
+from noiselens.imaging.method.thinning import reach_s, thinned
 from noiselens.imaging.method.velocity_scan import best_velocity, focusing
 from noiselens.medium.method.propagator import Medium, Propagator
 
@@ -39,7 +41,28 @@ def test_the_skeletons_equal_the_plain_formula(seed):
     delay_s = delays(stations, 0.2, seed)
     later = focuser.confocal(focuser.reduce(data, FULL, delay_s), [0.0, 0.7])[1]
     data.remove_delays(delay_s + 0.35)
-    assert error(later, redatum_plainly(data, focuser.propagator.matrices()).diagonal()) < 0.01
+    exact = redatum_plainly(data, focuser.propagator.matrices()).diagonal()
+    assert error(later, exact) < 0.01 and error(focuser.confocal(focuser.reduce(data))[0], exact) < 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_depths_few_frequencies_equal_the_plain_formula_over_all(seed):
+    rng = np.random.default_rng(seed)
+    stations, band = array(6, 7, 1500, seed, relief_m=seed * 200), Band(0.5, 1.5)
+    frequency_hz, grid = np.linspace(0.5, 1.5, 70), Grid(*(np.arange(-4, 5) * 1200.0,) * 2)
+    spectra = rng.standard_normal((2, 70, 42, 84), "f4").view("c8")  # as loud at every lag
+    data = Responses(stations, band, frequency_hz, spectra + spectra.swapaxes(2, 3))
+    focuser = Focuser(Propagator(stations, grid, Medium(LAYERS), rng.uniform(4000, 30000), frequency_hz))
+    few = thinned(data, [focuser.propagator])
+    assert len(few.frequency_hz) < 30
+
+    mix, delay_s = HALVES[1]._replace(pairs=pair_signs(42)), delays(stations, 0.3, seed)
+    shifts_s = np.array([-5, 0, 5]) / band.width_hz
+    found = focuser.confocal(focuser.reduce(few, mix, delay_s), [*shifts_s, 2 * reach_s(band)])
+    for image, shift_s in zip(found, [*shifts_s, 2 * reach_s(band)]):
+        own = np.array([[data.at(n, mix, delay_s + shift_s / 2) for n in range(70)]])
+        exact = redatum_plainly(Responses(stations, band, frequency_hz, own), focuser.propagator.matrices())
+        assert (error(image, exact.diagonal()) < 0.01) == (shift_s in shifts_s)
 
 
 def test_rays_through_layers_under_hills_focus_at_the_scatterer():

@@ -10,6 +10,7 @@ from noiselens.commands.synthetic.crust import Crust
 from noiselens.errors import UserError
 from noiselens.imaging.jobs import depths
 from noiselens.imaging.method.corrections import station_delays
+from noiselens.imaging.method.corrections.chains import CHAINS
 from noiselens.imaging.method.tiles import are_dark, plan_tiles
 from noiselens.imaging.method.trust import correct_and_judge
 from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, SpectraSettings
@@ -88,6 +89,15 @@ def test_a_tile_takes_the_plane_wave_law_that_its_own_grid_would(imaged):
     assert (
         tiled.detail_patch_intensity.shape == (1, 9, 19) and len(np.unique(tiled.tile_gain_heldout_db)) == 3
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("correction", sorted(set(CHAINS) - {"none"}))
+def test_every_correction_does_in_a_tile_what_it_does_on_that_grid_alone(imaged, correction):
+    tiled, alone = (imaged(*own, correction)[0] for own in (("late", 13), ("middle", "none")))
+    core = {"x": slice(-3000, 3000)}
+    assert similarity(tiled.intensity.sel(core), alone.intensity.sel(core)) > 0.95
+    assert np.isfinite(tiled.intensity).all() and tiled.intensity.sum() > tiled.intensity_raw.sum()
 
 
 def test_auto_spares_a_dark_tile_the_plane_wave_steps():

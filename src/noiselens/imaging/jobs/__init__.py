@@ -91,7 +91,7 @@ PREPARE_SPECTRA = Job(
 )
 REDATUM = Job("redatum", "imaging.jobs.depths:redatum", _depth_cost, _depth_threads, version=3)
 CORRECT = Job(
-    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=5
+    "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=6
 )
 GATHER_IMAGE = Job("gather_image", "imaging.jobs.depths:gather_image", _volume_cost, version=3)
 SCAN_VELOCITY = Job(

@@ -8,7 +8,7 @@ from noiselens.base.geometry import Grid, Stations
 from noiselens.base.numerics.waves import power
 from noiselens.correlation.method.responses import FULL, Band, Responses
 from noiselens.correlation.method.splitting import pair_signs
-from noiselens.imaging.method.redatum import Focuser
+from noiselens.imaging.method.redatum import Focuser, Reduced
 from noiselens.imaging.method.resolution import smooth
 
 GATE_PULSES = 1.5  # between the echo times that are averaged: far enough apart to be independent
@@ -37,7 +37,7 @@ def local_mean(levels: np.ndarray, focuser: Focuser, cell_m: float) -> np.ndarra
 
 
 def _floor_and_image(
-    focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float, sets: Sequence[Sequence[int]]
+    focuser: Focuser, reduced: Reduced, band: Band, cell_m: float, sets: Sequence[Sequence[int]]
 ) -> tuple[np.ndarray, np.ndarray]:
     gates = np.unique(np.concatenate(sets))
     images = focuser.confocal(reduced, gates * GATE_PULSES / band.width_hz)
@@ -45,7 +45,7 @@ def _floor_and_image(
     return local_mean(means, focuser, cell_m).max(axis=1), images[gates == 0][0]
 
 
-def noise_floor(focuser: Focuser, reduced: list[np.ndarray], band: Band, cell_m: float) -> np.ndarray:
+def noise_floor(focuser: Focuser, reduced: Reduced, band: Band, cell_m: float) -> np.ndarray:
     """A null's confocal intensity, averaged over nearby points and echo times."""
     return _floor_and_image(focuser, reduced, band, cell_m, NOISE_GATES)[0]
 

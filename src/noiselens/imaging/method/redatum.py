@@ -3,23 +3,23 @@
 R = sum over frequency of T^H K T^*  (Touma et al. 2023), with K the responses and T the propagator.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
 from noiselens.base.numerics.waves import phasor, power
-from noiselens.correlation.method.responses import FULL, Mix, Responses
-from noiselens.imaging.method.skeleton import Skeleton, find_skeleton, real_times
+from noiselens.correlation.method.responses import FULL, NULL, Mix, Responses, mixed
+from noiselens.imaging.method.skeleton import TOLERANCE, Skeleton, find_skeleton, real_times
 from noiselens.imaging.method.tiles import Tile
 from noiselens.medium.method.delay_map import Statics
 from noiselens.medium.method.propagator import Propagator
 
 Result = TypeVar("Result")
-TOLERANCE = 1.5e-3
+Reduced = dict[int, np.ndarray]  # the skeleton's responses, by the propagator's index of their frequency
 SAMPLED_FREQUENCIES = 12
 FEW_STATIONS = 150
 CACHE_BYTES = 400 << 20
@@ -42,7 +42,7 @@ class Focuser:
 
     def __init__(self, propagator: Propagator, whole: "Focuser | None" = None) -> None:
         self.propagator, self.whole = propagator, whole
-        self._kept: dict[int, list[np.ndarray]] = {}
+        self._kept: dict[tuple[int, int], np.ndarray] = {}
         self._shared: dict[Hashable, Any] = {}
 
     def within(self, tile: Tile) -> Propagator:
@@ -51,7 +51,7 @@ class Focuser:
         return replace(self.propagator, grid=tile.grid(grid), medium=replace(medium, excess_time_s=excess_s))
 
     def split(self, tiles: Sequence[Tile]) -> Iterator["Focuser"]:
-        """A focuser for each tile. They must all take the same responses."""
+        """A focuser for each tile. What they compute `once` must be of the same responses."""
         self._shared.clear()
         return (Focuser(self.within(tile), self) for tile in tiles)
 
@@ -99,39 +99,48 @@ class Focuser:
         count = min(self.propagator.grid.size * 3 // 4, 3 * len(self.stations.rows) + 600)
         return find_skeleton(self._samples(max(count, 1), self.stations.rows), TOLERANCE)
 
-    def _backward(self, every_point: bool = False) -> Iterable[np.ndarray]:
+    def bins(self, responses: Responses) -> np.ndarray:
+        """Which of the propagator's frequencies the responses have: all, unless they are `thinned`."""
+        return np.abs(self.propagator.frequency_hz - responses.frequency_hz[:, None]).argmin(axis=1)
+
+    def _backward(self, bins: Collection[int], every_point: bool = False) -> Iterable[np.ndarray]:
         """The conjugate of T on the skeletons, kept for the next call unless it is large."""
         points = np.arange(self.propagator.grid.size) if every_point else self.points.rows
-        if len(points) not in self._kept:
-            matrices = map(np.conj, self.propagator.matrices(self.stations.rows, points))
-            if 8 * len(self.propagator.frequency_hz) * len(self.stations.rows) * len(points) > CACHE_BYTES:
+        is_large = 8 * len(bins) * len(self.stations.rows) * len(points) > CACHE_BYTES
+        if new := [index for index in bins if is_large or (len(points), index) not in self._kept]:
+            matrices = map(np.conj, self.propagator.matrices(self.stations.rows, points, np.array(new)))
+            if is_large:
                 return matrices
-            self._kept[len(points)] = list(matrices)
-        return self._kept[len(points)]
+            self._kept |= {(len(points), index): matrix for index, matrix in zip(new, matrices)}
+        return [self._kept[len(points), index] for index in bins]
 
-    def reduce(
-        self, responses: Responses, mix: Mix = FULL, delay_s: np.ndarray | None = None
-    ) -> list[np.ndarray]:
+    def reduce(self, responses: Responses, mix: Mix = FULL, delay_s: np.ndarray | None = None) -> Reduced:
         """The responses of the skeleton's stations, which the other methods take."""
-        count = len(responses.frequency_hz)
+        bins = self.bins(responses).tolist()
+        if self.stations.weights is None:
+            return {index: responses.at(n, mix, delay_s) for n, index in enumerate(bins)}
+        if mix.signal and mix.noise and delay_s is None:  # both halves follow from the stack and its noise
+            parts = [self.reduce(responses, part._replace(pairs=mix.pairs)) for part in (FULL, NULL)]
+            return {index: mixed([part[index] for part in parts], mix) for index in bins}
+        key = self.stations, mix.key, None if delay_s is None else delay_s.tobytes()
+        if key in responses.derived:
+            return responses.derived[key]
+        reduced = {
+            index: self.stations.reduce(partial(responses.at, n, mix, delay_s))
+            for n, index in enumerate(bins)
+        }
+        held_bytes = 8 * len(bins) * len(self.stations.rows) ** 2 * len(responses.derived)
+        if held_bytes < max(CACHE_BYTES, responses.spectra.nbytes):
+            responses.derived[key] = reduced
+        return reduced
 
-        def reduced() -> list[np.ndarray]:
-            return [self.stations.reduce(responses.at(n, mix, delay_s)) for n in range(count)]
-
-        if not self.whole or self.stations.weights is None:
-            return reduced()
-        key = "reduced", mix.key, None if delay_s is None else delay_s.tobytes()
-        held_bytes = 8 * count * len(self.stations.rows) ** 2 * len(self.whole._shared)
-        has_room = held_bytes < max(CACHE_BYTES, responses.spectra.nbytes)
-        return self.once(key, reduced) if has_room or key in self.whole._shared else reduced()
-
-    def matrix(self, reduced: list[np.ndarray]) -> np.ndarray:
+    def matrix(self, reduced: Reduced) -> np.ndarray:
         """The focused matrix (point, point)."""
-        return self._summed(reduced, self._backward())
+        return self._summed(list(reduced.values()), self._backward(reduced))
 
-    def parts(self, reduced: list[np.ndarray], runs: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    def parts(self, reduced: Reduced, runs: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         """The focused matrix of each run of frequencies. The runs follow each other from the first one."""
-        backward = iter(self._backward())
+        backward = iter(self._backward(reduced))
         for run in runs:
             yield self._summed([reduced[index] for index in run], backward)
 
@@ -151,13 +160,13 @@ class Focuser:
             core[stop:, start:stop] = core[start:stop, stop:].T
         return self.points.expand(core)
 
-    def confocal(self, reduced: list[np.ndarray], shifts_s: Iterable[float] = (0.0,)) -> np.ndarray:
+    def confocal(self, reduced: Reduced, shifts_s: Iterable[float] = (0.0,)) -> np.ndarray:
         """The focused matrix's diagonal at echo times later by each shift, as (shift, point)."""
-        turns = phasor(np.outer(self.propagator.frequency_hz, list(shifts_s)))
+        turns = phasor(np.outer(self.propagator.frequency_hz[list(reduced)], list(shifts_s)))
         # Under few stations, visiting every point costs less than the skeleton's whole matrix.
         few = len(self.propagator.stations) <= FEW_STATIONS
         weights = None if few else self.points.weights
-        terms = zip(reduced, self._backward(few), turns)
+        terms = zip(reduced.values(), self._backward(reduced, few), turns)
         if weights is None:
             return turns.T @ np.array(
                 [(backward * (matrix @ backward)).sum(axis=0) for matrix, backward, _ in terms]
@@ -178,5 +187,6 @@ class Focuser:
         arrivals = np.hstack(list(self.propagator.matrices(points=np.array([point]))))
         if self.stations.weights is not None:
             arrivals = real_times(self.stations.weights, arrivals)
-        spots = np.array([arrival @ backward for arrival, backward in zip(arrivals.T, self._backward())])
+        backwards = self._backward(range(len(spectrum)))
+        spots = np.array([arrival @ backward for arrival, backward in zip(arrivals.T, backwards)])
         return self.points.expand((spots.T * spectrum.astype("f4")) @ spots)

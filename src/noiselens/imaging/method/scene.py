@@ -12,8 +12,9 @@ from noiselens.correlation.method.responses import Band, Mix, Responses, mixed
 from noiselens.imaging.method.defaults import image_grid
 from noiselens.imaging.method.laws import FarField, Law, delay_phases
 from noiselens.imaging.method.plane_waves import PlaneWaves, free_phases
-from noiselens.imaging.method.redatum import Focuser, Result
+from noiselens.imaging.method.redatum import Focuser, Reduced, Result
 from noiselens.imaging.method.resolution import smooth
+from noiselens.imaging.method.thinning import thinned
 
 BAND_PARTS = 8  # a law of delays is applied to each as a law of phases
 FIELDS_KEPT = 4  # focused matrices in one scene
@@ -34,17 +35,32 @@ class Plane:
     load_responses: Callable[[], Responses]
     local_window_m: float | None = None
     most_phases: int | None = None
+    _data: dict[str, Responses] = field(default_factory=dict, repr=False)  # which copies share
 
     @property
     def grid(self) -> Grid:
         return self.focuser.propagator.grid
 
     def with_most_phases(self, count: int) -> "Plane":
-        return replace(self, most_phases=count, load_responses=lambda: self.responses)
+        return replace(self, most_phases=count)
 
-    @cached_property
+    @property
     def responses(self) -> Responses:
-        return self.load_responses()
+        """At all frequencies. `echoes` are much smaller, and serve any sum over the whole band."""
+        if "all" not in self._data:
+            self._data["all"] = self.load_responses()
+        return self._data["all"]
+
+    @property
+    def echoes(self) -> Responses:
+        """The responses, `thinned` for this depth."""
+        if "thinned" not in self._data:
+            self._data["thinned"] = self.focuser.once("thinned", self._thinned)
+        return self._data["thinned"]
+
+    def _thinned(self) -> Responses:
+        focusers = dict.fromkeys([self.focuser.whole or self.focuser, self.guide_focuser])
+        return thinned(self.responses, [focuser.propagator for focuser in focusers])
 
     @cached_property
     def cell_m(self) -> float:
@@ -111,15 +127,16 @@ class Scene:
     _fields: dict[tuple[bytes, ...], FarField] = field(default_factory=dict)
     _images: dict[bytes, np.ndarray] = field(default_factory=dict)
 
-    def _reduced(self, delay_s: np.ndarray | None) -> list[np.ndarray]:
-        return self.plane.focuser.reduce(self.plane.responses, self.mix, delay_s)
+    def _reduced(self, delay_s: np.ndarray | None) -> Reduced:
+        return self.plane.focuser.reduce(self.plane.echoes, self.mix, delay_s)
 
     def band_parts(self, delay_s: np.ndarray | None) -> Iterator[tuple[float, np.ndarray]]:
         """The middle frequency and the focused matrix of each part of the band, with these station delays."""
         frequency_hz = self.plane.focuser.propagator.frequency_hz
         runs = np.array_split(np.arange(len(frequency_hz)), min(BAND_PARTS, len(frequency_hz)))
         middles_hz = (float(frequency_hz[run].mean()) for run in runs)
-        return zip(middles_hz, self.plane.focuser.parts(self._reduced(delay_s), runs))
+        reduced = self.plane.focuser.reduce(self.plane.responses, self.mix, delay_s)
+        return zip(middles_hz, self.plane.focuser.parts(reduced, runs))
 
     def far_field(self, law: Law) -> FarField:
         """The focused matrix with the law's delays taken out."""

@@ -60,12 +60,12 @@ def correct_and_judge(
     # Without the weights, laws are applied whole: those configs must keep giving release 0.2's image.
     result = correct(plane, floor, stages, gradual=is_weighted)
     floor = floor * result.against_noise.floor_gain
-    clutter, shuffled = clutter_floor(plane.focuser, plane.responses, plane.cell_m)
+    clutter, shuffled = clutter_floor(plane.focuser, plane.echoes, plane.cell_m)
     clutter = clutter * result.against_clutter.floor_gain
     halves = np.array(
         [result.against_noise.halves(plane.focused[1].diagonal()), result.against_clutter.halves(shuffled)]
     )
-    threshold = trust_threshold(settings.false_alarm_rate, plane.responses.stations, plane.grid, plane.cell_m)
+    threshold = trust_threshold(settings.false_alarm_rate, plane.echoes.stations, plane.grid, plane.cell_m)
     over_noise_db, over_clutter_db = (
         snr_db(result.against_noise.crossed, floor),
         snr_db(result.against_clutter.crossed, clutter),

@@ -63,13 +63,11 @@ def _carried(plane: Plane, step: Step, law: Law) -> Support:
     # Half of a small array's pairs are too few to fit on. But an echo that nearly all pairs agree on is real.
     if _agreement(shares[0]) > max(0.35, 2 / np.sqrt(len(shares[0]))):
         return Support()
-    near = _near_pairs(plane.responses.stations.distance_m, np.abs(shares).sum(axis=0))
+    near = _near_pairs(plane.echoes.stations.distance_m, np.abs(shares).sum(axis=0))
     scenes = [Scene(plane, FULL._replace(pairs=pairs)) for pairs in (near, ~near)]
 
     def slab_gain_db(mix: Mix, delays: Law) -> float:
-        return gain_db(
-            *(slab(plane.guide_focuser, plane.responses, mix, d)[1] for d in (delays.delay_s, None))
-        )
+        return gain_db(*(slab(plane.guide_focuser, plane.echoes, mix, d)[1] for d in (delays.delay_s, None)))
 
     support, carried_db, objection = Support(), [], "does not carry over between near and far pairs"
     for fitted, judged in (scenes, scenes[::-1]):
@@ -107,11 +105,13 @@ def helps_elsewhere(plane: Plane, step: Step, patches: Sequence[Law], heldout_db
 
 def _pair_shares(plane: Plane, law: Law) -> np.ndarray:
     """(point, station, station): what each pair adds to the brightest points."""
-    responses, focuser = plane.responses, plane.guide_focuser
+    responses, focuser = plane.echoes, plane.guide_focuser
     brightest = np.argsort(-power(focuser.confocal(focuser.reduce(responses, FULL, law.delay_s))[0]))[:GUIDES]
     shares = np.zeros((len(brightest), *responses.spectra.shape[2:]), np.complex64)
     term = np.empty_like(shares[0])
-    for index, waves in enumerate(focuser.propagator.matrices(points=brightest)):
+    for index, waves in enumerate(
+        focuser.propagator.matrices(points=brightest, frequencies=focuser.bins(responses))
+    ):
         delay_s = 0.0 if law.delay_s is None else law.delay_s
         for share, own in zip(
             shares, waves.T.conj() * phasor(responses.frequency_hz[index] * np.atleast_1d(delay_s))

@@ -10,9 +10,10 @@ from noiselens.correlation.method.responses import Mix, Responses
 from noiselens.imaging.method.laws import INPUT, Law, delay_phases
 from noiselens.imaging.method.redatum import Focuser
 from noiselens.imaging.method.scene import Scene, resolution_cell_m
+from noiselens.imaging.method.thinning import REACH_PULSES
 from noiselens.medium.method.delay_fit import fit_delays
 
-GATES = np.arange(-5, 6)  # two-way times about the depth's, over the bandwidth
+GATES = np.arange(-REACH_PULSES, REACH_PULSES + 1)  # two-way times about the depth's, over the bandwidth
 GUIDE_BUDGET = 4e7  # pairs times guide points
 
 
@@ -20,9 +21,7 @@ def station_delays(scene: Scene, law: Law) -> list[Law]:
     plane = scene.plane
 
     def fitted() -> np.ndarray:
-        return fit_delays(
-            plane.responses, scene.mix, guide_waves(plane.guide_focuser, plane.responses, scene.mix)
-        )
+        return fit_delays(plane.echoes, scene.mix, guide_waves(plane.guide_focuser, plane.echoes, scene.mix))
 
     delay_s = plane.once_for_all_tiles(("delays", scene.mix.key), fitted)
     return [replace(law, delay_s=delay_s) if delay_s.any() else law]
@@ -87,5 +86,6 @@ def guide_waves(focuser: Focuser, responses: Responses, mix: Mix) -> np.ndarray:
     offset_m = np.linalg.norm(responses.stations.xy_m[:, None] - xy_m[points], axis=2)
     deeper_m = propagator.depth_m + shifts_s * propagator.speed_m_s / 2
     later_s = (np.hypot(offset_m, deeper_m) - np.hypot(offset_m, propagator.depth_m)) / propagator.speed_m_s
-    waves = np.conj(list(propagator.matrices(points=points))) * np.sqrt(weights).astype(np.float32)
+    forward = propagator.matrices(points=points, frequencies=focuser.bins(responses))
+    waves = np.conj(list(forward)) * np.sqrt(weights).astype(np.float32)
     return waves * phasor(responses.frequency_hz[:, None, None] * later_s)
