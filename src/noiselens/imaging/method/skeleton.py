@@ -25,7 +25,7 @@ class Skeleton:
         if self.weights is None:
             return block_of((slice(None), slice(None)))
         upper = np.zeros(self.weights.shape, np.complex64)
-        for start in range(0, upper.shape[1], BLOCK_ROWS):
+        for start in range(0, len(self.weights.T), BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             strip = self.weights[:, rows] @ block_of((rows, slice(start, None))).view(np.float32)
             strip[:, : 2 * BLOCK_ROWS] /= 2  # the diagonal block is in both triangles
