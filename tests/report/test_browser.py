@@ -43,7 +43,7 @@ def page(browser, results, tmp_path):
     page, errors = browser.new_page(viewport={"width": 1100, "height": 900}, offline=True), []
     page.on("pageerror", lambda error: errors.append(error))
     page.goto((results / "report.html").as_uri())
-    page.locator("#explorer").scroll_into_view_if_needed()
+    page.get_by_role("link", name="Explore the image").click()
     yield page
     page.locator("#explorer").screenshot(path=tmp_path / "explorer.png")
     page.close()
@@ -142,6 +142,7 @@ def test_findings_are_drawn_and_their_names_lead_to_them(page):
     def marked(view):
         return np.argwhere((pixels(page, view)[..., :3] == [0, 0xFF, 0xD5]).all(axis=2))
 
+    page.get_by_role("heading", name="Findings").click()
     page.get_by_role("button", name="point 3").click()
     assert re.match("east 1 km, north 3 km, depth 8 km.*; point 3$", page.inner_text("#readout"), re.S)
     assert page.input_value("#jump") == "point 3"
@@ -158,7 +159,7 @@ def test_an_echo_under_bright_clutter_does_not_open_black(page, image, tmp_path)
     clutter = float(image.intensity.max()) * xr.DataArray([1e4, 10**1.5, 0], dims="depth")
     section = explorer.section(image.assign(intensity_raw=0 * image.intensity_raw + clutter))
     (tmp_path / "dark.html").write_text(render([section], [], {}, {}, {}))
-    page.goto((tmp_path / "dark.html").as_uri())
+    page.goto((tmp_path / "dark.html").as_uri() + "#explorer")
     page.uncheck("#stations")
     assert page.is_checked("#normalise") and page.input_value("#range") == "30"
     assert_shows(page, "slice", BODY, 0.5)

@@ -52,7 +52,7 @@ def test_every_file_records_what_made_it(results, image):
 
 def test_the_page_is_in_order_offline_and_keeps_markup_as_text(results):
     page = (results / "report.html").read_text()
-    assert re.findall("<h2>(.*)</h2>", page)[:4] == ["Findings", "Verdict", "Data quality", "Explorer"]
+    assert re.findall("<h2>(.*)</h2>", page)[:4] == ["Findings", "Verdict", "Explorer", "Slices and sections"]
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert MARKUP not in page and "<b>survey" not in page and "&lt;b&gt;survey" in page
     assert "1 of 2 hypocentres lie outside" in page
@@ -102,8 +102,7 @@ def test_the_verdict_tells_echoes_from_what_only_repeats_and_from_noise(image):
         return " ".join(verdict.section(image.assign(levels)).paragraphs[:2])
 
     shallow = image.coherence_db.where(image.depth > 4000, 0)
-    assert "It is coherent, as an echo is, at 6 to 8 km" in opening(coherence_db=shallow)
-    assert "At 4 km it is not" in opening(coherence_db=shallow)
+    assert "At 4 km most of it may be clutter" in opening(coherence_db=shallow)
     assert opening(coherence_db=0 * shallow).startswith("No depth holds a coherent echo")
     assert opening(snr_db=0 * shallow).startswith("No depth holds structure")
 
@@ -114,7 +113,7 @@ def test_the_verdict_warns_of_an_unmuted_wave_and_of_structure_in_the_dark(image
 
     assert "faster than 2250 m/s" in text(image, 1500) and "mute" not in text(image, 2200)
     dimmed = image.assign(intensity=image.intensity.where(~image.coherent, 1e-3 * image.intensity.min()))
-    assert "dark parts" in text(dimmed) and "dark parts" not in text(image)
+    assert "weak parts" in text(dimmed) and "weak parts" not in text(image)
 
 
 def test_a_figure_has_its_size_and_origin_and_repeats_exactly(results, image, tmp_path):

@@ -9,6 +9,21 @@ def listed(names: Sequence[str], most: int = 6, between: str = ", ") -> str:
     return between.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def degrees_text(degrees: float, hemispheres: str, decimals: int = 4) -> str:
+    """`hemispheres` is "NS" or "EW". A longitude may be given from 0 to 360."""
+    degrees = round(180 - (180 - float(degrees)) % 360, decimals)
+    side = "" if abs(degrees) in (0, 180) else hemispheres[degrees < 0]
+    return f"{abs(degrees):.{decimals}f}\u00b0{side}"
+
+
+def place_text(latitude: float, longitude: float, decimals: int = 4) -> str:
+    return f"{degrees_text(latitude, 'NS', decimals)} {degrees_text(longitude, 'EW', decimals)}"
+
+
 def some_days(days: Iterable[str]) -> str:
     ordered = sorted(set(days))
     return (

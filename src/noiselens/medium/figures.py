@@ -27,7 +27,7 @@ def _delays(image: xr.Dataset) -> Picture:
     largest_s = float(abs(image.statics).max())
     (time, seconds), metres = time_unit(largest_s), length_unit(extent_of(image))[1]
     style = {"cmap": "RdBu_r", "vmin": -largest_s / seconds, "vmax": largest_s / seconds}
-    caption = "Red stations hear an echo late, as over slow ground."
+    caption = "The delays that the image corrects for. Red is late, as over slow ground, and blue is early."
     if "ground_delay" in image:
         places = image.ground_east / metres, image.ground_north / metres
         axes[0, 0].pcolormesh(

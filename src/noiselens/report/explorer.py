@@ -9,7 +9,6 @@ import xarray as xr
 
 from noiselens.base.drawing.parts import Results, Section, decibels, length_unit
 from noiselens.base.drawing.planes import AXES, across_line, edges, extent_of
-from noiselens.base.files import netcdf
 from noiselens.base.files.axes import read_grid
 from noiselens.findings.files.table import ERRORS, PLACE, read_rows
 from noiselens.imaging.figures.image import standing_db
@@ -110,7 +109,7 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
 def _findings(image: xr.Dataset, results: Results) -> list[dict[str, Any]]:
     """A reflector has `depths` on the grid that is shown, which are NaN where it is not found."""
     metres, surfaces = length_unit(extent_of(image))[1], {}
-    for horizons in map(netcdf.load, results.paths("horizons")):
+    for horizons in map(results.read, results.paths("horizons")):
         depths = horizons.horizon_depth.where(horizons.found).sel(x=image.x, y=image.y) / metres
         surfaces = dict(zip(horizons.horizon.values.tolist(), map(_text, depths.values.astype("<f4"))))
     return [

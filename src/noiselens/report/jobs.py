@@ -1,5 +1,5 @@
-"""The job that writes report.html from whichever results the run has. Only its own process draws."""
+"""The job that writes report.html and summary.txt from whichever results the run has."""
 
 from noiselens.base.jobs import Cost, Job
 
-WRITE_REPORT = Job("report", "report.writing:write_report", lambda run: Cost(2000, 10), version=6)
+WRITE_REPORT = Job("report", "report.writing:write_report", lambda run: Cost(2000, 10), version=7)

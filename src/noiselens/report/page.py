@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import yaml
 
-from noiselens.base.drawing.parts import Section
+from noiselens.base.drawing.parts import Lead, Section
 
 
 def render(
@@ -15,12 +15,15 @@ def render(
     chosen: dict[str, Any],
     settings: dict[str, Any],
     versions: dict[str, str],
+    lead: Lead | None = None,
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
     given = {key: value for key, value in settings.items() if value is not None}
     return environment.get_template("page.html").render(
+        lead=lead,
+        best=lead.picture() if lead and lead.picture else None,
         sections=sections,
         notes=notes,
         chosen={key: f"{value:.6g}" if isinstance(value, float) else value for key, value in chosen.items()},

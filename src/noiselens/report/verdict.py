@@ -8,24 +8,25 @@ import numpy as np
 import xarray as xr
 from scipy.stats import poisson
 
-from noiselens.base.drawing.parts import Listing, Section, length_unit
+from noiselens.base.drawing.parts import Lead, Listing, Section, length_unit
 from noiselens.base.wording import significant, three_digits
 from noiselens.imaging.figures.image import standing_db
 from noiselens.imaging.files.volume import spectra_setting
 from noiselens.imaging.method.resolution import SHARPEST
 
 SPLITS = {
-    "windows": "The halves are stacks of alternating time windows or events.",
-    "lag sign": "The correlations came without half stacks, so the halves are their positive and "
-    "negative lags.",
-    "pairs": "The correlations came without half stacks or two distinct lag signs, so the halves are two "
-    "random sets of pairs. The noise floor then holds the echoes' own side lobes too.",
-    "shots": "Shots have no halves in time. The halves are a pair's two directions where both were shot, and "
-    "otherwise random sets of pairs. The noise floor then holds a part of the echoes too.",
+    "windows": "The two parts are stacks of alternating time windows or events.",
+    "lag sign": "The correlations came as one stack, so the two parts are their positive and negative lags.",
+    "pairs": "The correlations came as one stack, with no two distinct signs of lag, so the two parts are "
+    "random sets of pairs. What counts as noise then holds the echoes' own side lobes too.",
+    "shots": "Shots cannot be split in time. The two parts are a pair's two directions where both were shot, "
+    "and otherwise random sets of pairs. What counts as noise then holds a part of the echoes too.",
 }
 CHANCE = 1e-3  # that a volume of pure noise is said to hold structure, by either of the two tests
 DARK = 0.1  # of a slice's largest intensity
 MUTE_MARGIN = 0.85  # the mute's ramp still takes a wave that is a little slower
+UNHELPFUL, MERGED = "prefer the image without it", "do not interpret it there"
+MOST_SPANS = 4
 FEW_STATIONS = 20  # fewer have too few pairs to check delays on
 
 
@@ -48,25 +49,35 @@ def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
     """The verdict. `strongest_m_s` is the speed of the correlations' strongest wave, if one stands out."""
     repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
-    text = [
-        *_structure(image, repeats, echoes),
-        *_assumptions(image, strongest_m_s),
-        *_statics(image),
-        *_correction(image, trials, echoes),
-    ]
-    text.append(
-        "Trusted means that a voxel repeats between two halves of the data, as leaked surface waves do too. "
-        "Coherent means that the station pairs also agree on its phase. Multiples, side lobes and aliases "
-        "can be both, and a wrong velocity puts a real echo at a wrong depth. " + SPLITS[image.attrs["split"]]
+    structure, correction = [*_structure(image, repeats, echoes)], [*_correction(image, trials, echoes)]
+    doubts = [*_in_the_dark(image, echoes), *_assumptions(image, strongest_m_s)]
+    share = (
+        f"{int(image.trusted.sum()):,} of {image.trusted.size:,} voxels are trusted "
+        f"({_percent(image.trusted.mean())}). Noise alone would give "
+        f"{_percent(image.attrs['false_alarm_rate'])}."
     )
-    return Section("Verdict", text, listings=[_table(image, repeats, echoes, trials)])
+    terms = (
+        "The data are split into two independent parts, and each is imaged. A voxel is trusted if it repeats "
+        "in both, as leaked surface waves do too. It is coherent if the station pairs also agree on its "
+        "phase, as they do on an echo. Multiples, side lobes and aliases can be both, and a wrong velocity "
+        "puts a real echo at a wrong depth. " + SPLITS[image.attrs["split"]]
+    )
+    text = [" ".join(structure), *doubts, terms, share, *_statics(image), *correction]
+    warned = [own for own in correction if any(words in own for words in (UNHELPFUL, MERGED))]
+    advice = ["Compare with `image.correction: none` and `image.statics: auto`."] * bool(warned)
+    doubts += ["The correction of single depths is in doubt: see the verdict in the report."] * bool(warned)
+    lead = Lead("", sure=[*structure[1:], *doubts], advice=advice, verdict=structure[0])
+    return Section("Verdict", text, listings=[_table(image, repeats, echoes, trials)], lead=lead)
 
 
 def _spans(image: xr.Dataset, chosen: np.ndarray) -> str:
     unit, metres = length_unit(float(image.depth.max()))
     groups = groupby(zip(image.depth.values / metres, chosen), lambda item: item[1])
     runs = [[depth for depth, _ in run] for on, run in groups if on]
-    return ", ".join(f"{run[0]:g} to {run[-1]:g}" if run[1:] else f"{run[0]:g}" for run in runs) + f" {unit}"
+    *others, last = (f"{run[0]:g} to {run[-1]:g}" if run[1:] else f"{run[0]:g}" for run in runs)
+    if len(runs) > MOST_SPANS:
+        return f"{np.sum(chosen)} depths between {runs[0][0]:g} and {runs[-1][-1]:g} {unit}"
+    return f"{', '.join(others)}{' and ' * bool(others)}{last} {unit}"
 
 
 def _percent(share: float | xr.DataArray) -> str:
@@ -74,53 +85,52 @@ def _percent(share: float | xr.DataArray) -> str:
 
 
 def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> Iterator[str]:
-    share = (
-        f"{int(image.trusted.sum()):,} of {image.trusted.size:,} voxels are trusted "
-        f"({_percent(image.trusted.mean())}). Noise alone would give "
-        f"{_percent(image.attrs['false_alarm_rate'])}."
-    )
+    """The first is the verdict in one line."""
     if not repeats.any():
-        yield f"No depth holds structure above the noise. Do not interpret this image. {share}"
+        yield "No depth holds structure above the noise. Do not interpret this image."
     elif not echoes.any():
+        yield "No depth holds a coherent echo. Do not read this image as reflectors."
         yield (
-            "No depth holds a coherent echo. Do not read this image as reflectors. Something repeats at "
-            f"{_spans(image, repeats)}, but the station pairs do not agree on its phase. It may be leaked "
-            "surface waves, or echoes that are out of focus. Try "
-            f"{'' if 'intensity_weighted' in image else '`statics: auto`, '}"
-            f"a slower mute or other velocities. {share}"
+            f"Something repeats at {_spans(image, repeats)}, but the station pairs do not agree on its "
+            "phase. It may be leaked surface waves, or echoes that are out of focus."
         )
     else:
         rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
-        believed = image.intensity.where(image.get("coherent", image.trusted), 0)
-        if (believed.max(["y", "x"]) < DARK * image.intensity.max(["y", "x"]))[echoes].all():
-            rest += " It lies only in dark parts of the slices: do not interpret their bright features."
-        yield f"Structure stands above the noise at {_spans(image, repeats)}.{rest} {share}"
-    if echoes.any() and "coherent" in image:
-        doubt = repeats & ~echoes
-        yield (
-            f"It is coherent, as an echo is, at {_spans(image, echoes)}, in "
-            f"{_percent(image.coherent.mean())} of all voxels."
-            + (
-                f" At {_spans(image, doubt)} it is not, and may be leaked surface waves."
-                if doubt.any()
-                else ""
+        yield f"Structure stands above the noise at {_spans(image, repeats)}.{rest}"
+        if "coherent" in image and (doubt := repeats & ~echoes).any():
+            yield (
+                f"At {_spans(image, doubt)} most of it may be clutter, such as leaked surface waves: the "
+                "station pairs do not agree on it as they do on an echo."
             )
-        )
+        elif "coherent" in image:
+            yield "The station pairs agree on it there, as they do on an echo."
+
+
+def _in_the_dark(image: xr.Dataset, echoes: np.ndarray) -> Iterator[str]:
+    believed = image.intensity.where(image.get("coherent", image.trusted), 0)
+    if echoes.any() and (believed.max(["y", "x"]) < DARK * image.intensity.max(["y", "x"]))[echoes].all():
+        yield "The echoes lie only in weak parts of the slices: do not interpret their strong features."
+
+
+def mute_of(image: xr.Dataset) -> float | None:
+    given = spectra_setting(image.attrs["settings"], image.attrs["chosen"], "mute_velocity_m_s")
+    return given if isinstance(given, int | float) else None
+
+
+def is_unmuted(image: xr.Dataset, strongest_m_s: float | None) -> bool:
+    """Whether the strongest wave gets past both the mute and the weights."""
+    if not strongest_m_s or image.attrs["split"] == "shots":  # whose echoes come ahead of the ground roll
+        return False
+    is_weighted = 0 < MUTE_MARGIN * float(image.get("clutter_velocity", 0)) < strongest_m_s
+    return not is_weighted and strongest_m_s < MUTE_MARGIN * (mute_of(image) or 0)
 
 
 def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str]:
-    mute_m_s = spectra_setting(image.attrs["settings"], image.attrs["chosen"], "mute_velocity_m_s")
-    if (weighted_m_s := float(image.get("clutter_velocity", 0))) and MUTE_MARGIN * weighted_m_s < (
-        strongest_m_s or 0
-    ):
-        return  # the weights take that wave out
-    if image.attrs["split"] == "shots":
-        return  # their echoes come ahead of the ground roll, which the gain holds down
-    if strongest_m_s and isinstance(mute_m_s, int | float) and strongest_m_s < MUTE_MARGIN * mute_m_s:
+    if is_unmuted(image, strongest_m_s):
         yield (
-            f"The strongest wave crosses the array at about {three_digits(strongest_m_s)} m/s, and the mute "
-            f"removes only what is faster than {three_digits(mute_m_s)} m/s. So that wave is imaged as if it "
-            "were echoes. Check the velocities, or set image.mute_velocity_m_s below its speed."
+            f"The strongest wave crosses the array at about {three_digits(strongest_m_s or 0)} m/s, and the "
+            f"mute removes only what is faster than {three_digits(mute_of(image) or 0)} m/s. So that wave is "
+            "imaged as if it were echoes."
         )
 
 
@@ -142,7 +152,7 @@ def _kept(tried: list[dict]) -> list[str]:
 def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray) -> Iterator[str]:
     corrected = np.array([bool(_kept(tried)) for tried in trials])
     if not corrected.any():
-        reason = "passed the checks on held-out data" if any(trials) else "was run"
+        reason = "improved data that it was not fitted to" if any(trials) else "was run"
         yield f"No correction of single depths {reason}, so none is applied."
         return
     full, heldout, null = (
@@ -154,11 +164,11 @@ def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray)
     )
     merged = corrected & (image.rpsf_width_m < SHARPEST * image.rpsf_width_ideal_m).values
     if heldout < max(0.5, full / 3):
-        text += "That is little: prefer the image without it. "
+        text += f"That is little: {UNHELPFUL}. "
     elif not (corrected & echoes).any():
-        text += "But it brings no coherent echo into focus: prefer the image without it. "
+        text += f"But it brings no coherent echo into focus: {UNHELPFUL}. "
     elif not merged.any():
-        text += "So it holds. "
+        text += "So it holds up: the correction is real. "
     text += (
         f"Its {full:.1f} dB on the data that it was fitted to are no evidence, since the same steps brighten "
         f"pure noise by {null:.1f} dB."
@@ -166,7 +176,7 @@ def _correction(image: xr.Dataset, trials: list[list[dict]], echoes: np.ndarray)
     if merged.any():
         text += (
             f" At {_spans(image, merged)} the focus is sharper than this array can make it. The correction "
-            "has probably moved separate echoes to one place: do not interpret it there."
+            f"has probably moved separate echoes to one place: {MERGED}."
         )
     if image.sizes["station"] < FEW_STATIONS:
         text += (
@@ -183,9 +193,9 @@ def _table(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray, trials: l
     }
     numbers |= {
         "top SNR (dB)": image.snr_db.max(["y", "x"]),
-        "gain (dB)": image.gain_db,
-        "held-out (dB)": image.gain_heldout_db,
-        "null (dB)": image.gain_null_db,
+        "gain on fitted data (dB)": image.gain_db,
+        "on other data (dB)": image.gain_heldout_db,
+        "on pure noise (dB)": image.gain_null_db,
     }
     columns = {
         f"depth ({unit})": [f"{depth:g}" for depth in image.depth.values / metres],
@@ -193,7 +203,9 @@ def _table(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray, trials: l
         **{title: [f"{value:.1f}" for value in values.values] for title, values in numbers.items()},
         "steps kept": [", ".join(_kept(tried)) or "none" for tried in trials],
         "steps dropped": [
-            "; ".join(f"{trial['name']}: {trial['objection']}" for trial in tried if trial["objection"])
+            "; ".join(f"{own['name']}: {own['objection']}" for own in tried if own["objection"]).replace(
+                "plane-wave laws", "corrections by direction"
+            )
             for tried in trials
         ],
     }

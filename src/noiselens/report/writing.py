@@ -1,4 +1,4 @@
-"""Write report.html: the findings, the verdict, the data, the explorer, and the stages from the last up."""
+"""Write report.html and summary.txt. The page has the first screen, and then the stages from the last up."""
 
 import json
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from noiselens.base.log import VERDICT_MARK, log
 from noiselens.correlation.files.correlations import read_binned
 from noiselens.pipeline.config import ReportSettings
 from noiselens.pipeline.stages import offered
-from noiselens.report import explorer, verdict
+from noiselens.report import explorer, opening, verdict
 from noiselens.report.overlays import add_overlays, read_truth
 from noiselens.report.page import render
 
@@ -26,16 +26,20 @@ def write_report(
     by_stage = {stage: draw(results) for stage, draw in offered("figures", "sections").items()}
     sections, notes = by_stage.pop("correlation"), json.loads(remarks.read_bytes())
     found = by_stage.pop("findings")
+    leads, first = [], []
     for path in results.paths("image"):
-        volume, left_out = add_overlays(netcdf.load(path), overlays.faults, overlays.hypocentres)
+        volume, left_out = add_overlays(results.read(path), overlays.faults, overlays.hypocentres)
         notes += left_out
-        layout, gather = read_binned(*results.paths("correlations"))
+        layout, gather = results.read(results.paths("correlations")[0], read_binned)
         judged = verdict.section(volume, gather.apparent_speed_m_s(layout.lag_s))
-        log.debug("%s%s", VERDICT_MARK, " ".join(own.paragraphs[0] for own in (judged, *found)))
-        sections = [*found, judged, *sections, explorer.section(volume, results)]
-    sections += [section for own in reversed(by_stage.values()) for section in own]
+        leads = [opening.of_image(volume, results, judged, found)]
+        log.debug("%s%s", VERDICT_MARK, " ".join([leads[0].verdict, *(own.paragraphs[0] for own in found)]))
+        first = [*found, judged, explorer.section(volume, results)]
+    later = [section for own in reversed(by_stage.values()) for section in own]
+    lead = opening.joined([*leads, *(section.lead for section in later if section.lead)], sections)
     paths = (path for group in files.values() for path in group if path.suffix == ".nc")
     own_notes, chosen = netcdf.read_remarks(*paths)
-    write_text(
-        page, render(sections, list(dict.fromkeys(notes + own_notes)), chosen, settings, netcdf.versions())
-    )
+    notes = list(dict.fromkeys(notes + own_notes))
+    text = render([*first, *later, *sections], notes, chosen, settings, netcdf.versions(), lead)
+    write_text(page.with_name("summary.txt"), opening.as_text(lead))
+    write_text(page, text)

@@ -8,7 +8,7 @@ from noiselens.correlation.files.correlations import read_binned
 def sections(results: Results) -> list[Section]:
     found = []
     for path in results.paths("correlations"):
-        layout, gather = read_binned(path)
+        layout, gather = results.read(path, read_binned)
         if layout.roles is not None:
             found.append(shots.section(path, layout))
             continue

@@ -33,11 +33,16 @@ def _coverage(data: xr.Dataset) -> Picture:
     bars, names = axes[0, 0], data.station.values
     bars.bar(range(len(names)), data.recorded, color="0.55", label="recorded")
     bars.bar(range(len(names)), data.filled, bottom=data.recorded, color="C1", label="filled")
-    shown = range(0, len(names), 1 + len(names) // 45)
+    shown = range(0, len(names), 1 + len(names) // 36)
     bars.set_xticks(shown, names[list(shown)], rotation=90, fontsize=7)
     bars.set(ylabel="events", title="Traces at each station", ylim=(0, 1.18 * data.sizes["event"]))
-    bars.legend(ncols=2, loc="upper right")
-    caption = "A filled trace is interpolated between the stations to either side, and adds nothing new."
+    if data.filled.any():
+        bars.legend(ncols=2, loc="upper right")
+    caption = "How many events each station recorded."
+    if data.filled.any():
+        caption += (
+            " A filled trace is interpolated between the stations to either side, and adds nothing new."
+        )
     if mapped:
         unit, metres = length_unit(float(located.distance.max()) or 1)
         angle, radius = np.radians(located.back_azimuth), located.distance / metres
@@ -45,7 +50,9 @@ def _coverage(data: xr.Dataset) -> Picture:
         axes[0, 1].plot(0, 0, "k^")
         axes[0, 1].set(xlabel=f"east ({unit})", ylabel=f"north ({unit})", title="Epicentres")
         axes[0, 1].axis("equal")
-        caption += " Epicentres to one side of the array (triangle) light it from that side."
+        caption += (
+            " The triangle is the array. If the epicentres lie to one side, so do the waves' directions."
+        )
     return Picture(figure, caption)
 
 
@@ -81,7 +88,10 @@ def _spectra(data: xr.Dataset) -> Picture:
 def _convergence(data: xr.Dataset) -> Picture:
     figure, axes = panels(1, 2 + ("rank" in data), 3.2)
     unit, metres = length_unit(float(data.pair_distance.values.max(initial=1)))
-    titles = {"similarity": "Against the final stack", "half_similarity": "One half against the other"}
+    titles = {
+        "similarity": "Against the final stack",
+        "half_similarity": "Alternate events against each other",
+    }
     for plot, (name, title) in zip(axes[0], titles.items()):
         for reach_m, values in zip(data.pair_distance.values, data[name].values):
             plot.plot(data.stacked, values, ".-", label=f"pairs to {three_digits(reach_m / metres)} {unit}")
@@ -90,8 +100,8 @@ def _convergence(data: xr.Dataset) -> Picture:
     if data.sizes["pair_distance"]:
         axes[0, 0].legend()
     caption = (
-        f"Convergence of {data.component}. The first curves reach one even for noise. The halves share no "
-        "event, so they agree only in what repeats."
+        f"Convergence of {data.component}. The first curves reach one even for noise. The second compare two "
+        "stacks that share no event, and so agree only in what repeats."
     )
     if "rank" in data:
         for name, rank in zip(data.line.values, data["rank"].values):
@@ -138,6 +148,6 @@ def _point_spread(data: xr.Dataset) -> Picture:
     return Picture(
         figure,
         f"What MDD divides out on {data.line.item()}, for a source at the middle station; the traces are "
-        "scaled to their peaks. Under even light it is one narrow spot. A slanting streak means light "
-        "from one side.",
+        "scaled to their peaks. Waves from all sides would give one narrow spot, and waves "
+        "from one side a slanting streak.",
     )

@@ -30,6 +30,10 @@ def added_to(section: Section, correlations: Path) -> Section:
             "lasts the whole survey to show."
         )
     count = min(len(found.get("fault_station", ())), MOST_DRAWN)
+    if count and section.lead:
+        section = replace(
+            section, lead=replace(section.lead, sure=[*section.lead.sure, found["fault_note"][0]])
+        )
     if not count:
         return replace(section, paragraphs=text)
     figure, axes = panels(count, 2, 0.6 + 1.9 * count, width_ratios=[1.6, 1])

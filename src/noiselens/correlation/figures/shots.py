@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, time_unit
+from noiselens.base.drawing.parts import Lead, Picture, Section, length_unit, panels, time_unit
 from noiselens.base.wording import three_digits
 from noiselens.correlation.files.correlations import Layout, read_shot
 from noiselens.correlation.method.shots import GAIN_PULSES, gain
@@ -33,9 +33,11 @@ def section(path: Path, layout: Layout) -> Section:
     plan.axis("equal")
     figure.legend(loc="outside right upper")
     caption = "Check the positions and their scale: a wrong unit or scalar in the headers shows here."
-    return Section(
-        "Data quality", [text], [Picture(figure, caption), _records(path, layout, np.flatnonzero(shot))]
-    )
+    records = _records(path, layout, np.flatnonzero(shot))
+    advice = ["Add `section: {}` for a stacked and migrated section."] * stations.is_line
+    advice.append("For an image, add `image.depths_m` and `velocity.layers`.")
+    lead = Lead(f"Read {shot.sum():,} traces of shots", [text], advice=advice, picture=lambda: records)
+    return Section("Data quality", [text], [Picture(figure, caption), records], lead=lead)
 
 
 def _records(path: Path, layout: Layout, fired: np.ndarray) -> Picture:
@@ -53,6 +55,6 @@ def _records(path: Path, layout: Layout, fired: np.ndarray) -> Picture:
     axes[0, 0].set_ylabel(f"time ({clock})")
     caption = (
         "Some records, band-passed and with an automatic gain. The first breaks should start at time zero "
-        "beside the shot; if they do not, its position or its delay is wrong. Echoes are hyperbolas."
+        "beside the shot; if they do not, its position or its delay is wrong. An echo would be a hyperbola."
     )
     return Picture(figure, caption)

@@ -25,7 +25,11 @@ def sections(image: xr.Dataset) -> list[Section]:
     pictures = [_steps(plane, extent_m)]
     if "detail_law_phase" in plane:
         pictures += [_laws(plane, extent_m), _patches(plane, extent_m)]
-    text = f"This is the depth of {float(plane.depth) / metres:g} {unit}, where held-out data gained most."
+    text = (
+        f"This is the depth of {float(plane.depth) / metres:g} {unit}, where the correction gained most on "
+        "data that it was not fitted to. A correction is a set of phase shifts, one for each direction of "
+        "the waves or for each station."
+    )
     return [Section("The correction, step by step", [text], pictures)]
 
 
@@ -43,10 +47,10 @@ def _steps(plane: xr.Dataset, extent_m: float) -> Picture:
 
     kept = [trial for trial in json.loads(plane.steps.item()) if not trial["objection"]]
     steps, (gain, width) = np.arange(len(kept) + 1), axes[1]
-    gain.plot(steps, plane.detail_step_gain_db, "o-", label="fitted")
-    gain.plot(steps, np.cumsum([0, *(trial["heldout_db"] for trial in kept)]), "s-", label="held out")
-    gain.plot(steps[-1], plane.gain_null_db, "kx", label="noise alone")
-    width.plot(steps, plane.detail_step_width_m / metres, "o-", label="RPSF")
+    gain.plot(steps, plane.detail_step_gain_db, "o-", label="on the fitted data")
+    gain.plot(steps, np.cumsum([0, *(trial["heldout_db"] for trial in kept)]), "s-", label="on other data")
+    gain.plot(steps[-1], plane.gain_null_db, "kx", label="on pure noise")
+    width.plot(steps, plane.detail_step_width_m / metres, "o-", label="focal spot")
     width.axhline(float(plane.rpsf_width_ideal_m) / metres, color="k", linestyle=":", label="ideal")
     width.set_ylim(0)
     for panel, title in ((gain, "gain (dB)"), (width, f"focus width ({unit})")):
@@ -56,7 +60,7 @@ def _steps(plane: xr.Dataset, extent_m: float) -> Picture:
     caption = (
         "Above: the responses between all image points, counted row by row. A good focus draws them onto the "
         "diagonal, which is the image. Below: the gain and the focus after each step that was kept. Only the "
-        "held-out gain is evidence."
+        "gain on other data is evidence."
     )
     return Picture(figure, caption)
 
@@ -93,15 +97,15 @@ def _laws(plane: xr.Dataset, extent_m: float) -> Picture:
         shared = strength[0] * strength[index] + 1e-30
         likeness = abs(np.average(fields[index] * fields[0].conj(), weights=shared))
         x, y = (float(plane[f"detail_law_{axis}"][index]) / metres for axis in "xy")
-        panel.set_title(f"at ({x:z.4g}, {y:z.4g}) {unit}" + f"\nlikeness {likeness:.2f}" * (count > 1))
+        panel.set_title(f"({x:z.4g}, {y:z.4g}) {unit}" + f"\nlikeness {likeness:.2f}" * (count > 1))
     axes[0, 0].set_ylabel("north slowness (s/km)")
     figure.colorbar(mesh, ax=axes, label="phase (rad)", shrink=0.8)
     caption = (
-        "The aberration that was found: the phase of each rising wave at the band's centre, less that "
+        "The correction that was fitted: the phase of each rising wave at the band's centre, less that "
         "through the layers. Pale waves add little to the image."
     )
     if count > 1:
-        caption += " The likeness is a law's correlation with the first, and is 1 for equal laws."
+        caption += " The likeness is each one's correlation with the first, and is 1 if equal."
     return Picture(figure, caption)
 
 
@@ -124,7 +128,7 @@ def _patches(plane: xr.Dataset, extent_m: float) -> Picture:
     figure.colorbar(mesh, ax=axes[0, 1:], label="intensity (dB)", shrink=0.8)
     caption = (
         "Left: the singular values of the distortion matrix, which holds each point's wavefront less its "
-        "geometric part. A sharp focus has one large value for each patch, the area that one law serves; "
-        "blur and noise spread them. Right: the whole image under each patch's law."
+        "geometric part. A sharp focus would have one large value for each patch, the area that one "
+        "correction serves; blur and noise spread them. Right: the whole image under each patch's correction."
     )
-    return Picture(figure, caption + " A line bounds the area where that law is used." * (count > 1))
+    return Picture(figure, caption + " A line bounds the area where it is used." * (count > 1))

@@ -33,9 +33,9 @@ def _by_depth(image: xr.Dataset) -> Picture:
         (
             "gain of correction (dB)",
             (image.gain_db, image.gain_heldout_db, image.gain_null_db),
-            ("fitted", "held out", "noise alone"),
+            ("on the fitted data", "on other data", "on pure noise"),
         ),
-        (f"RPSF width ({unit})", widths, ("raw", "final", "ideal", "diffraction limit")),
+        (f"width of the focal spot ({unit})", widths, ("raw", "final", "ideal", "diffraction limit")),
     ]
     for panel, (label, curves, names) in zip(axes[0], groups):
         for curve, name, style in zip(curves, names, (".-", ".-", ".--", ".:")):
@@ -48,8 +48,9 @@ def _by_depth(image: xr.Dataset) -> Picture:
     axes[0, 0].set_ylabel(f"depth ({unit})")
     axes[0, 0].invert_yaxis()
     caption = (
-        "Only the held-out gain is evidence. The fitted gain and a narrow reflection point spread function "
-        "(RPSF) can both be made from pure noise."
+        "Left: the image's level over that of its noise. Middle: how much each depth's own correction "
+        "brightens it. Only the gain on data that it was not fitted to is evidence. Right: the width of the "
+        "focal spot, or reflection point spread function (RPSF). A correction can narrow that even for noise."
     )
     return Picture(figure, caption)
 
@@ -65,22 +66,22 @@ def _under_line(plane: xr.Dataset, across: str, extent_m: float) -> Picture:
         ("rpsf_ideal", "ideal", "k:"),
     ):
         spot.plot(plane[f"offset_{along}"] / metres, plane[name].values.ravel(), style, label=label)
-    spot.set(xlabel=f"offset ({unit})", ylabel="intensity over that at zero offset", title="RPSF")
+    spot.set(xlabel=f"offset ({unit})", ylabel="intensity over that at zero offset", title="focal spot")
     local_m = along_line(plane).rpsf_width_local_m
     width.plot(local_m[local_m.dims[0]] / metres, local_m / metres, label="final")
     width.axhline(float(plane.diffraction_limit_m) / metres, color="k", ls=":", label="diffraction limit")
     width.set(xlabel=f"{LABELS[str(local_m.dims[0])]} ({unit})", ylabel=f"width ({unit})", ylim=0)
-    width.set_title("local RPSF width")
+    width.set_title("local width of the spot")
     per_km = 1e3 * plane[f"wavenumber_{along}"].values / np.mean(plane.attrs["band_hz"])
     for name, label in (("focused_power", "output"), ("regime_power", "input plus output")):
         slowness.plot(per_km, decibels(plane[name].values.ravel()).clip(-40), label=label)
-    slowness.set(xlabel="slowness along the line (s/km)", ylabel="power (dB)", title="after redatuming")
+    slowness.set(xlabel="slowness along the line (s/km)", ylabel="power (dB)", title="after focusing")
     for panel in axes[0]:
         panel.legend()
     caption = (
-        f"The focus at {float(plane.depth) / metres:g} {unit}. A halo about the focal spot is aberration, "
-        "multiple scattering or noise. Right: in the sum of the two slownesses, a mirror keeps to zero, and "
-        "small scatterers spread evenly."
+        f"The focus at {float(plane.depth) / metres:g} {unit}. A halo about the focal spot would be "
+        "aberration, multiple scattering or noise. Right: in the sum of the two slownesses, a flat "
+        "reflector would keep to zero, and small scatterers would spread evenly."
     )
     return Picture(figure, caption)
 
@@ -90,7 +91,7 @@ def _spread(plane: xr.Dataset, extent_m: float) -> Picture:
     figure, axes = panels(1, 4, 3.2)
     for panel, name, title in zip(axes[0], ("rpsf_raw", "rpsf", "rpsf_ideal"), ("raw", "final", "ideal")):
         mesh = draw(panel, plane[name], extent_m, cmap="magma", vmin=0, vmax=1)
-        panel.set_title(f"RPSF: {title}")
+        panel.set_title(f"focal spot: {title}")
     figure.colorbar(
         mesh, ax=axes[0, :3], label="intensity over that at zero offset", location="bottom", shrink=0.4
     )
@@ -98,11 +99,11 @@ def _spread(plane: xr.Dataset, extent_m: float) -> Picture:
     mesh = draw(
         axes[0, 3], plane.rpsf_width_local_m / metres, extent_m, cmap="viridis", vmin=limit, vmax=4 * limit
     )
-    axes[0, 3].set_title("local RPSF width")
+    axes[0, 3].set_title("local width of the spot")
     figure.colorbar(mesh, label=f"width ({unit})", location="bottom", extend="both")
     caption = (
-        f"The focal spot at {float(plane.depth) / metres:g} {unit}. A halo about it is aberration, multiple "
-        "scattering or noise. On the map, bright areas are those where the focus is poor."
+        f"The focal spot at {float(plane.depth) / metres:g} {unit}. A halo about it would be aberration, "
+        "multiple scattering or noise. On the map, yellow is a poor focus."
     )
     return Picture(figure, caption)
 
@@ -112,7 +113,7 @@ def _slowness(plane: xr.Dataset) -> Picture:
     centre_hz, reach = np.mean(plane.attrs["band_hz"]), 1e3 * float(plane.slowness_east.max())
     views = [
         ("array_power", 1e3, "at the surface"),
-        ("focused_power", 1e3 / centre_hz, "after redatuming"),
+        ("focused_power", 1e3 / centre_hz, "after focusing"),
         ("regime_power", 1e3 / centre_hz, "input plus output slowness"),
     ]
     for panel, (name, factor, title) in zip(axes[0], views):
@@ -130,8 +131,9 @@ def _slowness(plane: xr.Dataset) -> Picture:
         panel.set(xlim=(-reach, reach), ylim=(-reach, reach), title=title, facecolor="0.85")
         panel.set(xlabel="east slowness (s/km)", ylabel="north slowness (s/km)")
     caption = (
-        "Left: surface waves form a ring unless they are aliased, and echoes from below lie near the centre. "
-        "Middle: the mute and redatuming should leave the centre only. Right: a mirror keeps to zero, and "
-        "small scatterers spread evenly. The last two are at the focal spot's depth and the band's centre."
+        "The directions that the energy comes from. Left: surface waves would form a ring unless they are "
+        "aliased, and echoes from below would lie near the centre. Middle: muting and focusing should leave "
+        "the centre only. Right: a flat reflector would keep to zero, and small scatterers would spread "
+        "evenly. The last two are at the focal spot's depth and the band's centre."
     )
     return Picture(figure, caption)

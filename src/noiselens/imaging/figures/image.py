@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import ListedColormap
 
+from noiselens.base.drawing.colours import INTENSITY
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels
 from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw, extent_of
 from noiselens.base.files.axes import read_grid
@@ -13,7 +14,7 @@ from noiselens.base.files.axes import read_grid
 RANGE_DB = 20
 
 
-def _pulse_s(image: xr.Dataset) -> float:
+def pulse_s(image: xr.Dataset) -> float:
     """Depths within one pulse of each other show the same thing."""
     return float(1.5 / np.ptp(image.attrs["band_hz"]))
 
@@ -22,10 +23,10 @@ def telling_depths(image: xr.Dataset, count: int) -> list[int]:
     """The depths that stand highest above noise and clutter, kept apart from each other."""
     score = standing_db(image).max(["y", "x"]).values.astype(float)
     chosen: list[int] = []
-    pulse_s, times_s = _pulse_s(image), image.two_way_time.values
+    apart_s, times_s = pulse_s(image), image.two_way_time.values
     while len(chosen) < count and np.isfinite(score).any():
         chosen.append(int(score.argmax()))
-        score[np.abs(times_s - times_s[chosen[-1]]) < pulse_s] = -np.inf
+        score[np.abs(times_s - times_s[chosen[-1]]) < apart_s] = -np.inf
     return sorted(chosen)
 
 
@@ -36,11 +37,13 @@ def _row(
     plane, extent_m = image.sel(where) if where else along_line(image), extent_of(image)
     top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
     for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
-        mesh = draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap="magma", vmin=-RANGE_DB, vmax=0)
+        mesh = draw(
+            panel, decibels(plane[name] / (top or 1)), extent_m, cmap=INTENSITY, vmin=-RANGE_DB, vmax=0
+        )
         panel.set_title(f"{title}: {label}")
     figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
     mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
-    axes[2].set(title="trusted voxels", facecolor="0.85")
+    axes[2].set(title="above the noise", facecolor="0.93")
     if "coherent" in plane:
         draw(
             axes[2],
@@ -60,7 +63,7 @@ def _row(
     figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
     if truth is not None:
         if "depth" in where:
-            heard = abs(image.two_way_time - plane.two_way_time) < _pulse_s(image) / 2
+            heard = abs(image.two_way_time - plane.two_way_time) < pulse_s(image) / 2
             known = truth.sel(depth=image.depth.values[heard], method="nearest").max("depth")
         elif where:
             known = truth.sel(where, method="nearest")
@@ -69,10 +72,16 @@ def _row(
             x_m, y_m = (xr.DataArray(own, dims="point") for own in read_grid(image).xy_m.T)
             values = truth.sel(x=x_m, y=y_m, method="nearest").values
             known = xr.DataArray(values, {"depth": truth.depth.values, along: plane[along].values})
-        draw(axes[3], known, extent_m, cmap="magma", vmin=0, vmax=float(truth.max()))
+        draw(axes[3], known, extent_m, cmap=INTENSITY, vmin=0, vmax=float(truth.max()))
         axes[3].set_title("truth, near this depth" if "depth" in where else "truth")
     for panel in axes[1:]:
         panel.set_ylabel("")
+        panel.tick_params(labelleft=False)
+
+
+def _incoherent(image: xr.Dataset) -> str:
+    has_some = "coherent" in image and bool((image.trusted & ~image.coherent).any())
+    return " Dark grey repeats, but the station pairs do not agree on it." * has_some
 
 
 def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
@@ -82,8 +91,8 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
         figure, axes = panels(1, columns, 6)
         _row(figure, axes[0], image, truth, {}, "section")
         caption = (
-            "The section before and after statics and correction; 0 dB is its largest. Read the final image "
-            "only where the third panel has colour. Dark grey repeats, but is not coherent. A line "
+            "The section before and after station delays and correction; 0 dB is its largest. Read the "
+            f"final image only where the third panel has colour.{_incoherent(image)} A line "
             "cannot tell what lies under it from what lies beside it."
         )
         return Section("Slices and sections", pictures=[Picture(figure, caption)])
@@ -95,9 +104,8 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
     for row, depth_m in zip(axes, depths_m):
         _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
     caption = (
-        "Depth slices, before and after statics and correction; 0 dB is each row's largest. Read the final "
-        "image only where the third panel has colour. Dark grey repeats, but is not coherent. Dots are "
-        "stations."
+        "Depth slices, before and after station delays and correction; 0 dB is each row's largest. Read the "
+        f"final image only where the third panel has colour.{_incoherent(image)} Dots are stations."
     )
     pictures.append(Picture(figure, caption))
 
@@ -117,3 +125,9 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
 def standing_db(image: xr.Dataset) -> xr.DataArray:
     """How far each voxel stands above both noise and clutter. Images of release 0.1 know the noise only."""
     return image.snr_db.clip(max=image.get("coherence_db"))
+
+
+def pulse_m(image: xr.Dataset) -> np.ndarray:
+    """How thick an echo is at each depth, between the points where its intensity is a half."""
+    depth_m, time_s = (np.r_[0, image[name].values] for name in ("depth", "two_way_time"))
+    return np.asarray(pulse_s(image) * np.diff(depth_m) / np.diff(time_s))

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from noiselens.base.drawing.colours import INTENSITY
 from noiselens.base.drawing.parts import Picture, Section, decibels, length_unit, panels, time_unit
 from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw, extent_of, station_dots
 from noiselens.base.wording import three_digits
@@ -24,9 +25,9 @@ def sections(image: xr.Dataset) -> list[Section]:
     if "clutter_weight" in image:
         speed_m_s = float(image.clutter_velocity)
         wave = (
-            f"The direct wave moves at about {three_digits(speed_m_s)} m/s."
+            f"The wave that is weighed down as clutter moves at about {three_digits(speed_m_s)} m/s."
             if speed_m_s
-            else "No direct wave stands out."
+            else "No wave that crosses the array stands out."
         )
         text.append(f"{wave} Each pair and lag of {image.attrs['component']} is weighted by how quiet it is.")
         pictures.append(_weights(image))
@@ -51,10 +52,10 @@ def _weights(image: xr.Dataset) -> Picture:
     figure.colorbar(dots, label="weight", location="bottom")
     axes[0, 2].set_title("mean weight of a station's pairs")
     caption = (
-        "Left: a typical pair's power. The direct wave and its fading coda are clutter; power that rises "
-        "again later is taken for echoes. Middle: the weight that follows, which each pair's own loudness "
-        "then changes. Right: a dark station is noisy, or stands on ground that rings. The image is dimmer "
-        "where the weights are low."
+        "Left: a typical pair's power. Early power and its fading coda count as clutter, and power that "
+        "rises again later as echoes. Middle: the weight that follows, which each pair's own loudness "
+        "then changes. Right: a station with a low weight is noisy, or stands on ground that rings. The "
+        "image is dimmer where the weights are low."
     )
     return Picture(figure, caption)
 
@@ -62,14 +63,18 @@ def _weights(image: xr.Dataset) -> Picture:
 def _stages(image: xr.Dataset) -> Picture:
     unit, metres = length_unit(extent_of(image))
     stages = {name: title for name, title in STAGES.items() if name in image}
-    cuts = [("depth", float(depth_m)) for depth_m in image.depth[telling_depths(image, 2)]]
+    if not image.statics.any():
+        stages.pop("intensity_statics", None)
+    cuts = [("depth", float(depth_m)) for depth_m in image.depth[telling_depths(image, 1)]]
     if image.sizes["depth"] > 1 and image.sizes["x"] * image.sizes["y"] > 1:
         across, along = ("x", "y") if image.sizes["y"] >= image.sizes["x"] else ("y", "x")
         cuts.append((across, float(standing_db(image).max(["depth", along]).idxmax())))
     views = {f"{LABELS[axis]} {at_m / metres:g} {unit}\n": image.sel({axis: at_m}) for axis, at_m in cuts}
     if across_line(image) and image.sizes["depth"] > 1:
         views = {"": along_line(image)}
-    figure, axes = panels(len(views), len(stages), 4.5 if "" in views else 2.9 * len(views))
+    figure, axes = panels(
+        len(views), len(stages), 4.5 if "" in views else 2.7 * len(views), sharex="row", sharey="row"
+    )
     for row, (place, view) in zip(axes, views.items()):
         for panel, (name, title) in zip(row, stages.items()):
             plane = view[name]
@@ -77,15 +82,19 @@ def _stages(image: xr.Dataset) -> Picture:
                 panel,
                 decibels(plane / (float(plane.max()) or 1)),
                 extent_of(image),
-                cmap="magma",
+                cmap=INTENSITY,
                 vmin=-RANGE_DB,
                 vmax=0,
             )
             panel.set_title(place + title)
             panel.set_ylabel(panel.get_ylabel() if panel is row[0] else "")
-    figure.colorbar(mesh, ax=axes, label="intensity under the panel's largest (dB)", shrink=0.5)
-    caption = (
-        "The picture after each stage, from left to right. Weights take out the surface waves, delays "
-        "bring the echoes into focus, and the final image adds whatever each depth's own correction kept."
+    figure.colorbar(mesh, ax=axes, label="intensity over the panel's largest (dB)", shrink=0.8)
+    told = [
+        "Weights turn down the loud lags and pairs, where surface waves would be."
+        * ("intensity_weighted" in image),
+        "Delays correct for the ground under each station." * bool(image.statics.any()),
+        "The final image adds any correction that each depth kept.",
+    ]
+    return Picture(
+        figure, " ".join(["The picture after each stage, from left to right.", *filter(None, told)])
     )
-    return Picture(figure, caption)

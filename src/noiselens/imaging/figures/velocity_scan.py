@@ -23,10 +23,15 @@ def sections(scan: xr.Dataset) -> list[Section]:
     axes[0, 0].set_ylabel(f"two-way time ({clock})")
     axes[0, 0].invert_yaxis()
     text = (
-        f"Echoes focus best in a uniform medium of {best_m_s:.0f} m/s, at up to "
-        f"{float(scan.quality_db.max()):.0f} dB over their side lobes. Under layers this is a mean speed "
-        "down to the echo. The scan is not validated on held-out data: believe a ridge, not a lone peak."
+        f"The focus is sharpest in a uniform medium of {best_m_s:.0f} m/s, at up to "
+        f"{float(scan.quality_db.max()):.0f} dB over its side lobes. Under layers this is a mean speed "
+        "down to the echo. Noise has a sharpest focus too: believe a ridge, not a lone peak."
     )
-    caption = "A bright ridge marks the speed at which echoes focus. Dots mark the best speed at each time."
+    if best_m_s in scan.velocity.values[[0, -1]]:
+        text += " That speed is the last one tried, so the best may lie beyond velocity_scan.velocities_m_s."
+    caption = (
+        "Echoes would form a bright ridge at the speed that focuses them. Dots mark the best speed at each "
+        "time."
+    )
     caption += " The side lobes are lowest at a speed that is a few percent too slow."
     return [Section("Velocity scan", [text], [Picture(figure, caption)])]

@@ -30,6 +30,7 @@
   const planeSize = centres.x.length * centres.y.length;
   const voxel = (at) => at.depth * planeSize + column(at);
   const short = (value) => String(Number(value.toPrecision(7)));
+  const angle = (degrees, sides) => `${Math.abs(degrees).toFixed(4)}°${sides[Number(degrees < 0)]}`;
   const place = (axis, index) => `${NAMES[axis]} ${short(centres[axis][index])} ${unit}`;
   const ends = (axis) => [edges[axis][0], edges[axis].at(-1)];
   const span = (axis) => ends(axis)[1] - ends(axis)[0];
@@ -65,7 +66,8 @@
   }
 
   function ticks([low, high], pixels) {
-    const least = ((high - low) * 55) / pixels;
+    const digits = Math.max(...[low, high].map((end) => String(Math.round(end)).length)) + (high - low < 10 ? 3 : 0);
+    const least = ((high - low) * Math.max(55, 8 * digits + 14)) / pixels;
     const step = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(least))).find((n) => n >= least);
     const first = Math.ceil(low / step);
     const count = Math.floor(high / step) - first + 1;
@@ -252,7 +254,7 @@
     const n = voxel(at);
     const level = (levels) =>
       `${(data.top * 10 ** (levels[n] / 1000)).toExponential(2)} (${(levels[n] / 100).toFixed(1)} dB)`;
-    const degrees = latitude && `; ${latitude[column(at)].toFixed(4)}°N, ${longitude[column(at)].toFixed(4)}°E`;
+    const degrees = latitude && `; ${angle(latitude[column(at)], "NS")} ${angle(longitude[column(at)], "EW")}`;
     const said = (axis) =>
       axis === data.line?.across ? `${NAMES[axis]} ${short(data.line.places[column(at)])} ${unit}` : place(axis, at[axis]);
     element("readout").textContent =
@@ -264,9 +266,10 @@
   function draw() {
     element("depth").value = cursor.depth;
     element("depth-value").textContent = `${short(centres.depth[cursor.depth])} ${unit}`;
+    describe(cursor, cursor.name);
+    if (!element("explorer").clientWidth) return;
     views.forEach(drawView);
     drawScale();
-    describe(cursor);
   }
 
   /** Move all three views through a finding. */
@@ -278,9 +281,9 @@
       const apart = centres[axis].map((centre) => Math.abs(centre - finding.place[COLUMN[axis]]));
       cursor[axis] = apart.indexOf(Math.min(...apart));
     }
+    cursor.name = name;
     openScale();
     draw();
-    describe(cursor, name);
   }
 
   /** The voxel under the pointer, or null outside the frame. */
@@ -303,7 +306,7 @@
     const follow = (event) => {
       const at = pointed(view, event);
       if (at && event.buttons === 1) {
-        Object.assign(cursor, at);
+        Object.assign(cursor, at, { name: undefined });
         draw();
       }
       const near = view.labels.findLast(({ x, y }) => Math.hypot(x - event.offsetX, y - event.offsetY) < 7);
@@ -313,21 +316,24 @@
     view.canvas.addEventListener("pointermove", follow);
     view.canvas.addEventListener("pointerleave", () => describe(cursor));
   }
-  for (const cell of document.querySelectorAll("section:first-of-type td:first-child")) {
+  for (const cell of document.querySelectorAll("#part-1 td:first-child")) {
     const name = cell.textContent;
     if (!findings.some((own) => own.name === name)) continue;
     const onclick = () => {
+      reveal(element("explorer"));
       jump(name);
-      element("explorer").scrollIntoView();
     };
     cell.replaceChildren(Object.assign(document.createElement("button"), { textContent: name, onclick }));
   }
   element("explorer").addEventListener("input", ({ target }) => {
     if (target.id === "jump") return jump(target.value);
-    cursor.depth = Number(element("depth").value);
+    if (target.id === "depth") Object.assign(cursor, { depth: Number(target.value), name: undefined });
     draw();
   });
-  addEventListener("resize", draw);
+  // Folded, it has no size. So it is drawn whenever it gets one, and for paper too.
+  new ResizeObserver(draw).observe(element("explorer"));
+  element("explorer").closest("details").addEventListener("toggle", draw);
+  addEventListener("beforeprint", draw);
   openScale();
   draw();
 })();

@@ -6,8 +6,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from noiselens.base.drawing.parts import Picture, Section, length_unit, panels, styled, time_unit
-from noiselens.base.wording import three_digits
+from noiselens.base.drawing.labels import space_ticks
+from noiselens.base.drawing.parts import (
+    FONT_PT,
+    LEAD_DPI,
+    LEAD_MM,
+    Lead,
+    Picture,
+    Section,
+    length_unit,
+    panels,
+    styled,
+    time_unit,
+)
+from noiselens.base.wording import counted, three_digits
 from noiselens.errors import UserError
 
 CLIP_PERCENT = 99
@@ -31,14 +43,64 @@ def sections(data: xr.Dataset) -> list[Section]:
     text = [
         f"{data.sizes['station']} stations along {length} {unit} give "
         f"{data.sizes['distance']} midpoints with a fold of up to {int(data.fold.max())}; "
-        f"{int(data.low_fold.sum())} have too few traces, and are shaded. {sides} "
+        f"{int(data.low_fold.sum())} have too few traces. {sides} "
         f"The {data.sizes['analysis']} velocity analyses have {int(data.picked.sum())} picks.",
         "A stack makes flat events of anything that the stations share, such as a source's own echoes or "
         "surface waves that outlast the mute. Check an event in the gathers before calling it a reflector.",
     ]
     title = "Reflection section" + (f": {data.attrs['line']}" if "line" in data.attrs else "")
     compared = [_methods(data)] if "migrated_by_correlation" in data else []
-    return [Section(title, text, [_sections(data), *compared, _gathers(data), _velocities(data)])]
+    pictures = [_sections(data), *compared, _gathers(data), _velocities(data)]
+    return [Section(title, text, pictures, lead=_lead(data, f"{length} {unit}", text[1]))]
+
+
+def _lead(data: xr.Dataset, length: str, caution: str) -> Lead:
+    picks, thin = int(data.picked.sum()), float(data.low_fold.mean())
+    found = [f"{data.sizes['distance']} midpoints, each a stack of up to {int(data.fold.max())} traces."]
+    advice = []
+    if picks:
+        times_s, speeds = (
+            data.time.values[data.picked.any("analysis").values],
+            data.picked_velocity.where(data.picked),
+        )
+        found.append(
+            f"The velocity analysis made {counted(picks, 'pick')} of events that curve as reflections do, "
+            f"from {three_digits(times_s[0])} to {three_digits(times_s[-1])} s and "
+            f"{three_digits(float(speeds.min()))} to {three_digits(float(speeds.max()))} m/s."
+        )
+    else:
+        found.append("The velocity analysis found no event that curves as a reflection does.")
+        advice.append(
+            "Depths rest on the starting velocities alone. Give the best that you know in `velocity.layers`."
+        )
+    if thin > 0.3 and data.sizes["distance"] > 1:
+        wider = three_digits(2 * float(data.distance[1] - data.distance[0]))
+        advice.append(f"Stack more traces at each midpoint with `section.bin_m: {wider}`.")
+    advice += [
+        "If events slant from the top, mute more with `section.mute_velocity_m_s: "
+        f"{three_digits(0.8 * data.mute_velocity_m_s)}`.",
+        "Draw it for a paper with `noiselens draw "
+        f"section{'-' * ('line' in data.attrs)}{data.attrs.get('line', '')}.nc figure.pdf`.",
+    ]
+    sure = [f"{100 * thin:.0f} % of the midpoints have too few traces to interpret."] * bool(thin)
+    caption = f"The migrated section, under the number of traces at each midpoint. {_key(data)}"
+    return Lead(
+        f"Made a reflection section {length} long"
+        + (f" ({data.attrs['line']})" if "line" in data.attrs else ""),
+        found,
+        [*sure, caution],
+        advice,
+        lambda: Picture(for_print(data, None, LEAD_MM, True), caption, LEAD_DPI),
+    )
+
+
+def _key(data: xr.Dataset) -> str:
+    sign = (
+        ", as recorded"
+        if data.attrs.get("of_shots")
+        else "; in a correlation, a harder layer below is negative"
+    )
+    return f"Red is positive{sign}." + " Do not interpret the shaded midpoints." * bool(data.low_fold.any())
 
 
 def _show(plot: Any, across: np.ndarray, down: np.ndarray, values: np.ndarray) -> None:
@@ -61,16 +123,9 @@ def _sections(data: xr.Dataset) -> Picture:
     figure, axes = panels(2, 3, 7, height_ratios=[1, 8], sharex=True)
     for (top, plot), name in zip(axes.T, ("stack", "migrated", "migrated_depth")):
         _draw_section(top, plot, data, name, shade=True)
-    sign = (
-        ", as recorded"
-        if data.attrs.get("of_shots")
-        else "; in a correlation, a harder layer below is negative"
+    return Picture(
+        figure, f"The section before and after deconvolution, migration and smoothing. {_key(data)}"
     )
-    caption = (
-        f"The section before and after deconvolution, migration and smoothing. Red is positive{sign}. Do not "
-        "interpret the shaded midpoints."
-    )
-    return Picture(figure, caption)
 
 
 def _methods(data: xr.Dataset) -> Picture:
@@ -100,7 +155,7 @@ def for_print(data: xr.Dataset, name: str | None, width_mm: float, shade: bool) 
     top, plot = figure.subplots(2, height_ratios=[1, 8], sharex=True)
     _draw_section(top, plot, data, name, shade)
     figure.colorbar(plot.images[0], ax=plot, label="amplitude, clipped")
-    return figure
+    return space_ticks(figure, FONT_PT)
 
 
 def _draw_section(top: Any, plot: Any, data: xr.Dataset, name: str, shade: bool) -> None:
@@ -170,14 +225,14 @@ def _velocities(data: xr.Dataset) -> Picture:
     figure.colorbar(
         scan.imshow(rows, "Greys", vmin=0, vmax=1, aspect="auto", extent=extent), label="semblance"
     )
-    scan.plot(data.guide_velocity, time, "m--", lw=1, label="guide")
+    scan.plot(data.guide_velocity, time, "m--", lw=1, label="starting velocity")
     scan.plot(data.stack_velocity.sel(distance=middle.analysis), time, "C1", lw=1, label="stacked with")
     scan.plot(middle.picked_velocity[middle.picked], time[middle.picked.values], "C0o", ms=4, label="picks")
     scan.set(xlabel="rms velocity (m/s)", title=f"At {three_digits(float(middle.analysis) / metres)} {unit}")
     scan.legend(loc="lower left")
     before.set_ylabel(f"time ({clock})")
     caption = (
-        "A reflection is a hyperbola on the left, a dark spot in the middle, and flat on the right. "
-        "Where few traces are live the semblance is high by chance, and nothing is picked."
+        "A reflection would be a hyperbola on the left, a dark spot in the middle, and flat on the right. "
+        "Where the mute leaves few traces the semblance is high by chance, and nothing is picked."
     )
     return Picture(figure, caption)

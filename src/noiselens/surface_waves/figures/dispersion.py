@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
 
-from noiselens.base.drawing.parts import Listing, Picture, Section, panels
+from noiselens.base.drawing.parts import LEAD_DPI, LEAD_MM, Lead, Listing, Picture, Section, panels
+from noiselens.base.wording import three_digits
 from noiselens.surface_waves.figures import shear, wavefield
 from noiselens.surface_waves.figures.maps import along_line, draw_map, draw_section, few, unit_of
 
@@ -26,11 +27,58 @@ def sections(data: xr.Dataset) -> list[Section]:
             [_summary(data, prefix, wave) for prefix, wave in waves.items()],
             [_mean_curves(data, prefix, wave) for prefix, wave in waves.items()] + examples,
             [_table(data, waves)],
+            lead=_lead(data, waves),
         ),
         *([Section("Local surface-wave velocities", pictures=local)] if local else []),
         *([Section("Focal spots", pictures=spots)] if spots else []),
         *shear.sections(data),
     ]
+
+
+def _lead(data: xr.Dataset, waves: dict[str, str]) -> Lead:
+    found, errors = [], []
+    for prefix, wave in waves.items():
+        if (good := data[f"{prefix}resolved"].values).any():
+            speed, error = (data[f"{prefix}phase_velocity{end}"].values[good] for end in ("", "_error"))
+            ends = (
+                f"{three_digits(speed[n])} m/s at {data.frequency.values[good][n]:.3g} Hz" for n in (0, -1)
+            )
+            found.append(f"The {wave} wave's phase velocity is {' and '.join(dict.fromkeys(ends))}.")
+            errors += [*(100 * error / speed)]
+    best = max(waves, key=lambda prefix: int(data[f"{prefix}resolved"].sum()))
+    sure = [_summary(data, prefix, wave) for prefix, wave in waves.items()]
+    sure += [f"A velocity's error is typically {np.median(errors or 0):.2g} %."] * bool(errors)
+    low, high = (three_digits(float(end)) for end in data.image_velocity[[0, -1]])
+    advice = [
+        f"If the ridge leaves the picture, widen `dispersion.velocity_range_m_s: [{low}, {high}]`.",
+        "Choose `dispersion.frequencies_hz` where the picture has one clear ridge.",
+    ] * (not data[f"{best}resolved"].all())
+    if "shear_velocity" in data:
+        found.append(shear.outcome(data))
+        advice.append(
+            "Image through these velocities with `velocity.shallow: dispersion` and `image.depths_m`."
+        )
+    headline = "Measured the surface waves' dispersion" if errors else "Resolved no surface wave"
+    return Lead(headline, found, sure, advice, lambda: _ridge(data, best, waves[best]))
+
+
+def _ridge(data: xr.Dataset, prefix: str, wave: str) -> Picture:
+    figure, ((image,),) = panels(1, 1, 4, LEAD_MM / 25.4)
+    _dispersion_image(image, data, prefix, wave)
+    _log_frequency(image)
+    return Picture(figure, _ridge_caption(data, prefix), LEAD_DPI)
+
+
+def _ridge_caption(data: xr.Dataset, prefix: str) -> str:
+    sure = data[f"{prefix}ridge_resolved"]
+    line = (
+        ""
+        if sure.all()
+        else ", dotted where it is not resolved"
+        if sure.any()
+        else ", which is nowhere resolved"
+    )
+    return f"How well a wave of each speed fits all pairs; red is well. The line follows the best{line}."
 
 
 def _summary(data: xr.Dataset, prefix: str, wave: str) -> str:
@@ -57,24 +105,30 @@ def _table(data: xr.Dataset, waves: dict[str, str]) -> Listing:
 def _log_frequency(axis: Axes) -> None:
     axis.set(xscale="log", xlabel="frequency (Hz)")
     low, high = axis.get_xlim()
-    axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5) if high > 4 * low else range(1, 10)))
+    subs = (
+        (1,) if high > 300 * low else (1, 2, 5) if high > 15 * low else (1, 2, 3, 5) if high > 4 * low else ()
+    )
+    axis.xaxis.set_major_locator(LogLocator(subs=subs) if subs else AutoLocator())
     axis.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _mean_curves(data: xr.Dataset, prefix: str, wave: str) -> Picture:
-    figure, axes = panels(1, 2)
-    image, curves = axes[0]
+def _dispersion_image(image: Axes, data: xr.Dataset, prefix: str, wave: str) -> None:
     values = data[f"{prefix}dispersion_image"].values.T
     limit = max(float(np.abs(values).max()), 1e-6)
     mesh = image.pcolormesh(
         data.image_frequency, data.image_velocity, values, cmap="RdBu_r", vmin=-limit, vmax=limit
     )
-    figure.colorbar(mesh, label="coherence")
+    image.figure.colorbar(mesh, label="coherence")
     ridge = data[f"{prefix}ridge_velocity"]
     image.plot(data.image_frequency, ridge, "k:", linewidth=0.8)
     image.plot(data.image_frequency, ridge.where(data[f"{prefix}ridge_resolved"]), "k")
     image.set(ylabel="phase velocity (m/s)", title=f"Dispersion image, {wave} wave")
+
+
+def _mean_curves(data: xr.Dataset, prefix: str, wave: str) -> Picture:
+    figure, ((image, curves),) = panels(1, 2)
+    _dispersion_image(image, data, prefix, wave)
     good = data[f"{prefix}resolved"].values
     for measure, marker in (("phase", "o"), ("group", "s")):
         velocity, error = (data[f"{prefix}{measure}_velocity{end}"].values for end in ("", "_error"))
@@ -88,11 +142,8 @@ def _mean_curves(data: xr.Dataset, prefix: str, wave: str) -> Picture:
         curves.text(0.5, 0.5, "not resolved", ha="center", transform=curves.transAxes)
     _log_frequency(image)
     _log_frequency(curves)
-    caption = (
-        "Left: how well each velocity's Bessel shape fits all pairs; the ridge is dotted where it is not "
-        "resolved. Right: the resolved velocities, with one standard deviation."
-    )
-    return Picture(figure, caption)
+    right = " Right: the resolved velocities, with one standard deviation." * bool(good.any())
+    return Picture(figure, _ridge_caption(data, prefix) + right)
 
 
 def _between_stations(data: xr.Dataset, prefix: str, wave: str) -> Picture | None:
@@ -165,7 +216,7 @@ def _focal_spots(data: xr.Dataset) -> Picture | None:
             figure.colorbar(dots, label=label)
             axis.set(title=title, xlabel=labels[0], ylabel=labels[1])
     caption = (
-        "Phase velocity from the Bessel shape around each station, and the spot's asymmetry, which is "
-        "zero in a diffuse field over uniform ground. Grey dots are unresolved."
+        "Phase velocity from each station's focal spot (its correlations at zero lag), and the spot's "
+        "asymmetry, which is zero in a diffuse field over uniform ground. Grey dots are unresolved."
     )
     return Picture(figure, caption)

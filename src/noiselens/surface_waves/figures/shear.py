@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from noiselens.base.drawing.parts import Picture, Section, length_unit, panels
+from noiselens.base.drawing.parts import Picture, Section, length_text, length_unit, panels
 from noiselens.base.wording import three_digits
 from noiselens.surface_waves.figures.maps import draw_map, draw_section, few, unit_of
 
@@ -27,6 +27,16 @@ def sections(data: xr.Dataset) -> list[Section]:
         text += f" Of {data.sizes['location']} inverted locations, {poor} miss by more than {POOR_MISFIT:g}."
         pictures.append(_local_profiles(data, unit, metres))
     return [Section("Shear velocity", [text], pictures)]
+
+
+def outcome(data: xr.Dataset) -> str:
+    profile = data.mean_shear_velocity[data.mean_shear_resolved]
+    top, bottom = (three_digits(float(profile[n])) for n in (0, -1))
+    deepest = length_text(float(profile.depth[-1]))
+    return (
+        f"The mean shear velocity is {top} m/s at the top and {bottom} m/s at {deepest}, the deepest that is "
+        "resolved."
+    )
 
 
 def _mean_profile(data: xr.Dataset, unit: str, metres: float) -> Picture:

@@ -19,7 +19,7 @@ def frequency_time(data: xr.Dataset, waves: dict[str, str]) -> list[Picture]:
         picks = pair[f"{prefix}pair_group_velocity"].where(pair[f"{prefix}pair_group_resolved"])
         axis.plot(data.frequency, picks, "wo", ms=3.5, mec="k", mew=0.4, scalex=False)
         ends = " to ".join(data.station.values[[int(pair.pair_source), int(pair.pair_receiver)]])
-        title = f"{wave} wave, {ends}, {float(pair.pair_distance) / metres:.3g} {unit}"
+        title = f"{wave} wave\n{ends}, {float(pair.pair_distance) / metres:.3g} {unit}"
         axis.set(xlabel="frequency (Hz)", ylabel="group velocity (m/s)", title=title)
     figure.colorbar(mesh, ax=axes, label="stacked envelopes")
     caption = (
@@ -48,8 +48,8 @@ def particle_motion(data: xr.Dataset) -> list[Picture]:
     axes[0, 0].set_ylabel("ZZ, up")
     caption = (
         f"Particle motion of the direct wave near {float(data.example_frequency):.3g} Hz, over two periods "
-        "from dark to light. A Rayleigh wave draws an ellipse, anticlockwise if it is retrograde; a body "
-        "wave draws a line. Whitening each direction on its own changes the ellipse's width."
+        "from dark to light. A Rayleigh wave would draw an ellipse, anticlockwise if it is retrograde; a "
+        "body wave, a line. Whitening each direction on its own changes the ellipse's width."
     )
     return [Picture(figure, caption)]
 
@@ -70,8 +70,9 @@ def spot_shapes(data: xr.Dataset) -> list[Picture]:
         axis.set(title=name, xlabel=f"distance ({unit})", xlim=0)
     axes[0, 0].set_ylabel("amplitude at zero lag")
     caption = (
-        f"The focal spots at {float(data.example_frequency):.3g} Hz: each pair, and the Bessel shape of "
-        "the mean curves. Scatter about it is lateral change or uneven light. ZR and RZ start from zero "
-        "for Rayleigh waves, and not for body waves."
+        f"The focal spots at {float(data.example_frequency):.3g} Hz, which are the correlations at zero lag: "
+        "each pair, and the Bessel shape of the mean curves. Scatter about it is lateral change or waves "
+        "that come mostly from one side. ZR and RZ start from zero for Rayleigh waves, and not for body "
+        "waves."
     )
     return [Picture(figure, caption)]

@@ -6,26 +6,37 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import LogNorm
 
+from noiselens.base.drawing.labels import name_points
 from noiselens.base.drawing.parts import Listing, Picture, Section, panels, time_unit
 from noiselens.tomography.figures.view import View
 from noiselens.tomography.method.recovery import RECOVERED, agreement
 
 
 def resolution_section(view: View) -> Section:
-    data, pictures, rows, text = view.data, [_coverage(view)], [], []
+    data, pictures, rows = view.data, [_coverage(view)], []
     for name, pattern, found in _recovery_tests(view):
         pictures.append(_recovery(view, name, pattern, found))
         correlation, share = agreement(pattern.values, found.values, data.resolved.values)
         rows.append([name, f"{correlation:.2f}", f"{share:.2f}"])
-        if correlation < RECOVERED:
-            text.append(
-                f"{name} is not recovered, so doubt anomalies as small and as weak as its own. "
-                "Larger or stronger ones may still be real."
-            )
     if "trade_off_damping" in data:
         pictures.append(_trade_off(data))
     scores = Listing(["Test, over the resolved nodes", "Correlation", "Share of amplitude recovered"], rows)
-    return Section("Resolution of the tomography", text, pictures, [scores] if rows else [])
+    return Section(
+        "Resolution of the tomography", recovery_verdicts(view), pictures, [scores] if rows else []
+    )
+
+
+def recovery_verdicts(view: View) -> list[str]:
+    text = []
+    for name, pattern, found in _recovery_tests(view):
+        correlation = agreement(pattern.values, found.values, view.data.resolved.values)[0]
+        text.append(
+            f"{name} is not recovered, so doubt anomalies as small and as weak as its own. "
+            "Larger or stronger ones may still be real."
+            if correlation < RECOVERED
+            else f"{name} is recovered (correlation {correlation:.2f}), so such anomalies would show."
+        )
+    return text
 
 
 def _coverage(view: View) -> Picture:
@@ -52,7 +63,7 @@ def _recovery_tests(view: View) -> list[tuple[str, xr.DataArray, xr.DataArray]]:
     data, tests = view.data, []
     for n in range(data.sizes.get("checkerboard", 0)):
         sides_m = data.checkerboard_size.values[n][[data.x.size > 1, data.y.size > 1, True]]
-        size = " x ".join(f"{side / view.metres:g}" for side in sides_m)
+        size = " x ".join(f"{side / view.metres:.3g}" for side in sides_m)
         name = f"Checkerboard of {size} {view.unit}"
         tests.append((name, data.checkerboard_input[n], data.checkerboard_recovered[n]))
     if "characteristic_input" in data:
@@ -84,13 +95,10 @@ def _trade_off(data: xr.Dataset) -> Picture:
     model, misfit = data.trade_off_model_variance.values, data.trade_off_data_variance.values
     left.plot(model, misfit, "o-")
     left.plot(data.model_variance[-1], data.data_variance[-1], "C3o")
-    points, labelled = np.c_[model, misfit], np.inf
-    for damping, point in zip(data.trade_off_damping.values, points):
-        if (np.abs(point - labelled) > 0.08 * np.ptp(points, axis=0)).any():  # else the labels collide
-            left.annotate(f"{damping:.3g}", point, xytext=(4, 4), textcoords="offset points")
-            labelled = point
+    left.margins(0.1)
+    name_points(left, [f"{damping:.3g}" for damping in data.trade_off_damping.values], np.c_[model, misfit])
     left.set(xlabel="model variance (m²/s²)", ylabel="data variance (s²)")
-    left.ticklabel_format(scilimits=(-2, 3), useMathText=True)
+    left.ticklabel_format(scilimits=(-2, 3))
     unit, seconds = time_unit(float(np.sqrt(misfit.max())))
     right.plot(np.sqrt(data.data_variance) / seconds, "o-")
     right.set(xlabel="iteration", ylabel=f"rms residual ({unit})", ylim=(0, None))

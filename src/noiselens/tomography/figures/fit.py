@@ -74,6 +74,6 @@ def gathers(view: View) -> Picture:
     return Picture(
         figure,
         f"Picks with their errors, and the model's times, for {len(chosen)} of the {len(places)} {name}s, "
-        f"the worst fitted among them. A whole gather that is early or late points to that {name}'s clock "
+        f"the worst fitted among them. If a whole gather is early or late, check that {name}'s clock "
         "or position.",
     )

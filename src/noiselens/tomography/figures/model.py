@@ -3,8 +3,18 @@
 import numpy as np
 import xarray as xr
 
-from noiselens.base.drawing.parts import Picture, Section, panels, time_unit
-from noiselens.tomography.figures.appraisal import resolution_section
+from noiselens.base.drawing.parts import (
+    LEAD_DPI,
+    LEAD_MM,
+    Lead,
+    Picture,
+    Section,
+    length_text,
+    panels,
+    time_unit,
+)
+from noiselens.base.wording import three_digits
+from noiselens.tomography.figures.appraisal import recovery_verdicts, resolution_section
 from noiselens.tomography.figures.fit import change, gathers
 from noiselens.tomography.figures.view import MASKED, SAMPLES, View, resampled
 from noiselens.tomography.method.inversion import OUTLIER_WEIGHT
@@ -14,8 +24,60 @@ def sections(dataset: xr.Dataset) -> list[Section]:
     view = View.of(dataset)
     model = [] if view.is_line else [_slices(view)]
     model += [_profile(view, ends) for ends in dataset.section_ends.values]
-    pictures = [*model, change(view), _basement(view), _residuals(view), gathers(view)]
-    return [Section("First-arrival tomography", [_summary(view)], pictures), resolution_section(view)]
+    basement = [_basement(view)] if dataset.basement_resolved.any() else []
+    pictures = [*model, change(view), *basement, _residuals(view), gathers(view)]
+    section = Section("First-arrival tomography", [_summary(view)], pictures, lead=_lead(view))
+    return [section, resolution_section(view)]
+
+
+def _lead(view: View) -> Lead:
+    data, found, advice = view.data, [], []
+    if data.resolved.any():
+        low, high = map(three_digits, np.quantile(data.velocity.values[data.resolved.values], [0.02, 0.98]))
+        deepest = length_text(float(data.depth[data.resolved.any(["y", "x"])].max()))
+        found.append(f"Velocities run from {low} to {high} m/s, and are resolved down to {deepest} depth.")
+    else:
+        found.append("No part of the model is resolved.")
+    if data.basement_resolved.any():
+        low, high = map(
+            length_text, np.quantile(data.basement_depth.values[data.basement_resolved.values], [0, 1])
+        )
+        found.append(
+            f"The basement, taken as {data.basement_velocity_m_s:.0f} m/s, lies {low} to {high} deep."
+        )
+    rms_s, error_s = float(np.sqrt(data.data_variance[-1])), float(data.error.median())
+    unit, seconds = time_unit(rms_s)
+    sure = (
+        f"The model misses the picks by {rms_s / seconds:.2g} {unit} rms, and their errors are about "
+        f"{error_s / seconds:.2g} {unit}."
+    )
+    if outliers := int((data.used & (data.weight < OUTLIER_WEIGHT)).sum()):
+        advice.append(
+            f"Check the picks that fit far worse than the rest ({outliers}), which are red in the report."
+        )
+    if rms_s > 1.5 * error_s:
+        advice.append(
+            "To fit the picks more closely, lower `tomography.damping`, or check `tomography.error_s`."
+        )
+    advice += [
+        "Test a feature by giving its size to `tomography.checkerboards`.",
+        "Draw it for a paper with `noiselens draw tomography.nc figure.pdf`.",
+    ]
+    headline = f"Made a velocity model from {int(data.used.sum()):,} first arrivals"
+    return Lead(headline, found, [sure, *recovery_verdicts(view)[:1]], advice, lambda: _first_section(view))
+
+
+def _first_section(view: View) -> Picture:
+    figure, ((axis,),) = panels(1, 1, 3.6, LEAD_MM / 25.4)
+    ends = view.data.section_ends.values[0]
+    mesh = view.section(axis, view.data.ground_velocity, ends, True, **view.speeds)
+    figure.colorbar(mesh, label="velocity (m/s)", location="bottom", aspect=35)
+    return Picture(figure, f"Velocity {_between(view, ends)}. Grey is not resolved.", LEAD_DPI)
+
+
+def _between(view: View, ends: np.ndarray) -> str:
+    start, end = (f"({x:z.6g}, {y:z.6g})" for x, y in ends.round(6) / view.metres)
+    return f"from {start} to {end} {view.unit}"
 
 
 def _summary(view: View) -> str:
@@ -60,10 +122,8 @@ def _profile(view: View, ends: np.ndarray) -> Picture:
     lower.set_facecolor(MASKED)
     upper.set_xlabel("")
     figure.colorbar(mesh, ax=[upper, lower], label="velocity (m/s)")
-    start, end = (f"({x:.6g}, {y:.6g})" for x, y in ends.round(6) / view.metres)
-    return Picture(
-        figure, f"From {start} to {end} {view.unit}, in depth and in time. The dashed line is the basement."
-    )
+    basement = " The dashed line is the basement." * bool(np.isfinite(basement_m).any())
+    return Picture(figure, f"Velocity {_between(view, ends)}, in depth and in time.{basement}")
 
 
 def _basement(view: View) -> Picture:
@@ -105,5 +165,7 @@ def _residuals(view: View) -> Picture:
     right.set(xlabel=f"offset ({view.unit})", ylabel=f"picked less predicted ({unit})")
     left.legend()
     return Picture(
-        figure, "Picks and residuals against offset. A trend in the residuals is structure left out."
+        figure,
+        "Picks and residuals against offset. A trend in the residuals would be structure that the model "
+        "lacks.",
     )
