@@ -35,4 +35,4 @@ onsuccess:
 
 
 onerror:
-    repeat_errors()
+    show_failures()

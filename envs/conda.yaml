@@ -27,6 +27,7 @@ dependencies:
       - PyYAML==6.0.5
       - rasterio==1.4.4
       - requests==2.34.2
+      - rich==15.0.0
       - scipy==1.17.1
       - segyio==1.9.14
       - snakemake==9.27.2

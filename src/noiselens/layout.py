@@ -10,3 +10,5 @@ EXAMPLES = ROOT / "config"
 
 # Inside an output folder: the archive's index, the run's lock, and other state that is not a result.
 STATE = Path(".noiselens")
+RUN_LOG = Path("logs/snakemake.log")
+SUMMARY = Path("summary.txt")

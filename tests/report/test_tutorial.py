@@ -16,7 +16,7 @@ def test_the_tutorial_finds_what_it_promises(tmp_path):
         else:
             shown += shell(text, tmp_path)
     image = xr.load_dataset(tmp_path / "results" / "image.nc")
-    assert shown.count("rule redatum:") == image.sizes["depth"] == 11 and "aliases the band" in shown
+    assert image.sizes["depth"] == 11 and "aliases the band" in shown
     assert shown.count("\nVerdict: Structure stands above the noise") == 2
     for side, body_m, reflector_m in (
         (image.x < 0, (-4000, -3000), 11000),

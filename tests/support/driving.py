@@ -47,9 +47,10 @@ def run(folder, config, *arguments, env=None):
     """Run a config, which must succeed. Returns how many jobs of each rule ran."""
     result = noiselens("run", write_config(folder, config), *arguments, cwd=folder, env=env)
     assert result.returncode == 0, result.stdout[-6000:]
-    return Counter(
-        name for name in re.findall(r"^(?:local)?rule (\w+):", result.stdout, re.M) if name != "all"
-    )
+    shown = result.stdout
+    if (output := re.search("^Results: (.*)", shown, re.M)) and "Nothing to be done" not in shown:
+        shown = (Path(output[1]) / "logs" / "snakemake.log").read_text()
+    return Counter(name for name in re.findall(r"^(?:local)?rule (\w+):", shown, re.M) if name != "all")
 
 
 def refusal(folder, config, *arguments):

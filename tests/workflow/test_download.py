@@ -36,7 +36,7 @@ def test_it_retries_resumes_and_takes_no_data_as_normal(service, tmp_path):
 @pytest.mark.slow
 def test_credentials_given_later_fetch_what_was_refused_and_leave_no_trace(service, tmp_path, monkeypatch):
     service.restricted, path = "B", write_config(tmp_path, config(service))
-    first = noiselens("run", path, "correlations.nc", "--cores", 1).stdout
+    first = noiselens("run", path, "correlations.nc", "--cores", 1, "--verbose").stdout
     assert "warning: XX.B..BHZ: is restricted" in first
     # As 100 stations at 100 Hz it would ask for 900 MB, though the inventory came only within this run.
     assert int(re.search(r"rule correlate_day:.*?mem_mb=(\d+)", first, re.DOTALL)[1]) < 750

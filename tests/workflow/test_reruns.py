@@ -138,5 +138,5 @@ def test_a_config_and_figures_among_stacks_rerun_nothing_and_a_leftover_is_named
     for name in ("slice.png", "results/image.nc"):
         (tmp_path / name).write_text("saved")
     shown = noiselens("run", write_config(tmp_path, config)).stdout
-    assert "rule import_stacks" not in shown and "image.nc: is left from an earlier config" in shown
+    assert "Reading the correlations" not in shown and "image.nc: is left from an earlier config" in shown
     assert shown.count(str(tmp_path / "results" / "report.html")) == 1

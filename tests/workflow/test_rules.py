@@ -82,7 +82,7 @@ def test_the_linter_passes_every_rule(tmp_path):
 def test_a_job_that_asks_for_more_than_the_machine_has_gets_what_there_is(tmp_path):
     path = write_config(tmp_path, archive(tmp_path, "AB"))
     greedy = ["--set-resources", f"correlate_day:mem_mb={10 * memory_mb()}"]
-    result = noiselens("run", path, "daily/2021-01-01.nc", *greedy, "--cores", 1, cwd=tmp_path)
+    result = noiselens("run", path, "daily/2021-01-01.nc", *greedy, "--cores", 1, "--verbose", cwd=tmp_path)
     assert result.returncode == 0 and f"mem_mb={int(0.9 * memory_mb())}," in result.stdout, result.stdout
 
 

@@ -13,7 +13,7 @@ from noiselens.pipeline.calls import call, name_logs, needs
 from noiselens.pipeline.session import (
     open_run,
     plain_errors,
-    repeat_errors,
+    show_failures,
     show_outcome,
     start_server,
     watched,

@@ -9,15 +9,17 @@ from typing import TypeVar
 Item = TypeVar("Item")
 ERROR_MARK = "noiselens: error: "
 VERDICT_MARK = "Verdict: "
-MOST_WARNINGS = 8
-PROGRESS_EVERY_S = 15.0
+WARNING_MARK = "noiselens: warning: "
+NOTE_MARK = "note: "
+MOST_WARNINGS = 6
+PROGRESS_EVERY_S = 2.0, 30.0  # at first, and at last
 
 log = logging.getLogger("noiselens")
 
 
 class _Marked(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        mark = {logging.WARNING: "noiselens: warning: ", logging.ERROR: ERROR_MARK}.get(record.levelno, "")
+        mark = {logging.WARNING: WARNING_MARK, logging.ERROR: ERROR_MARK}.get(record.levelno, "")
         return mark + super().format(record)
 
 
@@ -39,12 +41,19 @@ def _attach(handler: logging.Handler, level: int) -> None:
     log.addHandler(handler)
 
 
+def record(notes: Sequence[str]) -> None:
+    """Keep notes in a job's log, from which the run's last lines raise those that matter."""
+    for note in notes:
+        log.debug("%s%s", NOTE_MARK, note.replace("\n", " "))
+
+
 def warn(notes: Sequence[str]) -> None:
-    """Show the first few notes."""
-    for note in notes[:MOST_WARNINGS]:
-        log.warning(note)
-    if len(notes) > MOST_WARNINGS:
-        log.warning("and %d more, which the report lists", len(notes) - MOST_WARNINGS)
+    """Record notes, and show the worst of their causes."""
+    from noiselens.base.notes import raised  # which loads NumPy, and a job must set its threads first
+
+    record(notes)
+    for line in raised(notes, MOST_WARNINGS):
+        log.warning(line)
 
 
 def progress(items: Iterable[Item], total: int, what: str) -> Iterator[Item]:
@@ -53,6 +62,6 @@ def progress(items: Iterable[Item], total: int, what: str) -> Iterator[Item]:
     for done, item in enumerate(items, 1):
         yield item
         now = time.monotonic()
-        if now - shown >= PROGRESS_EVERY_S and done < total:
+        if now - shown >= min(PROGRESS_EVERY_S[0] + (now - start) / 10, PROGRESS_EVERY_S[1]) and done < total:
             shown, left = now, timedelta(seconds=round((now - start) * (total - done) / done))
             log.info("%s: %d of %d, %s left", what, done, total, left)

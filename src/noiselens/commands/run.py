@@ -6,6 +6,8 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr
+from io import StringIO
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,8 +17,11 @@ from noiselens.base.keys.config import Config
 from noiselens.base.log import log
 from noiselens.errors import UserError, optional
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
+from noiselens.pipeline import outcome
 from noiselens.pipeline.config import read_config, require_inputs
+from noiselens.pipeline.display import say
 from noiselens.pipeline.finished import inputs_state, is_finished, record_finished
+from noiselens.pipeline.terminal import NOTHING, Terminal
 
 RESULTS = (".nc", ".html", ".sgy", ".csv")
 WHOLE_RUN = (
@@ -26,20 +31,44 @@ WHOLE_RUN = (
 
 def run(config: Path, extra: Sequence[str]) -> int:
     """Snakemake runs in this process, which saves a start and leaves no wrapper to die before it."""
+    extra, is_verbose = list(extra), "--verbose" in extra
+    if is_verbose:
+        extra.remove("--verbose")  # a second one is Snakemake's, and adds its debugging
     settings, sys.argv = snakemake_command(config, extra)
     is_whole = re.fullmatch(WHOLE_RUN, " ".join(extra)) and not os.environ.get("SNAKEMAKE_PROFILE")
-    inputs = inputs_state(settings) if is_whole else None
-    if inputs and is_finished(settings.output, inputs):
-        log.info("Nothing to be done (all requested files are present and up to date).")
+    inputs, output = inputs_state(settings) if is_whole else None, settings.output
+    if inputs and is_finished(output, inputs):
+        say(sys.stdout, NOTHING, *outcome.findings(output, is_current=True), *outcome.places(output))
         return 0
+    status = _snakemake(output, is_verbose)
+    if inputs and not status:
+        record_finished(output, inputs)
+    return status
+
+
+def _snakemake(output: Path, is_verbose: bool) -> int:
+    """Its own words are shown where they are what was asked for."""
+    cli = importlib.import_module("snakemake.cli")
     try:
-        importlib.import_module("snakemake.cli").main()
+        with redirect_stderr(said := StringIO()):  # it names the profile
+            parser, args = cli.parse_args(None)
     except SystemExit as ending:
-        if ending.code:
+        if not ending.code:
             raise
-    if inputs:
-        record_finished(settings.output, inputs)
-    return 0
+        raise UserError(said.getvalue().rpartition("error: ")[2].strip()) from None
+    except Exception as error:
+        raise UserError(f"Snakemake's arguments: {error}") from None
+
+    def execute() -> bool:
+        try:
+            return bool(cli.args_to_api(args, parser))
+        except Exception as error:
+            cli.print_exception(error)
+            return False
+
+    if is_verbose or args.verbose or args.dryrun or args.printshellcmds or args.debug_dag or args.logger:
+        return int(not execute())
+    return Terminal(output, shows_stages=args.quiet is None).run(execute)
 
 
 def snakemake_command(config: Path, extra: Sequence[str]) -> tuple[Config, list[str]]:

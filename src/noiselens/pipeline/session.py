@@ -11,13 +11,14 @@ from typing import Any
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import digest, fingerprint
 from noiselens.base.jobs import Run
-from noiselens.base.log import ERROR_MARK, VERDICT_MARK, log, log_to_terminal, warn
+from noiselens.base.log import log, log_to_terminal, warn
 from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.correlation.settings import lone_stations
 from noiselens.errors import UserError
 from noiselens.layout import STATE
-from noiselens.pipeline import server
+from noiselens.pipeline import outcome, server
 from noiselens.pipeline.config import to_config
+from noiselens.pipeline.display import say
 from noiselens.pipeline.lock import lock_output
 from noiselens.pipeline.size import Sizer
 
@@ -34,7 +35,8 @@ def plain_errors() -> Iterator[None]:
 
 def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | None]:
     """Make the output folder, lock it if this process will write there, and index any archive of noise."""
-    log_to_terminal()
+    if not log.handlers:  # Snakemake was started by itself
+        log_to_terminal()
     with plain_errors():
         settings, survey = to_config(config), None
         try:
@@ -81,26 +83,10 @@ def note_leftovers(results: Mapping[str, list[str]]) -> list[str]:
     ]
 
 
-def _logged(mark: str, pattern: str) -> list[str]:
-    """What follows a mark in this run's logs."""
-    lock = STATE / "lock"
-    start = lock.stat().st_mtime if lock.exists() else 0
-    logs = [path for path in Path("logs").rglob(pattern) if path.stat().st_mtime >= start]
-    texts = (path.read_text("utf-8", "replace") for path in logs)
-    return sorted({text[text.index(mark) :] for text in texts if mark in text})
-
-
-def repeat_errors() -> None:
-    """Show this run's failed jobs' messages once more, below Snakemake's own lines."""
-    for message in _logged(ERROR_MARK, "*.log")[:5]:
-        print(message, end="", file=sys.stderr)
+def show_failures() -> None:
+    """The failed jobs' messages once more, below Snakemake's own lines."""
+    say(sys.stderr, *outcome.failures(Path.cwd()))
 
 
 def show_outcome(output: Path) -> None:
-    """The verdict, if this run wrote a report, and where to look."""
-    for name in ("report.log", "zero_offset.log"):
-        for message in _logged(f"\n{VERDICT_MARK}", name):
-            print(message.splitlines()[1], file=sys.stderr)
-    print(f"Results: {output}", file=sys.stderr)
-    if (output / "report.html").exists():
-        print(f"Report, with all warnings: {output / 'report.html'}", file=sys.stderr)
+    say(sys.stderr, *outcome.findings(output), *outcome.warnings(output), *outcome.places(output))
