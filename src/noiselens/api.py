@@ -22,6 +22,7 @@ from noiselens.base.keys.read import read_keys
 from noiselens.base.layers import layers_above
 from noiselens.base.log import log, warn
 from noiselens.correlation.files.correlations import read_layout
+from noiselens.correlation.files.daily import day_traces
 from noiselens.errors import UserError
 from noiselens.imaging.files import in_memory
 from noiselens.imaging.files.corrected import corrected_contents
@@ -41,8 +42,11 @@ LayerPairs = Sequence[tuple[float, float] | Mapping[str, float]]
 
 
 def load(path: str | Path) -> xr.Dataset:
-    """Any NetCDF file of a run, in memory."""
-    return read_dataset(Path(path))
+    """Any NetCDF file of a run, in memory. A day's file also gets its traces, as `correlation`."""
+    dataset = read_dataset(Path(path))
+    if "terms" in dataset and "sequences" in dataset.attrs and "correlation" not in dataset:
+        dataset["correlation"] = tuple(day_traces(as_file(dataset)))
+    return dataset
 
 
 def save(dataset: xr.Dataset, path: str | Path) -> None:

@@ -2,12 +2,23 @@
 
 from noiselens.base.files.finding import watched_files
 from noiselens.correlation import jobs as correlation
+from noiselens.correlation.files.folding import clear_stale_sums, plan_folding
 from noiselens.correlation.settings import lone_stations
 from noiselens.correlation.settings.events import borrowed
+from noiselens.pipeline.session import will_write
 
 NOISE, EVENTS, STACKS = SETTINGS.noise, SETTINGS.events, SETTINGS.correlations
 DAILY = "daily/{day}.nc" if NOISE and NOISE.keep_daily else temp("daily/{day}.nc")
 STATIONS = watched(SETTINGS.stations)
+
+# Folding is not recorded, as it leaves the stack as it is. So `keep_daily` can change without a rerun.
+if NOISE:
+    DAYS = SURVEY.manifests if SURVEY else {day: f"download/{day}.json" for day in NOISE.download.days}
+    PLACES = Path(SURVEY.sites_file if SURVEY else SETTINGS.stations or "download/stations.xml")
+    FOLDING = plan_folding(NOISE, PLACES, SETTINGS.station_faults)
+    if will_write(workflow):
+        with plain_errors():
+            clear_stale_sums(SETTINGS.output, FOLDING, DAYS.values())
 
 if SURVEY:
 
@@ -17,6 +28,7 @@ if SURVEY:
         params:
             **call(
                 correlation.CORRELATE_DAY,
+                unrecorded={"folding": FOLDING},
                 manifest=lambda w: Path(SURVEY.manifests[w.day]),
                 settings=NOISE.for_days(),
             ),
@@ -33,6 +45,7 @@ elif NOISE:
             **call(
                 correlation.CORRELATE_DOWNLOAD,
                 watch=[STATIONS, watched(NOISE.response_file)],
+                unrecorded={"folding": FOLDING},
                 stations=SETTINGS.stations,
                 settings=replace(NOISE.for_days(), channels=NOISE.channels, response=NOISE.response),
             ),
@@ -42,15 +55,15 @@ if NOISE:
 
     use rule job as stack_days with:
         input:
-            days=expand("daily/{day}.nc", day=sorted(SURVEY.manifests) if SURVEY else NOISE.download.days),
+            days=expand("daily/{day}.nc", day=sorted(DAYS)),
         output:
             correlations="correlations.nc",
         params:
             **call(
                 correlation.STACK_DAYS,
                 watch=None if SURVEY else STATIONS,
-                unrecorded={"alone": lone_stations(SETTINGS) == "accept"},
-                sites=Path(SURVEY.sites_file if SURVEY else SETTINGS.stations or "download/stations.xml"),
+                unrecorded={"alone": lone_stations(SETTINGS) == "accept", "remarks": NOISE.remarks},
+                sites=PLACES,
                 settings=replace(NOISE, keep_daily=True),
                 faults=SETTINGS.station_faults,
             ),

@@ -33,6 +33,11 @@ def plain_errors() -> Iterator[None]:
         os._exit(2)
 
 
+def will_write(workflow: Any) -> bool:
+    """Whether this process leads a run: it is neither a dry run nor a cluster's job."""
+    return workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv)
+
+
 def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | None]:
     """Make the output folder, lock it if this process will write there, and index any archive of noise."""
     if not log.handlers:  # Snakemake was started by itself
@@ -43,7 +48,7 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
             (settings.output / STATE).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
-        if workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv):
+        if will_write(workflow):
             lock_output(settings.output)
         if settings.noise and settings.noise.waveforms:
             look, lone = workflow.is_main_process, lone_stations(settings)

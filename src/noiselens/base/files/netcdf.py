@@ -21,7 +21,7 @@ from noiselens.errors import UserError
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DECIBELS = "0.1 lg(re 1)"  # as UDUNITS, and so CF, writes them
 PACKAGES = ("numpy", "scipy", "obspy", "pymseed", "netCDF4", "xarray", "snakemake")
 

@@ -114,13 +114,22 @@ def check_stack(file: netCDF4.Dataset, layout: Layout, settings: FaultSettings) 
 
 
 def read_rows(stored: netCDF4.Variable, before: tuple[int | slice, ...], rows: np.ndarray) -> np.ndarray:
-    """Scattered pairs of a variable (..., pair, lag). Row -1 is a missing pair, and zero."""
-    wanted, back = np.unique(rows.clip(0), return_inverse=True)
+    """Scattered pairs of a variable, on the axis that follows `before`. Row -1 is missing, and zero."""
+    axis = sum(isinstance(index, slice) for index in before)
+    wanted = np.unique(rows[rows >= 0])
+    if not len(wanted):
+        shape = list(np.broadcast_to(0, stored.shape)[before].shape)
+        return np.zeros([*shape[:axis], len(rows), *shape[axis + 1 :]], stored.dtype)
     if wanted[-1] - wanted[0] < 10 * len(wanted):  # one read of them all is quicker than one each
-        values = stored[(*before, slice(wanted[0], wanted[-1] + 1))][..., wanted - wanted[0], :]
+        values = stored[(*before, slice(wanted[0], wanted[-1] + 1))]
+        wanted = np.arange(wanted[0], wanted[-1] + 1)
     else:
         values = stored[(*before, wanted)]
-    return np.asarray(values)[..., back, :] * (rows >= 0)[:, None]
+    if np.array_equal(wanted, rows):
+        return np.asarray(values)
+    values = np.asarray(values).take(np.searchsorted(wanted, rows), axis)
+    np.moveaxis(values, axis, 0)[rows < 0] = 0
+    return values
 
 
 def _listed(stations: Stations, names: Sequence[str]) -> np.ndarray:

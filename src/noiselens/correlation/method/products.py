@@ -38,28 +38,24 @@ def correlate_tile(
     sources: np.ndarray,
     receivers: Callable[[int], np.ndarray],
     windows: np.ndarray,
-    frame: Frame,
+    store: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
     pool: Executor,
-) -> tuple[slice, np.ndarray, np.ndarray]:
-    """All pairs whose source is in one tile: their run of pair numbers, mean correlations and windows.
+) -> tuple[slice, np.ndarray, np.ndarray, np.ndarray]:
+    """All pairs whose source is in one tile: their run of numbers, their means' terms and scale, and windows.
 
     `sources` are that tile's spectra (bin, station, window), and `receivers` gives any tile's by its index.
-    `windows` counts those that each two stations share.
+    `windows` counts those that each two stations share. `store` gives the terms and scale of (bin, pair).
     """
     count, conjugate = len(windows), sources.conj()
-    run = pairs_from(tiles[index], count)
-    counts = np.empty(run.stop - run.start, "i4")
-    traces = np.empty((len(counts), len(frame.lag_s)), "f4")
 
-    def with_tile(other: int) -> None:
+    def with_tile(other: int) -> tuple[np.ndarray, ...]:
         spectra = cross_spectra(conjugate, receivers(other))
         source, receiver = pairs_between(tiles[index], tiles[other])
-        spectra = spectra.reshape(len(spectra), -1)
-        if other == index:
-            upper = np.flatnonzero(source <= receiver)
-            spectra, source, receiver = spectra.take(upper, axis=1), source[upper], receiver[upper]
-        rows, shared = pair_number(count, source, receiver) - run.start, windows[source, receiver]
-        traces[rows], counts[rows] = to_lags(spectra, frame) / shared.clip(1)[:, None], shared
+        terms, scale = store(spectra.reshape(len(spectra), -1))
+        upper, shared = source <= receiver, windows[source, receiver]
+        found = pair_number(count, source, receiver), terms, scale / shared.clip(1), shared.astype("i4")
+        return found if upper.all() else tuple(values[upper] for values in found)
 
-    list(pool.map(with_tile, range(index, len(tiles))))
-    return run, traces, counts
+    numbers, *found = (np.concatenate(own) for own in zip(*pool.map(with_tile, range(index, len(tiles)))))
+    terms, scale, shared = (values[np.argsort(numbers)] for values in found)
+    return pairs_from(tiles[index], count), terms, scale, shared

@@ -1,8 +1,11 @@
 """Stack substacks. `traces` is (substack, ..., lag), and `windows` (substack, ...) weighs each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
 
 PHASE_POWER = 2
 ROBUST_ROUNDS = 10
@@ -15,11 +18,17 @@ def linear_stack(traces: np.ndarray, windows: np.ndarray) -> np.ndarray:
 
 def phase_weighted_stack(traces: np.ndarray, windows: np.ndarray) -> np.ndarray:
     """The linear stack times the squared coherence of instantaneous phase (Schimmel & Paulssen 1997)."""
-    from scipy.signal import hilbert
+    coherence = abs(linear_stack(_phasors(traces), windows)).astype("f4")
+    return linear_stack(traces, windows) * coherence**PHASE_POWER
 
-    analytic = hilbert(traces, 2 * traces.shape[-1])[..., : traces.shape[-1]]
-    phasor = analytic / np.maximum(abs(analytic), np.finfo("f4").tiny)
-    return linear_stack(traces, windows) * abs(linear_stack(phasor, windows)).astype("f4") ** PHASE_POWER
+
+def _phasors(traces: np.ndarray) -> np.ndarray:
+    """The analytic signal over its size. Loading `scipy.signal.hilbert` takes longer than a small day."""
+    lags = traces.shape[-1]
+    spectra = scipy.fft.rfft(traces, 2 * lags)
+    spectra[..., 1:-1] *= 2
+    analytic = scipy.fft.ifft(spectra, 2 * lags)[..., :lags]
+    return analytic / np.maximum(abs(analytic), np.finfo("f4").tiny)
 
 
 def robust_stack(traces: np.ndarray, windows: np.ndarray) -> np.ndarray:
@@ -49,21 +58,58 @@ def substack_of(window: np.ndarray, count: int) -> np.ndarray:
     return 2 * (np.arange(len(window)) * (count // 2) // max(len(window), 1)) + window % 2
 
 
+class Sums(NamedTuple):
+    """All that a linear or phase-weighted stack needs of some days, and which adds up over days.
+
+    `values` (quantity, half, ..., lag) are sums over windows: of the traces, and for a phase-weighted stack
+    of their phasors' real and imaginary parts. `windows` (half, ...) counts them.
+    """
+
+    values: np.ndarray
+    windows: np.ndarray
+
+
+def summed(traces: np.ndarray, windows: np.ndarray, method: str) -> Sums:
+    weight = windows.astype("f4")[..., None]
+    if method == "linear":  # whose two substacks are the halves
+        return Sums((traces * weight)[None], windows)
+    phasors = _phasors(traces)
+    values = [_by_half(own * weight) for own in (traces, phasors.real, phasors.imag)]
+    return Sums(np.array(values), _by_half(windows))
+
+
+def _by_half(values: np.ndarray) -> np.ndarray:
+    return values.reshape(-1, 2, *values.shape[1:]).sum(axis=0)
+
+
+def added(parts: Iterable[Sums]) -> Sums:
+    remaining = iter(parts)
+    values, windows = next(remaining)
+    for more in remaining:
+        values = values.astype(float, copy=False)
+        values += more.values
+        windows = windows + more.windows
+    return Sums(values, windows)
+
+
+def _stack_of(values: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    means = np.multiply(values, ((windows > 0) / windows.clip(1))[..., None], dtype="f4", casting="same_kind")
+    return means[0] if len(means) == 1 else means[0] * np.hypot(*means[1:]) ** PHASE_POWER
+
+
 def stack_substacks(
-    days: Iterator[tuple[np.ndarray, np.ndarray]], method: str
+    days: Iterable[tuple[np.ndarray, np.ndarray]], method: str, others: Iterable[Sums] = ()
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From each day's substacks and their windows, to the whole stack, its halves and the halves' windows."""
-    if method == "linear":
-        first, windows = next(days)
-        sums = np.multiply(first, windows[..., None], dtype=float)
-        for traces, counts in days:
-            sums += traces * counts[..., None].astype("f4")
-            windows = windows + counts
-        traces = (sums / windows.clip(1)[..., None]).astype("f4")
-        return STACKS[method](traces, windows), traces, windows
+    """From each day's substacks and their windows, to the whole stack, its halves and the halves' windows.
+
+    `others` are the sums of further days, which the robust stack cannot use.
+    """
+    if method != "robust":
+        values, windows = added(chain(others, (summed(*day, method) for day in days)))
+        return _stack_of(values.sum(axis=1), windows.sum(axis=0)), _stack_of(values, windows), windows
     traces, windows = (np.concatenate(values) for values in zip(*days))
-    halves = np.array([STACKS[method](traces[n::2], windows[n::2]) for n in (0, 1)])
-    return STACKS[method](traces, windows), halves, np.array([windows[n::2].sum(axis=0) for n in (0, 1)])
+    halves = np.array([robust_stack(traces[n::2], windows[n::2]) for n in (0, 1)])
+    return robust_stack(traces, windows), halves, _by_half(windows)
 
 
 def mean_by_row(traces: np.ndarray, rows: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:

@@ -5,10 +5,10 @@ Keeping only the band's bins is then the resampling, and a phase factor aligns a
 """
 
 import numpy as np
-import scipy.fft
 
 from noiselens.base.numerics.tapers import cosine_ramp
 from noiselens.correlation.method.frame import TAPER, Frame
+from noiselens.correlation.method.pruned import band_spectra
 from noiselens.recordings.method.segments import Segment
 
 PHASE_ERROR_RAD = 0.02  # timing errors below this at the band's top are not worth another transform
@@ -83,7 +83,9 @@ def _band(grid: Segment, start_s: float, frame: Frame, tolerance_s: float) -> np
     drift_s = len(grid.samples) / 2 * (1 / grid.rate_hz - frame.duration_s / length)
     spectrum = np.zeros(len(frequency_hz), "c8")
     if abs(drift_s) < tolerance_s:
-        spectrum[below] = scipy.fft.rfft(grid.samples, length)[frame.bins][: below.sum()]
+        padded = np.zeros((1, length), "f4")
+        padded[0, : len(grid.samples)] = grid.samples[:length]
+        spectrum[below] = band_spectra(padded, frame.bins)[0, : below.sum()]
     else:
         from scipy.signal import zoom_fft
 

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 
 from noiselens.correlation.method.frame import TAPER, Frame
+from noiselens.correlation.method.pruned import band_spectra
 from noiselens.correlation.method.transform import PHASE_ERROR_RAD
 from noiselens.recordings.method.segments import Segment
 
@@ -37,14 +38,20 @@ def unbroken_windows(segment: Segment, frame: Frame, starts_s: np.ndarray) -> tu
     edge, places = int(TAPER * count) + 2, np.arange(probes.shape[1]) - (probes.shape[1] - 1) / 2
     levels, spectra = probes.mean(axis=1), np.empty((len(rows), len(frequency_hz)), "c8")
     padded = np.zeros((min(WINDOWS_A_BATCH, len(rows)), length), "f4")
+    # Counts that single precision holds exactly can lose their offset in it, which is quicker.
+    is_exact = segment.samples.dtype.kind == "i" and abs(probes).max(initial=0) < 1 << 23
     for start in range(0, len(rows), WINDOWS_A_BATCH):
         batch = slice(start, start + WINDOWS_A_BATCH)
         for values, at, level in zip(padded, first[batch], levels[batch]):
-            np.subtract(segment.samples[at : at + count], level, out=values[:count], casting="unsafe")
+            if is_exact:
+                values[:count] = segment.samples[at : at + count]
+                values[:count] -= np.float32(level)
+            else:
+                np.subtract(segment.samples[at : at + count], level, out=values[:count], casting="unsafe")
         for end in (slice(0, edge), slice(max(count - edge, edge), count)):
             padded[:, end] *= taper[end]
-        spectra[batch] = scipy.fft.rfft(padded[: len(first[batch])])[:, frame.bins]
-    spectra -= np.outer((probes - levels[:, None]) @ places / (places @ places), trend)
+        spectra[batch] = band_spectra(padded[: len(first[batch])], frame.bins)
+    spectra -= np.outer(((probes - levels[:, None]) @ places / (places @ places)).astype("f4"), trend)
     late_s = np.round(segment.start_s + first / rate_hz - starts_s[rows] + drift_s, 12)
     shifts_s, which = np.unique(late_s, return_inverse=True)
     return rows, spectra * (np.exp(-2j * np.pi * np.outer(shifts_s, frequency_hz)) / rate_hz).astype("c8")[
@@ -57,4 +64,5 @@ def _taper_and_trend(frame: Frame, rate_hz: float, count: int, stride: int) -> t
     """The window's taper, and the spectrum of a tapered line that rises by one from probe to probe."""
     taper = frame.taper(np.arange(count) / rate_hz)
     line = np.arange(count) / stride - (count - 1) // stride / 2
-    return taper, scipy.fft.rfft(line * taper, round(frame.duration_s * rate_hz))[frame.bins]
+    trend = scipy.fft.rfft(line * taper, round(frame.duration_s * rate_hz))[frame.bins]
+    return taper.astype("f4"), trend.astype("c8")

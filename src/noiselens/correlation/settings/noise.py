@@ -13,6 +13,7 @@ from noiselens.errors import UserError
 from noiselens.recordings.settings import DownloadSettings
 
 if TYPE_CHECKING:
+    from noiselens.correlation.method.band import Basis
     from noiselens.correlation.method.frame import Frame
 
 SUBSTACKS = 12  # a day and half, for the stacks that are not linear
@@ -66,7 +67,8 @@ class NoiseSettings(Keys):
     stack: Literal["linear", "phase_weighted", "phase-weighted", "pws", "robust"] = "linear"
     """`linear`, `phase_weighted` or `robust`."""
     keep_daily: bool = True
-    """Keep `daily/`. Without it, a day added later has all days processed again."""
+    """Keep `daily/`. Without it, days are added up as they finish, unless the stack is `robust`, and a day
+    added later has all days processed again."""
 
     def __post_init__(self) -> None:
         for name in ("normalisation", "stack"):
@@ -110,6 +112,33 @@ class NoiseSettings(Keys):
         from noiselens.correlation.method.frame import Frame  # reading a config need not load SciPy
 
         return Frame(self.window, self.band_hz, self.max_lag_s, self.rate)
+
+    @property
+    def term_type(self) -> str:
+        """How a day's traces are stored. Without whitening, the band's weak parts need more than 16 bits."""
+        return "i2" if self.whiten else "f4"
+
+    @property
+    def basis(self) -> "Basis":
+        from noiselens.correlation.method.band import Basis
+
+        return Basis.of_frame(self.frame, 5 if self.term_type == "i2" else 8)
+
+    @property
+    def folds(self) -> bool:
+        """Whether days are added up as they finish. The robust stack weighs each against all the others."""
+        return not self.keep_daily and self.stack != "robust"
+
+    @property
+    def remarks(self) -> list[str]:
+        """Notes on keys that cannot do all that they usually do."""
+        kept = "noise.keep_daily: the robust stack needs all days at once, so daily/ is removed only after it"
+        return [] if self.keep_daily or self.folds else [kept]
+
+    @property
+    def summed(self) -> int:
+        """The quantities that are summed over days: the traces, and the two parts of any phasors."""
+        return 3 if self.stack == "phase_weighted" else 1
 
     @property
     def parts(self) -> int:

@@ -49,7 +49,10 @@ def _runs(mask: np.ndarray, within: int = 1) -> tuple[np.ndarray, np.ndarray]:
 def _without_fill(segment: Segment, longest_period_s: float, faults: Counter[str]) -> list[Segment]:
     """Cut out what stands for a gap: values that are not finite, zeros, and any value that stays."""
     samples = segment.samples
-    first, last = _runs(samples[1:] == samples[:-1])
+    same = samples[1:] == samples[:-1]
+    if samples.dtype.kind != "f" and not (same[2:] & same[1:-1] & same[:-2]).any():
+        return [segment]
+    first, last = _runs(same)
     repeats = last - first + 1
     stuck = repeats > max(longest_period_s * segment.rate_hz, 50)
     zero = samples[first] == 0
@@ -95,6 +98,13 @@ def _steps(samples: np.ndarray) -> np.ndarray:
     return np.abs(steps, out=steps)
 
 
+def _largest_step(samples: np.ndarray) -> float:
+    if samples.dtype != "i4":
+        return float(_steps(samples).max())
+    steps = samples[1:] - samples[:-1]  # a step that overflows is still vast, unless it is from rail to rail
+    return max(int(steps.max()), -int(steps.min()))
+
+
 def _without_spikes(segment: Segment, faults: Counter[str]) -> Segment:
     """Bridge up to three samples that leave a calm trace and return to it."""
     samples = segment.samples
@@ -103,7 +113,7 @@ def _without_spikes(segment: Segment, faults: Counter[str]) -> Segment:
     stride = max(1, len(samples) // PROBE)
     usual = np.median(abs(samples[1::stride].astype(float) - samples[:-1:stride]))
     blocks = (samples[first : first + BLOCK + 1] for first in range(0, len(samples) - 1, BLOCK))
-    if not usual or all(_steps(block).max() <= SPIKE_STEPS * usual for block in blocks):
+    if not usual or all(_largest_step(block) <= SPIKE_STEPS * usual for block in blocks):
         return segment
     steps = _steps(samples)
     mended = samples.copy()

@@ -12,6 +12,7 @@ from noiselens.correlation.method.faults.mending import can_turn
 
 PARTNERS = 12
 LIKE_PAIRS = 7
+PROJECTIONS_DIFFER = 0.01  # in a distance, at most
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,14 @@ class Neighbours:
         pairs = np.sort([np.repeat(np.arange(count), nearest.shape[1]), nearest.ravel()], axis=0)
         source, receiver = np.unique(pairs[:, pairs[0] != pairs[1]], axis=1)
         return source, receiver
+
+    @property
+    def possible_ends(self) -> np.ndarray:
+        """(end, pair): all that can be near pairs in a larger array with these stations, and ties."""
+        distance_m = self.stations.distance_m
+        reach_m = np.sort(distance_m, axis=1)[:, : PARTNERS + 1].max(axis=1, initial=0)
+        near = distance_m <= (1 + PROJECTIONS_DIFFER) * reach_m
+        return np.array(np.nonzero(np.triu(near | near.T, 1)))
 
     @cached_property
     def viewer(self) -> np.ndarray:
