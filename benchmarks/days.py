@@ -58,3 +58,5 @@ def main() -> None:
         list(pool.map(decode_and_transform, days))
     floor_s = time.perf_counter() - start
     print(f"only decoding and transforming 30 days: {floor_s:.1f} s; ratio {usage.wall_s / floor_s:.2f}")
+    further_s = (usage.wall_s - one.wall_s) / 29
+    print(f"each further day: {further_s:.2f} s; ratio {further_s / (floor_s / 30):.2f}")

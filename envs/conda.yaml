@@ -12,6 +12,7 @@ dependencies:
       - eikonalfm==0.9.9
       - Jinja2==3.1.6
       - jsonschema==4.26.0
+      - llvmlite==0.50.0
       - matplotlib==3.11.2
       - netCDF4==1.7.6
       - numba==0.68.1

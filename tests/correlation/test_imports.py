@@ -132,7 +132,7 @@ def test_a_users_file_may_come_in_any_order(tmp_path):
         (lambda d: d.assign_coords(receiver=d.receiver + 1), "index station from 0"),
         (lambda d: d.assign_coords(lag=d.lag**3), "evenly spaced"),
         (lambda d: d * np.nan, "zero or not finite"),
-        (lambda d: d.assign_attrs(format_version=2), "upgrade noiselens"),
+        (lambda d: d.assign_attrs(format_version=99), "upgrade noiselens"),
     ],
 )
 def test_a_faulty_file_is_refused_with_the_cause(tmp_path, spoil, message):

@@ -43,13 +43,11 @@ def test_unwhitened_stacks_equal_scipys(tmp_path):
 
 def test_batched_products_equal_a_loop_over_pairs():
     frame, rng = Frame(40, (0.5, 2), 3, 8), np.random.default_rng(0)
-    spectra = rng.normal(size=(len(frame.frequency_hz), 13, 10)).astype("f4").view("c8")
-    traces = to_lags(cross_spectra(spectra.conj(), spectra).reshape(len(spectra), -1), frame).reshape(
-        13, 13, -1
-    )
+    spectra = rng.normal(size=(len(frame.frequency_hz), 5, 26)).astype("f4").view("c8")
+    traces = to_lags(cross_spectra(spectra, spectra).reshape(len(spectra), -1), frame).reshape(13, 13, -1)
     waves = np.exp(2j * np.pi * np.outer(frame.frequency_hz, frame.lag_s))
     for a, b in np.ndindex(13, 13):
-        plain = 2 * ((spectra[:, a].conj() * spectra[:, b]).sum(axis=1) @ waves).real
+        plain = 2 * ((spectra[..., a].conj() * spectra[..., b]).sum(axis=1) @ waves).real
         np.testing.assert_allclose(traces[a, b], plain, atol=1e-2)
     np.testing.assert_allclose(traces, traces.transpose(1, 0, 2)[..., ::-1], atol=1e-2)  # reciprocity
 

@@ -34,6 +34,7 @@ def wait():
 RUN = """
 import os, sys
 from noiselens.pipeline import server
+server.prepare("other", "other")
 server.start()
 print(os.environ[server.ADDRESS], flush=True)
 sys.stdin.read()
@@ -44,7 +45,8 @@ sys.stdin.read()
 def served(tmp_path_factory):
     """The environment of a run's jobs. They find JOBS as a part of noiselens."""
     folder = tmp_path_factory.mktemp("server")
-    (folder / "trial.py").write_text(JOBS)
+    for name in ("trial", "other"):
+        (folder / f"{name}.py").write_text(JOBS)
     (folder / "sitecustomize.py").write_text(f"import noiselens; noiselens.__path__.append({str(folder)!r})")
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), *sys.path])}
     with subprocess.Popen([sys.executable, "-c", RUN], env=env, stdin=-1, stdout=-1, text=True) as run:
@@ -52,10 +54,10 @@ def served(tmp_path_factory):
     assert not os.path.exists(os.path.dirname(address))
 
 
-def start(function, env, folder, threads=1):
+def start(function, env, folder, threads=1, module="trial"):
     call = {"step": function, "version": 1, "watch": None, "arguments": {}}
     arguments = base64.b64encode(pickle.dumps({})).decode()
-    files = {"function": f"trial:{function}", "input": {}, "output": {}, "arguments": arguments}
+    files = {"function": f"{module}:{function}", "input": {}, "output": {}, "arguments": arguments}
     command = [sys.executable, "-m", "noiselens.steps", str(threads), "job.log"]
     job = subprocess.Popen(command, env=env, cwd=folder, stdin=-1, stdout=-1, stderr=-1, text=True)
     job.stdin.write(f"{json.dumps(call)}\n{json.dumps(files)}\n")
@@ -71,6 +73,14 @@ def test_a_served_job_runs_as_in_a_process_of_its_own(served, tmp_path):
         assert (counts, folder, mark) == (["1", *[str(threads)] * 2], tmp_path.name, f"m{threads}")
         parents.append(int(parent))
     assert parents[0] == parents[1] != parents[2] == os.getpid()
+
+
+def test_a_module_that_was_loaded_ahead_has_a_server_of_its_own(served, tmp_path):
+    parents = set()
+    for module in ("trial", "other"):
+        with start("tell", served | {"MARK": "m"}, tmp_path, module=module) as job:
+            parents.add(int(job.stdout.read().split()[3]))
+    assert len(parents - {os.getpid()}) == 2
 
 
 def test_a_refusal_reaches_the_terminal_the_log_and_the_status(served, tmp_path):

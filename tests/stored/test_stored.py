@@ -1,6 +1,7 @@
 """What earlier releases wrote and accepted still works. `make.py` made each archive with its release."""
 
 import json
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import netCDF4
 import numpy as np
 import pytest
 from config_keys import config_keys
+from noise_days import Jobs, misfit
+from recordings import archive
 
 import noiselens
 from noiselens.base.files.netcdf import FORMAT_VERSION
@@ -28,8 +31,8 @@ from noiselens.tomography.files.inversion import read_inversion
 @pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))
 def stored(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
-    with tarfile.open(Path(__file__).with_name(f"format-{request.param}.tar.xz")) as archive:
-        archive.extractall(folder, filter="data")
+    with tarfile.open(Path(__file__).with_name(f"format-{request.param}.tar.xz")) as packed:
+        packed.extractall(folder, filter="data")
     return folder
 
 
@@ -76,6 +79,17 @@ def test_a_run_carries_on_from_stored_days_and_depths(stored, tmp_path):
     fresh = noiselens.prepare_spectra(noiselens.load(run / "correlations.nc"), layers, **keys)
     anew = noiselens.correct(noiselens.redatum(fresh, layers, 3000), fresh, correction="class").intensity
     np.testing.assert_allclose(after.intensity.sel(depth=3000), anew, atol=0.01 * float(anew.max()))
+
+
+def test_stored_days_stack_with_new_ones_without_their_recordings(stored, tmp_path):
+    jobs, old = Jobs(tmp_path / "out", archive(tmp_path)), sorted(stored.glob("noise/daily/*.nc"))
+    jobs.correlate(1)
+    shutil.rmtree(tmp_path / "data")
+    before = noiselens.load(stored / "noise" / "correlations.nc")
+    for jobs.days in ([old[0], jobs.days[1]], old):
+        assert misfit(jobs.stack(), before) < 1e-4
+    traces = sum(day.correlation * day.windows for day in map(noiselens.load, old)).values
+    np.testing.assert_allclose(traces, before.half_stack * before.windows, atol=1e-5)
 
 
 def test_the_documented_keys_give_the_stored_image(stored):

@@ -59,7 +59,7 @@ def test_the_volume_keeps_the_contract(survey):
         assert image[name].dims == ("depth",)
     assert all("units" in item.attrs for item in image.variables.values())
     assert all(np.isfinite(item).all() for item in image.variables.values() if item.dtype.kind == "f")
-    assert image.attrs["format_version"] == 1 and image.attrs["datum_m"] == 0 and image.trusted.dtype == bool
+    assert image.attrs["format_version"] == 2 and image.attrs["datum_m"] == 0 and image.trusted.dtype == bool
 
 
 def test_nothing_changed_even_from_another_folder(survey, tmp_path):

@@ -7,13 +7,18 @@ import socket
 import sys
 
 ADDRESS = "NOISELENS_SERVER"
+ANY_JOB = (
+    "jobs"  # the name of that socket. Beside it may lie others, each named after the one module it serves
+)
 
 
 def ask_server(lines: list[str]) -> int | None:
     """The job's exit status, or None if there is no server to ask, as on a cluster's node."""
     with socket.socket(socket.AF_UNIX) as connection:
         try:
-            connection.connect(os.environ[ADDRESS])
+            module = lines[1].partition('"function": "')[2].partition(":")[0]
+            own = os.path.join(os.path.dirname(os.environ[ADDRESS]), module)
+            connection.connect(own if os.path.exists(own) else os.environ[ADDRESS])
             socket.send_fds(connection, [b"."], [sys.stdout.fileno(), sys.stderr.fileno()])
             connection.sendall(marshal.dumps((sys.argv[1:], lines, os.getcwd(), dict(os.environ))))
             connection.shutdown(socket.SHUT_WR)

@@ -13,41 +13,91 @@ import json
 import marshal
 import os
 import select
-import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
+from functools import cache
+from pathlib import Path
 from typing import Any, NoReturn
 
-from noiselens.pipeline.client import ADDRESS
+from noiselens.pipeline.client import ADDRESS, ANY_JOB
 from noiselens.pipeline.runner import run_job, thread_variables
 
 
-def start() -> None:
-    """Serve the jobs that this process starts. The socket lies in a folder that only this user can enter."""
-    folder = tempfile.mkdtemp(prefix="noiselens-")
+@cache
+def _folder() -> str:
+    """For the sockets. Only this user can enter it."""
+    return tempfile.mkdtemp(prefix="noiselens-")
+
+
+@cache
+def prepare(name: str, *modules: str) -> None:
+    """Have a server load modules ahead of its first job, while this process is busy with other things.
+
+    One that is named after a job's module serves only that, and so keeps its libraries out of the others.
+    """
     with socket.socket(socket.AF_UNIX) as listener:
         try:
-            listener.bind(address := os.path.join(folder, "jobs"))
+            listener.bind(os.path.join(_folder(), name))
         except OSError:  # too long a path, or a file system without sockets: each job starts its own Python
-            return shutil.rmtree(folder)
+            with contextlib.suppress(OSError):
+                os.rmdir(_folder())
+            return
         listener.listen(socket.SOMAXCONN)
         server = subprocess.Popen(
-            [sys.executable, "-m", __name__, str(listener.fileno())],
+            [sys.executable, "-m", __name__, str(listener.fileno()), *modules],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             env=os.environ | thread_variables(1),  # a process with threads cannot safely fork
         )
-    os.environ[ADDRESS] = address
     atexit.register(server.communicate)
 
 
-def serve(listener: socket.socket) -> None:
+def prepare_run(output: Path, has_noise: bool) -> None:
+    """For the first job and the last of a run that has them still to do."""
+    if has_noise and not (output / "correlations.nc").exists():
+        prepare(ANY_JOB, "correlation.jobs.noise")
+    if not (output / "report.html").exists():
+        prepare("report.writing", "report.writing")
+
+
+def start() -> None:
+    """Serve the jobs that this process starts."""
+    if not os.path.exists(address := os.path.join(_folder(), ANY_JOB)):
+        prepare(ANY_JOB)
+    os.environ[ADDRESS] = address
+
+
+def _leave(listener: socket.socket) -> None:
+    """The last server to leave removes the folder."""
+    with contextlib.suppress(OSError):
+        os.unlink(listener.getsockname())
+        os.rmdir(os.path.dirname(listener.getsockname()))
+
+
+def _load_ahead(listener: socket.socket, modules: list[str]) -> dict[str, Any]:
+    """If the run ends meanwhile, the system sends SIGIO, and the run need not wait for the rest."""
+
+    def end(*_: object) -> NoReturn:
+        _leave(listener)
+        os._exit(0)
+
+    signal.signal(signal.SIGIO, end)
+    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, os.getpid())
+    flags = fcntl.fcntl(sys.stdin, fcntl.F_GETFL)
+    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, flags | os.O_ASYNC)
+    pools = {module: _load(module) for module in modules if not select.select([sys.stdin], [], [], 0)[0]}
+    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, flags)
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    return pools
+
+
+def serve(listener: socket.socket, ahead: list[str]) -> None:
     """Until stdin closes, which it does when the run ends, however it ends."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    pools: dict[str, Any] = {}
+    pools = _load_ahead(listener, ahead)
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as connection, contextlib.ExitStack() as streams:
             handles = socket.recv_fds(connection, 1, 2)[1]
@@ -70,7 +120,7 @@ def serve(listener: socket.socket) -> None:
         with contextlib.suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
-    shutil.rmtree(os.path.dirname(listener.getsockname()), ignore_errors=True)
+    _leave(listener)
     with contextlib.suppress(ChildProcessError):
         while os.wait():
             pass
@@ -80,10 +130,12 @@ def _load(module: str) -> Any:
     """Returns the thread pools of the libraries that are loaded by then."""
     from threadpoolctl import ThreadpoolController
 
+    gc.disable()  # it finds next to nothing in what loads, and takes a tenth of the time
     with contextlib.suppress(Exception):  # the job meets the same fault, and reports it
         importlib.import_module("noiselens.base.files.netcdf").versions()
         importlib.import_module(f"noiselens.{module}")
     gc.freeze()  # or the collector of every fork would copy these objects' pages
+    gc.enable()
     return ThreadpoolController()
 
 
@@ -108,5 +160,5 @@ def _work(
 
 
 if __name__ == "__main__":
-    serve(socket.socket(fileno=int(sys.argv[1])))
+    serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
     os._exit(0)  # taking the libraries apart would only keep the run waiting

@@ -1,5 +1,6 @@
 """Open a run, and show its warnings and errors as messages."""
 
+import gc
 import json
 import os
 import sys
@@ -50,6 +51,8 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
         if will_write(workflow):
             lock_output(settings.output)
+            server.prepare_run(settings.output, bool(settings.noise))
+            gc.freeze()  # Snakemake's libraries stay, and the collector need not go through them again
         if settings.noise and settings.noise.waveforms:
             look, lone = workflow.is_main_process, lone_stations(settings)
             survey = plan_survey(settings.output, settings.stations, settings.noise, look, lone)

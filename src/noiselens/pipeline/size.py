@@ -15,7 +15,6 @@ from noiselens.correlation.files.survey import Survey
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.settings import array_sections, require_array
 from noiselens.correlation.settings.limits import check_correlations
-from noiselens.imaging.files.stacks import plan_spectra
 from noiselens.recordings.files.offered import offered_channels, on_day
 from noiselens.recordings.files.waveforms.pieces import DAY_S
 
@@ -79,6 +78,8 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
         return size
     frequencies, points = size.lags // 4, (len(image.x_m) or 50) * (len(image.y_m) or 50)
     if layout and settings.velocity.layers:
+        from noiselens.imaging.files.stacks import plan_spectra  # SciPy, which other plans do without
+
         header = plan_spectra(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
         frequencies, points = len(header.frequency_hz), header.grid.size
     return replace(

@@ -43,7 +43,7 @@ def clear_stale_sums(output: Path, folding: Folding | None, sources: Iterable[st
     """
     for folder in output.glob("daily/folded-*"):
         wanted = {output / folding.mark(Path(source)) for source in sources} if folding else set()
-        if set(folder.glob("*.day")) <= wanted:
+        if folding and folder == output / folding.folder and set(folder.glob("*.day")) <= wanted:
             continue
         for mark in folder.glob("*.day"):
             path = folder.with_name(f"{mark.name[:10]}.nc")

@@ -18,7 +18,7 @@ from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.method.stacking import substack_of
 from noiselens.correlation.method.tiles import (
     fits_in_memory,
-    split_stations,
+    split_in_panels,
     tile_size,
 )
 from noiselens.correlation.settings.noise import NoiseSettings
@@ -29,7 +29,7 @@ from noiselens.recordings.files.waveforms.pieces import DAY_S, Piece
 class DaySpectra:
     """One day's windows at all stations, ready to be correlated.
 
-    `blocks` holds spectra (bin, station, window) under the keys (tile, letter, substack). `kept` is one for
+    `blocks` holds spectra (bin, window, station) under the keys (tile, letter, substack). `kept` is one for
     each (letter, station, window) that has data, and `substack` is each window's.
     """
 
@@ -45,6 +45,10 @@ class DaySpectra:
     def windows(self) -> dict[str, Any]:
         """How many usable windows each station has."""
         return dict(zip(self.names, self.kept.max(axis=0).sum(axis=1)))
+
+    def flops(self, bins: int, components: int) -> float:
+        """In the products of all pairs."""
+        return 4.0 * len(self.names) ** 2 * len(self.substack) * bins * components
 
     def tile(self, letter: str, substack: int, index: int) -> np.ndarray:
         return self.blocks[index, letter, substack]
@@ -67,7 +71,7 @@ def reading_day(
 
     bins = len(frame.frequency_hz)
     station_bytes = 8 * bins * len(numbers) * len(letters)
-    tiles = split_stations(len(names), tile_size(station_bytes, 8 * bins))
+    tiles = split_in_panels(len(names), tile_size(station_bytes, 8 * bins))
     kept = np.zeros((len(letters), len(names), len(numbers)), "f4")
     faults = {}
     with shelf(daily, not fits_in_memory(station_bytes * len(names))) as blocks:
@@ -79,9 +83,17 @@ def reading_day(
                     spectra[letters.index(letter), row] = values
             kept[:, tile] = spectra.any(axis=3)
             for (n, letter), p in product(enumerate(letters), range(settings.parts)):
-                blocks[index, letter, p] = np.stack([own[substack == p].T for own in spectra[n]], axis=1)
+                blocks[index, letter, p] = _by_bin(spectra[n], np.flatnonzero(substack == p))
             del spectra
         yield DaySpectra(names, letters, tiles, blocks, kept, substack, faults)
+
+
+def _by_bin(spectra: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    """Some windows of (station, window, bin) as (bin, window, station), each turned within the cache."""
+    block = np.empty((spectra.shape[2], len(windows), len(spectra)), "c8")
+    for place, window in enumerate(windows):
+        block[:, place] = spectra[:, window].T
+    return block
 
 
 def day_of(manifest: dict[str, Any], settings: NoiseSettings) -> tuple[Day, np.ndarray]:

@@ -26,7 +26,7 @@ from noiselens.correlation.files.folding import Folding
 from noiselens.correlation.files.noise_day import reading_day
 from noiselens.correlation.files.survey import read_sites
 from noiselens.correlation.method.band import packed
-from noiselens.correlation.method.products import correlate_tile
+from noiselens.correlation.method.products import Multiplier, correlate_tile
 from noiselens.correlation.method.rotation import recorded_components
 from noiselens.correlation.method.stacking import stack_substacks
 from noiselens.correlation.settings.faults import FaultSettings
@@ -97,7 +97,8 @@ def _correlate(
 ) -> Daily:
     components, frame, basis = recorded_components(settings.components), settings.frame, settings.basis
 
-    def store(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def store(sources: np.ndarray, receivers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        spectra = multiply(sources, receivers).reshape(len(sources), -1)
         return packed(basis.of_spectra(spectra, frame), settings.term_type)
 
     with (
@@ -108,6 +109,7 @@ def _correlate(
             daily := Daily(path, day.windows, components, settings.parts, day.faults, notes, folded), settings
         ) as file,
     ):
+        multiply = Multiplier(day.flops(len(frame.frequency_hz), len(components)))
         work = list(product(range(settings.parts), enumerate(components), range(len(day.tiles))))
         for part, (c, name), tile in progress(work, len(work), f"{path.stem}: tiles of pairs stacked"):
             sources, receivers = day.tile(name[0], part, tile), partial(day.tile, name[1], part)

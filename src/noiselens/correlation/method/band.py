@@ -5,15 +5,14 @@ prolate spheroidal sequences v (Slepian 1978), whatever its sampling rate:
 
     trace[n] = Re sum_k c[k] v[k, n] exp(2 pi i centre n),  with n counted from the middle sample.
 
-Long traces are cut into blocks of equal length, so that the work grows only as their length.
+Long traces are cut into blocks of equal length, so that the work grows only as their length. Planning needs
+only their sizes, so SciPy loads late.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
-from scipy.linalg import eigh_tridiagonal
 
 from noiselens.base.numerics.waves import phasor
 from noiselens.correlation.method.frame import Frame
@@ -72,6 +71,8 @@ class Basis:
 
     def _through_lags(self, spectra: np.ndarray, frame: Frame) -> np.ndarray:
         """The plain way: project the analytic trace on the sequences."""
+        import scipy.fft
+
         terms, batch = np.empty((spectra.shape[1], self.terms), "f4"), 1 + VALUES_A_BATCH // frame.length
         places = (np.arange(self.blocks * self.block_lags) - self.lags // 2) % frame.length
         waves = _waves(self)
@@ -99,6 +100,8 @@ def _sequences(basis: Basis) -> np.ndarray:
     Its eigenvalues lie well apart, so every machine finds the same. Each has unit energy, and is positive at
     the middle sample if it is even, or just after it if it is odd.
     """
+    from scipy.linalg import eigh_tridiagonal
+
     size, order = basis.block_lags, np.arange(basis.sequences)
     n = np.arange(size, dtype=float)
     diagonal, beside = (n - size // 2) ** 2 * np.cos(np.pi * basis.width), (n * (size - n) / 2)[1:]

@@ -105,7 +105,7 @@ class Correlator:
     def _spectra(self, sources: np.ndarray, receivers: np.ndarray, component: str) -> np.ndarray:
         first, second = (side[self.letters.index(c)] for side, c in zip((sources, receivers), component))
         if self.stabilisation is None:
-            a, b = (np.ascontiguousarray(side.transpose(2, 0, 1)) for side in (first.conj(), second))
+            a, b = (np.ascontiguousarray(side.T) for side in (first, second))
             return cross_spectra(a, b).reshape(len(a), -1)
         source_size, receiver_size = map(self._amplitude, (sources, receivers), component)
         rows = []

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from noiselens.base.numerics.tapers import cosine_ramp
 
@@ -85,7 +84,7 @@ def _along_lines(
 def folded_envelopes(traces: np.ndarray) -> np.ndarray:
     """The envelopes of (trace, lag) at lags from zero up, with the two signs of lag added."""
     count = traces.shape[1]
-    envelopes = abs(scipy.fft.ifft(scipy.fft.rfft(traces.astype(float)), count))
+    envelopes = abs(np.fft.ifft(np.fft.rfft(traces.astype(float)), count))
     return envelopes[:, count // 2 :] + envelopes[:, count // 2 :: -1]
 
 

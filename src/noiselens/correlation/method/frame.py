@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.fft
 
 from noiselens.base.numerics.tapers import cosine_ramp
 
 TAPER = 0.05  # of the window, at each end
+
+
+def _smooth(least: int) -> int:
+    """SciPy's `next_fast_len` for a real transform of a few samples, so that planning need not load SciPy."""
+    return next(count for count in range(least, 2 * least + 1) if 30 ** count.bit_length() % count == 0)
 
 
 @dataclass(frozen=True)
@@ -25,11 +29,7 @@ class Frame:
         """Samples at `rate_hz` in a padded window, whose round duration suits most recording rates."""
         least_s = self.window_s + self.max_lag_s
         unit_s = 10.0 ** np.floor(np.log10(least_s / (100 if least_s > 100 else 10)))
-        return int(
-            np.ceil(
-                scipy.fft.next_fast_len(int(np.ceil(least_s / unit_s)), True) * unit_s * self.rate_hz - 1e-6
-            )
-        )
+        return int(np.ceil(_smooth(int(np.ceil(least_s / unit_s))) * unit_s * self.rate_hz - 1e-6))
 
     @property
     def duration_s(self) -> float:

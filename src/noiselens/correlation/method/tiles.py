@@ -6,6 +6,7 @@ IN_MEMORY_BYTES = 1 << 30  # spectra beyond this wait on disk
 TILE_BYTES = 400 << 20  # one tile's spectra
 PRODUCT_BYTES = 64 << 20  # two tiles' cross-spectra
 MOST_IN_TILE = 128
+PANEL = 12  # stations that the compiled product takes in one step
 
 
 def fits_in_memory(count_bytes: int) -> bool:
@@ -20,6 +21,14 @@ def tile_size(station_bytes: int, pair_bytes: int) -> int:
 
 def split_stations(count: int, size: int) -> list[np.ndarray]:
     return np.array_split(np.arange(count), -(-count // size)) if count else []
+
+
+def split_in_panels(count: int, size: int) -> list[np.ndarray]:
+    """Whole panels in all tiles but the last, unless there are so few that they had better be equal."""
+    if size < PANEL or count <= 2 * size:
+        return split_stations(count, size)
+    size -= size % PANEL
+    return np.split(np.arange(count), range(size, count, size))
 
 
 def pair_number(count: int, source: np.ndarray | int, receiver: np.ndarray | int) -> np.ndarray:

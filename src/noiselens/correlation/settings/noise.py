@@ -109,7 +109,7 @@ class NoiseSettings(Keys):
 
     @property
     def frame(self) -> "Frame":
-        from noiselens.correlation.method.frame import Frame  # reading a config need not load SciPy
+        from noiselens.correlation.method.frame import Frame
 
         return Frame(self.window, self.band_hz, self.max_lag_s, self.rate)
 
