@@ -28,7 +28,10 @@ from noiselens.surface_waves.files.curves import read_curves
 from noiselens.tomography.files.inversion import read_inversion
 
 
-@pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))
+# Every other quick test reads the present format already.
+@pytest.fixture(
+    scope="module", params=[*range(1, FORMAT_VERSION), pytest.param(FORMAT_VERSION, marks=pytest.mark.slow)]
+)
 def stored(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
     with tarfile.open(Path(__file__).with_name(f"format-{request.param}.tar.xz")) as packed:
@@ -86,7 +89,8 @@ def test_stored_days_stack_with_new_ones_without_their_recordings(stored, tmp_pa
     jobs.correlate(1)
     shutil.rmtree(tmp_path / "data")
     before = noiselens.load(stored / "noise" / "correlations.nc")
-    for jobs.days in ([old[0], jobs.days[1]], old):
+    for days in ([old[0], jobs.days[1]], old):
+        jobs.days = days
         assert misfit(jobs.stack(), before) < 1e-4
     traces = sum(day.correlation * day.windows for day in map(noiselens.load, old)).values
     np.testing.assert_allclose(traces, before.half_stack * before.windows, atol=1e-5)

@@ -105,8 +105,8 @@ properties:
           enum: [linear, phase_weighted, phase-weighted, pws, robust]
           type: string
           description: '`linear`, `phase_weighted` or `robust`. Default: `linear`.'
-        keep_daily: {type: boolean, description: 'Keep `daily/`. Without it, a day added later has all days processed
-            again. Default: `true`.'}
+        keep_daily: {type: boolean, description: 'Keep `daily/`. Without it, days are added up as they finish, unless
+            the stack is `robust`, and a day added later has all days processed again. Default: `true`.'}
       required: [components, band_hz, max_lag_s]
       type: object
     - {type: 'null'}

@@ -32,6 +32,9 @@ class Size:
     points: int = 0
     depths: int = 0
     tile_side: int | str = "auto"
+    terms: int = 0  # of a trace in a day's file
+    term_bytes: int = 2
+    summed: int = 0  # quantities in the sum of days, if they are folded into one
 
     @property
     def stack_bytes(self) -> float:

@@ -188,13 +188,16 @@ def _image_problems(settings: Config, stations: Stations | None, layout: Layout 
 
 def _needs(settings: Config, size: Size) -> Iterator[str]:
     cores = os.cpu_count() or 1
-    counts = {correlation.CORRELATE_DAY: size.days, correlation.STACK_DAYS: 1}
+    counts = {
+        correlation.CORRELATE_DAY: size.days,
+        correlation.STACK_DAYS if settings.noise else correlation.IMPORT_STACKS: 1,
+    }
     counts |= {correlation.GATHER_SHOTS: 1} if settings.shots else {}
     if size.depths:
         counts |= {imaging.PREPARE_SPECTRA: 1, imaging.REFINE_STATICS: int(settings.image.statics != "none")}
         counts |= {imaging.REDATUM: size.depths, imaging.CORRECT: size.depths}
     jobs = [(count, job.cost(Run(settings, cores, lambda: size))) for job, count in counts.items()]
-    seconds = 10 + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
+    seconds = (10 if size.depths else 3) + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
     memory_mb = max(cost.mem_mb for count, cost in jobs if count)
     disk = {
         name: count

@@ -64,6 +64,9 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
             int(np.ceil(seconds / noise.window)),
             len(frame.frequency_hz),
             noise.parts,
+            terms=noise.basis.terms,
+            term_bytes=np.dtype(noise.term_type).itemsize,
+            summed=noise.summed * noise.folds,
         )
         if survey and not layout:
             layout = Layout(

@@ -1,7 +1,7 @@
 """Correlations as few numbers: the coefficients of Slepian sequences that are moved to the band.
 
 A trace of duration T whose spectrum lies in a band of width W is a sum of little more than W T discrete
-prolate spheroidal sequences v (Slepian 1978), whatever its sampling rate:
+prolate spheroidal sequences v, whatever its sampling rate:
 
     trace[n] = Re sum_k c[k] v[k, n] exp(2 pi i centre n),  with n counted from the middle sample.
 
@@ -95,7 +95,7 @@ def packed(terms: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
 
 @lru_cache(maxsize=4)
 def _sequences(basis: Basis) -> np.ndarray:
-    """(sequence, sample), from the tridiagonal matrix whose eigenvectors they are (Slepian 1978).
+    """(sequence, sample), from the tridiagonal matrix whose eigenvectors they are, as in SciPy's `dpss`.
 
     Its eigenvalues lie well apart, so every machine finds the same. Each has unit energy, and is positive at
     the middle sample if it is even, or just after it if it is odd.
