@@ -59,6 +59,10 @@ def _snakemake(output: Path, is_verbose: bool) -> int:
     except Exception as error:
         raise UserError(f"Snakemake's arguments: {error}") from None
 
+    # The limit on the rate of jobs leaves a timer for each that has run, and each timer fires every second.
+    if args.executor in (None, "local") and "--max-jobs-per" not in " ".join(sys.argv):
+        args.max_jobs_per_timespan = None
+
     def execute() -> bool:
         try:
             return bool(cli.args_to_api(args, parser))
