@@ -22,8 +22,9 @@ def test_it_retries_resumes_and_takes_no_data_as_normal(service, tmp_path):
     assert run(tmp_path, config(service), "correlations.nc")["download_day"] == 1
     assert service.asked == {(name, "BHZ", "2020-12-31"): count for name, count in zip("ABCD", (2, 1, 3, 1))}
 
-    # The last day has no data at all.
-    jobs = run(tmp_path, config(service, end="2021-01-02"), "correlations.nc")
+    # The last day has no data at all. The new days are folded, and stacked with the one that was kept.
+    longer = config(service, end="2021-01-02")
+    jobs = run(tmp_path, {"noise": longer["noise"] | {"keep_daily": False}}, "correlations.nc")
     assert jobs["download_day"] == jobs["correlate_day"] == 2
     stacks = xr.load_dataset(tmp_path / "results" / "correlations.nc")
     assert peak_lag_s(pair(stacks, "A", "B")) == pytest.approx(DELAY_S["B"], abs=0.005)
