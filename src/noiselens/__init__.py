@@ -3,7 +3,18 @@
 from typing import Any
 
 __version__ = "0.5.0"
-__all__ = ["correct", "draw_profile", "draw_slice", "gather", "load", "prepare_spectra", "redatum", "save"]
+__all__ = [
+    "correct",
+    "draw_fence",
+    "draw_overview",
+    "draw_profile",
+    "draw_slice",
+    "gather",
+    "load",
+    "prepare_spectra",
+    "redatum",
+    "save",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -36,7 +36,10 @@ from noiselens.imaging.settings.image import CorrectionSettings, ImageSettings, 
 from noiselens.imaging.settings.limits import check_lengths
 from noiselens.medium.method.propagator import Medium
 from noiselens.medium.settings import VelocitySettings
-from noiselens.report import publication
+from noiselens.report.overlays import add_findings
+from noiselens.report.printing import views
+from noiselens.report.printing.fence import fence
+from noiselens.report.printing.field import Style, field_of
 
 LayerPairs = Sequence[tuple[float, float] | Mapping[str, float]]
 
@@ -135,14 +138,32 @@ def gather(planes: Iterable[xr.Dataset]) -> xr.Dataset:
 def draw_slice(volume: xr.Dataset, depth_m: float, **style: Any) -> Figure:
     """A map at the nearest depth.
 
-    The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey`, `mask` and `width_mm`.
+    The style's keys are `variable`, `linear`, `range_db`, `normalise`, `grey`, `mask`, `smooth`, `colours`,
+    `width_mm`, and `findings`, the path of a findings.csv to mark.
     """
-    return publication.depth_slice(volume, depth_m, _style(style))
+    return views.depth_slice(_marked(volume, style), depth_m, _style(style))
 
 
 def draw_profile(volume: xr.Dataset, points_m: Sequence[tuple[float, float]], **style: Any) -> Figure:
     """A vertical section through (x, y) points, with the style of `draw_slice`."""
-    return publication.profile(volume, points_m, _style(style))
+    return views.profile(_marked(volume, style), points_m, _style(style))
+
+
+def draw_overview(volume: xr.Dataset, **style: Any) -> Figure:
+    """A map and a section through what stands out most, with the style of `draw_slice`."""
+    return views.overview(_marked(volume, style), _style(style))
+
+
+def draw_fence(volume: xr.Dataset, points_m: Sequence[tuple[float, float]] = (), **style: Any) -> Figure:
+    """Sections in 3-D that cross at each (x, y) point, with the style of `draw_slice`."""
+    return fence(_marked(volume, style), points_m, _style(style))
+
+
+def _marked(volume: xr.Dataset, style: dict[str, Any]) -> xr.Dataset:
+    if not style.get("findings"):
+        return volume
+    field_of(volume, style.get("variable"))
+    return add_findings(volume, Path(style["findings"]))
 
 
 def _image(keys: dict[str, Any]) -> ImageSettings:
@@ -164,9 +185,9 @@ def _options(kind: type, options: dict[str, Any]) -> Any:
     return part_of(_image({"depths_m": [1], **options}), kind)
 
 
-def _style(options: dict[str, Any]) -> publication.Style:
-    _refuse_unknown(publication.Style, options)
-    return publication.Style(**options)
+def _style(options: dict[str, Any]) -> Style:
+    _refuse_unknown(Style, options, "findings")
+    return Style(**{key: value for key, value in options.items() if key != "findings"})
 
 
 def _velocity(layers: LayerPairs, datum_m: float | None = None) -> VelocitySettings:

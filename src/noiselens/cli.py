@@ -48,14 +48,21 @@ def _check(args: argparse.Namespace) -> None:
 
 
 def _draw(args: argparse.Namespace) -> None:
-    from noiselens.commands.draw import draw
-    from noiselens.report.publication import Style
+    from noiselens.commands.draw import Cut, draw
+    from noiselens.report.printing.field import Style
 
-    style = Style(
-        args.variable, args.linear, args.range_db, args.normalise, not args.no_grey, args.width_mm, args.mask
+    scale = args.variable, args.linear, args.range_db, args.normalise
+    style = Style(*scale, not args.no_fade, args.width_mm, args.mask, not args.blocks, args.colours)
+    cut = Cut(args.depth, args.profile, args.fence, args.degrees)
+    draw(
+        args.volume,
+        args.figure,
+        cut,
+        style,
+        args.faults,
+        args.hypocentres,
+        args.findings or not args.no_findings,
     )
-    where = args.profile or args.depth
-    draw(args.volume, args.figure, where, args.degrees, style, args.faults, args.hypocentres)
     print(f"Wrote {args.figure}")
 
 
@@ -74,24 +81,44 @@ def _add_draw(draw: argparse.ArgumentParser) -> None:
     draw.add_argument(
         "volume", type=Path, help="image.nc, tomography.nc, shear_velocity.nc, section.nc, zero_offset.nc"
     )
-    draw.add_argument("figure", type=Path, help="a .png or .pdf to write")
+    draw.add_argument("figure", type=Path, help="a .png, .pdf or .svg to write")
     where = draw.add_mutually_exclusive_group()
     where.add_argument("--depth", type=float, metavar="METRES", help="a map at the nearest depth")
     where.add_argument(
         "--profile", type=float, nargs="+", metavar="X Y", help="a section through these points"
     )
+    where.add_argument(
+        "--fence",
+        type=float,
+        nargs="*",
+        metavar="X Y",
+        help="sections in 3-D that cross at these points, or at the surest finding",
+    )
     draw.add_argument("--degrees", action="store_true", help="the points are longitude and latitude")
     draw.add_argument("--variable", help="default: intensity, or the file's velocity")
     draw.add_argument("--linear", action="store_true", help="show intensity as it is, not in dB")
-    draw.add_argument("--range-db", type=float, default=20.0, metavar="DB", help="default: 20")
     draw.add_argument(
-        "--normalise", action="store_true", help="scale each depth by its own largest intensity"
+        "--range-db", type=float, metavar="DB", help="default: 20, or more if the echoes need it"
     )
-    draw.add_argument("--no-grey", action="store_true", help="colour the voxels that are not trusted too")
-    draw.add_argument("--mask", help="what is not greyed, such as coherent; default: trusted, or resolved")
+    draw.add_argument(
+        "--normalise",
+        action=argparse.BooleanOptionalAction,
+        help="scale each depth by its own largest intensity; default: if the echoes need it",
+    )
+    draw.add_argument(
+        "--no-fade", "--no-grey", action="store_true", help="give what is in doubt its full colour"
+    )
+    draw.add_argument("--mask", help="what is not faded, such as trusted; default: coherent, or resolved")
+    draw.add_argument("--blocks", action="store_true", help="show the voxels, with no interpolation")
+    draw.add_argument("--colours", metavar="NAME", help="a colour map of Matplotlib")
+    listed = draw.add_mutually_exclusive_group()
+    listed.add_argument("--findings", type=Path, metavar="CSV", help="default: findings.csv beside image.nc")
+    listed.add_argument("--no-findings", action="store_true", help="mark no findings")
     draw.add_argument("--faults", type=Path, metavar="GEOJSON")
     draw.add_argument("--hypocentres", type=Path, metavar="CATALOGUE")
-    draw.add_argument("--width-mm", type=float, default=140.0, metavar="MM", help="default: 140")
+    draw.add_argument(
+        "--width-mm", type=float, metavar="MM", help="default: 140, or 180 for a map with a section"
+    )
     draw.set_defaults(action=_draw)
 
 
@@ -143,7 +170,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("config", type=Path)
     check.set_defaults(action=_check)
 
-    _add_draw(commands.add_parser("draw", help="draw a slice or a section of a volume as PNG or PDF"))
+    _add_draw(commands.add_parser("draw", help="draw a result as a figure for a paper"))
     _add_export(commands.add_parser("export", help="write a result in another tool's format"))
     return parser
 

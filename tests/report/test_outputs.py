@@ -102,7 +102,7 @@ def test_the_verdict_tells_echoes_from_what_only_repeats_and_from_noise(image):
         return " ".join(verdict.section(image.assign(levels)).paragraphs[:2])
 
     shallow = image.coherence_db.where(image.depth > 4000, 0)
-    assert "At 4 km most of it may be clutter" in opening(coherence_db=shallow)
+    assert "At 4 km, much may be clutter" in opening(coherence_db=shallow)
     assert opening(coherence_db=0 * shallow).startswith("No depth holds a coherent echo")
     assert opening(snr_db=0 * shallow).startswith("No depth holds structure")
 

@@ -13,7 +13,7 @@ from noiselens.errors import UserError
 from noiselens.findings.files.geojson import collection, placing
 from noiselens.findings.files.table import read_rows
 from noiselens.report import exports as volumes
-from noiselens.report.publication import field_of
+from noiselens.report.printing.field import field_of
 
 
 def to_sac(source: Path, target: Path) -> str:

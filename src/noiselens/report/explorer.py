@@ -3,15 +3,15 @@
 import base64
 from typing import Any
 
-import matplotlib
 import numpy as np
 import xarray as xr
 
+from noiselens.base.drawing.colours import FADED, FAULT, FINDING, INTENSITY, QUAKE
 from noiselens.base.drawing.parts import Results, Section, decibels, length_unit
 from noiselens.base.drawing.planes import AXES, across_line, edges, extent_of
 from noiselens.base.files.axes import read_grid
 from noiselens.findings.files.table import ERRORS, PLACE, read_rows
-from noiselens.imaging.figures.image import standing_db
+from noiselens.report.scaling import anchors, opening_scale
 
 MOST_VOXELS = 800_000  # seven bytes each, so 7.5 MB of text
 MOST_MARKS = 20_000
@@ -88,9 +88,7 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
         "top": top,
         "centres": {name: (image[name].values / metres).tolist() for name in AXES},
         "edges": {name: (edges(image[name].values, extent_m / 20) / metres).tolist() for name in AXES},
-        "start": dict(
-            zip(AXES, map(int, np.unravel_index(standing_db(image).values.argmax(), image.snr_db.shape)))
-        ),
+        "start": dict(zip(AXES, anchors(image)[0].tolist())),
         "final": levels(decibels(image.intensity.values / top)),
         "raw": levels(decibels(image.intensity_raw.values / top)),
         "snr": levels(image.snr_db.values),
@@ -99,7 +97,10 @@ def _pack(image: xr.Dataset) -> dict[str, Any]:
         ),
         "has_coherent": "coherent" in image,
         "degrees": [_text(image[name].values.astype("<f4")) for name in degrees],
-        "colours": matplotlib.colormaps["magma"](np.arange(256), bytes=True)[:, :3].tolist(),
+        "colours": INTENSITY(np.arange(256), bytes=True)[:, :3].tolist(),
+        "faded": FADED,
+        "inks": {"finding": FINDING, "fault": FAULT, "quake": QUAKE},
+        "scale": opening_scale(image),
         "stations": marks("station", "station_x", "station_y"),
         "hypocentres": marks("hypocentre_name", "hypocentre_x", "hypocentre_y", "hypocentre_depth"),
         "faults": faults,

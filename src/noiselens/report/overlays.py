@@ -1,4 +1,4 @@
-"""Fault traces and hypocentres, in a volume's coordinates."""
+"""Fault traces, hypocentres and findings, in a volume's coordinates."""
 
 import json
 from collections.abc import Iterator
@@ -13,6 +13,8 @@ from noiselens.base.files.axes import read_grid
 from noiselens.base.files.text import read_text
 from noiselens.base.projection import project
 from noiselens.errors import UserError
+from noiselens.findings.figures import DOUBTFUL
+from noiselens.findings.files.table import PLACE, read_rows
 from noiselens.recordings.files.catalogue import read_catalogue
 
 # How many lists wrap each of a geometry's lines.
@@ -33,6 +35,27 @@ def add_overlays(
     if hypocentres:
         volume = volume.assign(_hypocentres(hypocentres, volume, notes))
     return volume, notes
+
+
+def add_findings(volume: xr.Dataset, table: Path) -> xr.Dataset:
+    """The volume with `finding_name`, `_x`, `_y`, `_depth`, `_is_point` and `_sure(finding)`.
+
+    Reflectors that the table lists get `reflector_depth(reflector, y, x)`, from the horizons.nc beside it.
+    """
+    if not (rows := read_rows(table)) or "diffraction_limit_m" not in volume:
+        return volume
+    columns = {name.removesuffix("_m"): [row[name] for row in rows] for name in PLACE}
+    columns["name"] = [row.get("name") or "" for row in rows]
+    columns["is_point"] = [row["kind"] == "point" for row in rows]
+    columns["sure"] = [(row.get("by_chance") or 0) <= DOUBTFUL for row in rows]
+    volume = volume.assign({f"finding_{name}": ("finding", values) for name, values in columns.items()})
+    if all(columns["is_point"]) or not (path := table.with_name("horizons.nc")).exists():
+        return volume
+    horizons = netcdf.load(path)
+    depth_m = horizons.horizon_depth.where(horizons.found).reindex(x=volume.x.values, y=volume.y.values)
+    return volume.assign(
+        reflector_depth=(("reflector", "y", "x"), depth_m.values[np.isin(horizons.horizon, columns["name"])])
+    )
 
 
 def _faults(path: Path, volume: xr.Dataset, notes: list[str]) -> dict[str, Any]:

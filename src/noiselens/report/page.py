@@ -1,5 +1,6 @@
 """Put the sections on one self-contained page."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,8 @@ import jinja2
 import yaml
 
 from noiselens.base.drawing.parts import Lead, Section
+
+UNIT = re.compile(r"(?<=\d) (?=%|(?:k?m|m?s|dB|Hz)\b)")  # the space before one
 
 
 def render(
@@ -20,6 +23,7 @@ def render(
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
+    environment.filters["unbroken"] = lambda text: UNIT.sub("\u00a0", text)
     given = {key: value for key, value in settings.items() if value is not None}
     return environment.get_template("page.html").render(
         lead=lead,

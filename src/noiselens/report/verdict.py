@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 import xarray as xr
-from scipy.stats import poisson
+from scipy.special import pdtrik
 
 from noiselens.base.drawing.parts import Lead, Listing, Section, length_unit
 from noiselens.base.wording import significant, three_digits
@@ -38,7 +38,7 @@ def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
     for axis in (image[name].values for name in "xy" if image.sizes[name] > 1):
         in_cell *= (image.diffraction_limit_m.values / np.diff(axis).mean()).clip(1, len(axis))
     expected = rate * image.sizes["x"] * image.sizes["y"] / in_cell
-    allowed = in_cell * poisson.isf(CHANCE / image.sizes["depth"], expected)
+    allowed = in_cell * np.ceil(pdtrik(1 - CHANCE / image.sizes["depth"], expected))  # Poisson's quantile
     # A single voxel counts if noise would not reach it anywhere in the volume.
     certain_db = 1 + 10 * np.log10(max(1.0, np.log(CHANCE / level_db.size) / np.log(rate)))
     over_db = level_db - image.trust_threshold_db
@@ -76,7 +76,10 @@ def _spans(image: xr.Dataset, chosen: np.ndarray) -> str:
     runs = [[depth for depth, _ in run] for on, run in groups if on]
     *others, last = (f"{run[0]:g} to {run[-1]:g}" if run[1:] else f"{run[0]:g}" for run in runs)
     if len(runs) > MOST_SPANS:
-        return f"{np.sum(chosen)} depths between {runs[0][0]:g} and {runs[-1][-1]:g} {unit}"
+        return (
+            f"{np.sum(chosen)} of the {len(chosen)} depths, between {runs[0][0]:g} and {runs[-1][-1]:g} "
+            f"{unit}"
+        )
     return f"{', '.join(others)}{' and ' * bool(others)}{last} {unit}"
 
 
@@ -95,12 +98,12 @@ def _structure(image: xr.Dataset, repeats: np.ndarray, echoes: np.ndarray) -> It
             "phase. It may be leaked surface waves, or echoes that are out of focus."
         )
     else:
-        rest = "" if repeats.all() else f" At {_spans(image, ~repeats)} nothing does."
+        rest = "" if repeats.all() else " At the other depths nothing does."
         yield f"Structure stands above the noise at {_spans(image, repeats)}.{rest}"
         if "coherent" in image and (doubt := repeats & ~echoes).any():
             yield (
-                f"At {_spans(image, doubt)} most of it may be clutter, such as leaked surface waves: the "
-                "station pairs do not agree on it as they do on an echo."
+                f"At {_spans(image, doubt)}, much may be clutter such as leaked surface waves: the "
+                "station pairs do not agree on it there as they do on an echo."
             )
         elif "coherent" in image:
             yield "The station pairs agree on it there, as they do on an echo."

@@ -13,7 +13,7 @@ from noiselens.correlation.files.correlations import read_binned
 from noiselens.pipeline.config import ReportSettings
 from noiselens.pipeline.stages import offered
 from noiselens.report import explorer, opening, verdict
-from noiselens.report.overlays import add_overlays, read_truth
+from noiselens.report.overlays import add_findings, add_overlays, read_truth
 from noiselens.report.page import render
 
 
@@ -30,6 +30,8 @@ def write_report(
     for path in results.paths("image"):
         volume, left_out = add_overlays(results.read(path), overlays.faults, overlays.hypocentres)
         notes += left_out
+        for table in results.paths("findings"):
+            volume = add_findings(volume, table)
         layout, gather = results.read(results.paths("correlations")[0], read_binned)
         judged = verdict.section(volume, gather.apparent_speed_m_s(layout.lag_s))
         leads = [opening.of_image(volume, results, judged, found)]

@@ -9,4 +9,4 @@ INTENSITY = LinearSegmentedColormap.from_list(
     "noiselens", [(1, 1, 1, 1), *matplotlib.colormaps["magma"](np.linspace(0.97, 0.22, 9))]
 )
 FADED = 0.22  # the opacity of what is in doubt
-FINDING, FAULT, QUAKE = "#0096b4", "#12a347", "#2456d6"
+FINDING, FAULT, QUAKE = "#00b0cc", "#12a347", "#2456d6"

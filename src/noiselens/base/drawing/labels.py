@@ -22,16 +22,22 @@ def round_ticks(low: float, high: float, room: float, more_letters: int | None) 
 
     Labels that run along the axis have their digits and `more_letters`. Those across it have None.
     """
+    finer = np.zeros(0)
     for steps in range(MOST_STEPS, 0, -1):
         ticks = np.asarray(MaxNLocator(steps, steps=[1, 2, 5, 10], min_n_ticks=1).tick_values(low, high))
         step = ticks[1] - ticks[0]
         ticks = ticks[(ticks >= low - 1e-9 * step) & (ticks <= high + 1e-9 * step)]
         decimals = max(0, -int(np.floor(np.log10(step) + 1e-9)))
         digits = max((len(f"{tick:.{decimals}f}") for tick in ticks), default=0)
-        need = 1.6 if more_letters is None else 1 + DIGIT_WIDTH * (min(digits, 9) + more_letters)
-        if room * step >= need * (high - low):
+        letters = 1.6 if more_letters is None else 1 + DIGIT_WIDTH * (min(digits, 9) + more_letters)
+        need = letters * (high - low) / max(room, 1)
+        if len(ticks) < 2 <= len(finer):
+            break
+        if step >= need:
             return tuple(ticks)
-    return tuple(ticks[:1])
+        finer = ticks
+    # A lone tick gives no scale, so some of the finer ones are kept.
+    return tuple(finer[:: int(np.ceil(need / np.diff(finer).min(initial=np.inf))) or 1])
 
 
 class _Roomy(Locator):

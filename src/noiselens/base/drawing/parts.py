@@ -47,6 +47,9 @@ def _measured_once(axes: Any, ruler: RendererAgg) -> Callable[..., Bbox | None]:
             if (box := measure(ruler, for_layout_only=True)) is None:
                 return None
             reach.append(box.get_points() - axes.bbox.get_points())
+            if len(axes.xaxis.get_majorticklocs()):  # once laid out, it may have a label on either corner
+                half_label = ruler.points_to_pixels(1.3 * FONT_PT)
+                reach[0][:, 0] = min(reach[0][0, 0], -half_label), max(reach[0][1, 0], half_label)
         axes.apply_aspect()
         return Bbox(axes.bbox.get_points() + reach[0])
 

@@ -31,18 +31,15 @@ def telling_depths(image: xr.Dataset, count: int) -> list[int]:
 
 
 def _row(
-    figure: Any, axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
+    axes: Any, image: xr.Dataset, truth: xr.DataArray | None, where: dict[str, float], title: str
 ) -> None:
     """`where` picks the plane. If it is empty, that is the one under a line."""
     plane, extent_m = image.sel(where) if where else along_line(image), extent_of(image)
     top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
     for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
-        mesh = draw(
-            panel, decibels(plane[name] / (top or 1)), extent_m, cmap=INTENSITY, vmin=-RANGE_DB, vmax=0
-        )
+        draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap=INTENSITY, vmin=-RANGE_DB, vmax=0)
         panel.set_title(f"{title}: {label}")
-    figure.colorbar(mesh, ax=axes[1], label="intensity (dB)", shrink=0.8)
-    mesh = draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
+    draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
     axes[2].set(title="above the noise", facecolor="0.93")
     if "coherent" in plane:
         draw(
@@ -60,7 +57,6 @@ def _row(
             scalex=False,
             scaley=False,
         )
-    figure.colorbar(mesh, ax=axes[2], label="SNR (dB)", shrink=0.8)
     if truth is not None:
         if "depth" in where:
             heard = abs(image.two_way_time - plane.two_way_time) < pulse_s(image) / 2
@@ -79,6 +75,17 @@ def _row(
         panel.tick_params(labelleft=False)
 
 
+def _picture(figure: Any, axes: Any, caption: str) -> Picture:
+    for columns, label, aspect in ((axes[:, :2], "intensity (dB)", 40), (axes[:, 2:3], "SNR (dB)", 20)):
+        options = {"location": "bottom", "shrink": 0.7, "aspect": aspect, "pad": 0.02}
+        figure.colorbar(columns[0, 0].collections[0], ax=columns, label=label, **options)
+    if len({row[0].get_xlabel() for row in axes}) == 1:
+        for panel in axes[:-1].flat:
+            panel.set_xlabel("")
+            panel.tick_params(labelbottom=False)
+    return Picture(figure, caption)
+
+
 def _incoherent(image: xr.Dataset) -> str:
     has_some = "coherent" in image and bool((image.trusted & ~image.coherent).any())
     return " Dark grey repeats, but the station pairs do not agree on it." * has_some
@@ -89,36 +96,36 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
     columns, pictures = 3 if truth is None else 4, []
     if across_line(image) and image.sizes["depth"] > 1:
         figure, axes = panels(1, columns, 6)
-        _row(figure, axes[0], image, truth, {}, "section")
+        _row(axes[0], image, truth, {}, "section")
         caption = (
             "The section before and after station delays and correction; 0 dB is its largest. Read the "
             f"final image only where the third panel has colour.{_incoherent(image)} A line "
             "cannot tell what lies under it from what lies beside it."
         )
-        return Section("Slices and sections", pictures=[Picture(figure, caption)])
+        return Section("Slices and sections", pictures=[_picture(figure, axes, caption)])
     depths_m = image.depth.values[telling_depths(image, 4)]
     shape = np.ptp(image.y.values) / (np.ptp(image.x.values) or np.inf) if image.sizes["x"] > 1 else 2.0
     figure, axes = panels(
-        len(depths_m), columns, len(depths_m) * (0.8 + np.clip(7 / columns * shape, 0.5, 3))
+        len(depths_m), columns, 1 + len(depths_m) * (0.35 + np.clip(8 / columns * shape, 0.5, 3))
     )
     for row, depth_m in zip(axes, depths_m):
-        _row(figure, row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
+        _row(row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
     caption = (
         "Depth slices, before and after station delays and correction; 0 dB is each row's largest. Read the "
         f"final image only where the third panel has colour.{_incoherent(image)} Dots are stations."
     )
-    pictures.append(Picture(figure, caption))
+    pictures.append(_picture(figure, axes, caption))
 
     best = standing_db(image).argmax(("depth", "y", "x"))
     assert isinstance(best, dict)
     cuts = [name for name, along in (("y", "x"), ("x", "y")) if image.sizes[along] > 1]
     if cuts and image.sizes["depth"] > 1:
-        figure, axes = panels(len(cuts), columns, 2.8 * len(cuts))
+        figure, axes = panels(len(cuts), columns, 0.6 + 2.6 * len(cuts))
         for row, name in zip(axes, cuts):
             place_m = float(image[name][best[name]])
-            _row(figure, row, image, truth, {name: place_m}, f"{LABELS[name]} {place_m / metres:g} {unit}")
+            _row(row, image, truth, {name: place_m}, f"{LABELS[name]} {place_m / metres:g} {unit}")
         caption = "Cross-sections through the voxel that stands out most. Depths are not normalised."
-        pictures.append(Picture(figure, caption))
+        pictures.append(_picture(figure, axes, caption))
     return Section("Slices and sections", pictures=pictures)
 
 

@@ -16,10 +16,9 @@
   const NAMES = { x: "east", y: "north", depth: "depth" };
   const COLUMN = { x: 0, y: 1, depth: 2 };
   const MARGIN = { left: 62, right: 14, top: 30, bottom: 42 };
-  const FINDING = "#00ffd5";
-  const FAULT = "#2fe36b";
+  const { finding: FINDING, fault: FAULT, quake: QUAKE } = data.inks;
   const COLOURS = data.colours.map((rgb) => `rgb(${rgb})`);
-  const GREYS = data.colours.map((_, n) => `rgb(${Array(3).fill(Math.round(120 + 0.42 * n))})`);
+  const FADED = data.colours.map((rgb) => `rgb(${rgb.map((part) => Math.round(255 - data.faded * (255 - part)))})`);
   const views = [
     { canvas: element("slice"), title: "Slice", across: "x", up: "y", fixed: "depth" },
     { canvas: element("east-west"), title: "Section", across: "x", up: "depth", fixed: "y" },
@@ -35,24 +34,25 @@
   const ends = (axis) => [edges[axis][0], edges[axis].at(-1)];
   const span = (axis) => ends(axis)[1] - ends(axis)[0];
 
-  const depthTops = centres.depth.map((_, n) => {
-    const top = (levels) => levels.subarray(n * planeSize, (n + 1) * planeSize).reduce((a, b) => Math.max(a, b));
-    return Math.max(top(final), top(raw), -29000); // an empty depth stays dark
-  });
-
-  /** A voxel's level in dB, counted from its depth's largest or from the volume's. */
-  const levelDb = (levels, at, normalise) => (levels[voxel(at)] - (normalise ? depthTops[at.depth] : 0)) / 100;
+  // As in report/scaling.py: 0 dB is the corrected image's largest, or the raw one's if that is shown and larger.
+  const topsOf = (levels) =>
+    centres.depth.map((_, n) => levels.subarray(n * planeSize, (n + 1) * planeSize).reduce((a, b) => Math.max(a, b), -29000));
+  const [finalTops, rawTops] = [final, raw].map(topsOf);
+  function tops() {
+    const own = on("raw") ? rawTops.map((top, n) => Math.max(top, finalTops[n])) : finalTops;
+    return on("normalise") ? own : own.map(() => Math.max(...own));
+  }
 
   /** A function from a voxel to its colour, under the present controls. */
   function painter() {
     const levels = on("raw") ? raw : final;
-    const [normalise, linear] = ["normalise", "linear"].map(on);
+    const [top, linear] = [tops(), on("linear")];
     const least = on("incoherent") ? 2 : on("grey") ? 1 : 0;
     const range = Number(element("range").value);
     return (at) => {
-      const decibels = levelDb(levels, at, normalise);
+      const decibels = (levels[voxel(at)] - top[at.depth]) / 100;
       const share = linear ? 10 ** (decibels / 10) : 1 + decibels / range;
-      return (belief[voxel(at)] < least ? GREYS : COLOURS)[Math.round(255 * Math.max(0, share))];
+      return (belief[voxel(at)] < least ? FADED : COLOURS)[Math.round(255 * Math.max(0, share))];
     };
   }
 
@@ -110,7 +110,8 @@
 
   function drawAxes(pen, view) {
     const [left, top, w, h] = view.frame;
-    pen.fillStyle = "#1c1c1c";
+    Object.assign(pen, { fillStyle: "#1c1c1c", strokeStyle: "#8a8a8a", lineWidth: 1 });
+    pen.strokeRect(left, top, w, h);
     for (const value of ticks(ends(view.across), w)) {
       pen.fillRect(view.toX(value), top + h, 1, 4);
       pen.fillText(short(value), view.toX(value), top + h + 13);
@@ -138,8 +139,8 @@
     const x = view.toX(centres[view.across][cursor[view.across]]);
     const y = view.toY(centres[view.up][cursor[view.up]]);
     pen.setLineDash([4, 4]);
-    stroke(pen, [[x, top], [x, top + h]], "#ffffffb0", 1);
-    stroke(pen, [[left, y], [left + w, y]], "#ffffffb0", 1);
+    stroke(pen, [[x, top], [x, top + h]], "#1c1c1c80", 1);
+    stroke(pen, [[left, y], [left + w, y]], "#1c1c1c80", 1);
     pen.setLineDash([]);
   }
 
@@ -230,7 +231,7 @@
     const triangle = (x, y, r) => [[x - r, y + r], [x + r, y + r], [x, y - r]].forEach((p) => pen.lineTo(...p));
     if (on("findings")) drawFindings(pen, view);
     if (on("faults")) drawFaults(pen, view);
-    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), "#4fd5ff");
+    if (on("hypocentres")) drawMarks(pen, view, data.hypocentres, (x, y, r) => pen.arc(x, y, r, 0, 7), QUAKE);
     if (on("stations")) drawMarks(pen, view, data.stations, triangle, "#fff");
   }
 
@@ -282,7 +283,6 @@
       cursor[axis] = apart.indexOf(Math.min(...apart));
     }
     cursor.name = name;
-    openScale();
     draw();
   }
 
@@ -292,14 +292,6 @@
     const across = cell(edges[view.across].map(view.toX), event.offsetX);
     const up = cell(edges[view.up].map(view.toY), event.offsetY);
     return across < 0 || up < 0 ? null : { ...cursor, [view.across]: across, [view.up]: up };
-  }
-
-  /** Shallow clutter can far outshine the echoes. Choose a scale on which the first voxel shows. */
-  function openScale() {
-    element("normalise").checked = levelDb(final, cursor, false) < -10;
-    const below = -levelDb(final, cursor, on("normalise"));
-    const ranges = Array.from(element("range").options, (option) => Number(option.value));
-    element("range").value = ranges.find((range) => range >= Math.max(20, below + 10)) ?? ranges.at(-1);
   }
 
   for (const view of views) {
@@ -334,6 +326,6 @@
   new ResizeObserver(draw).observe(element("explorer"));
   element("explorer").closest("details").addEventListener("toggle", draw);
   addEventListener("beforeprint", draw);
-  openScale();
+  [element("normalise").checked, element("range").value] = data.scale;
   draw();
 })();

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from noiselens.base.drawing.colours import FADED
 from noiselens.base.drawing.labels import space_ticks
 from noiselens.base.drawing.parts import (
     FONT_PT,
@@ -100,7 +101,7 @@ def _key(data: xr.Dataset) -> str:
         if data.attrs.get("of_shots")
         else "; in a correlation, a harder layer below is negative"
     )
-    return f"Red is positive{sign}." + " Do not interpret the shaded midpoints." * bool(data.low_fold.any())
+    return f"Red is positive{sign}." + " Do not interpret the faded midpoints." * bool(data.low_fold.any())
 
 
 def _show(plot: Any, across: np.ndarray, down: np.ndarray, values: np.ndarray) -> None:
@@ -171,8 +172,10 @@ def _draw_section(top: Any, plot: Any, data: xr.Dataset, name: str, shade: bool)
         data.depth.values / metres if in_depth else data.time.values / seconds,
         data[name].values,
     )
-    veil = np.where(data.low_fold.values & shade, 0.4, np.nan)[None]
-    plot.imshow(veil, "gray", vmin=0, vmax=1, alpha=0.4, aspect="auto", extent=plot.images[0].get_extent())
+    veil = np.where(data.low_fold.values & shade, 1.0, np.nan)[None]
+    plot.imshow(
+        veil, "gray", vmin=0, vmax=1, alpha=1 - FADED, aspect="auto", extent=plot.images[0].get_extent()
+    )
     plot.set(xlabel=f"distance ({unit})", ylabel=f"depth ({unit})" if in_depth else f"two-way time ({clock})")
 
 

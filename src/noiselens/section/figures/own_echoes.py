@@ -128,7 +128,7 @@ def _caption(data: xr.Dataset) -> str:
     return (
         "What a source at each station would record there. Red is positive. "
         + ("Dots are the echoes. " if data.echo_found.any() else "No echo was picked. ")
-        + "Nothing is looked for above the dotted line."
+        + "Above the dotted line it is too early to tell."
         + " A cross on the map is a station with no echo." * (is_mapped and not data.echo_found.all())
     )
 

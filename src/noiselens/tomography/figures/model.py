@@ -13,7 +13,7 @@ from noiselens.base.drawing.parts import (
     panels,
     time_unit,
 )
-from noiselens.base.wording import three_digits
+from noiselens.base.wording import counted, three_digits
 from noiselens.tomography.figures.appraisal import recovery_verdicts, resolution_section
 from noiselens.tomography.figures.fit import change, gathers
 from noiselens.tomography.figures.view import MASKED, SAMPLES, View, resampled
@@ -53,7 +53,7 @@ def _lead(view: View) -> Lead:
     )
     if outliers := int((data.used & (data.weight < OUTLIER_WEIGHT)).sum()):
         advice.append(
-            f"Check the picks that fit far worse than the rest ({outliers}), which are red in the report."
+            f"Check the {counted(outliers, 'pick')} with a large residual, shown red in the report."
         )
     if rms_s > 1.5 * error_s:
         advice.append(

@@ -1,0 +1,1 @@
+"""Figures of a volume for print: maps, sections and a fence."""
