@@ -1,4 +1,4 @@
-"""The explorer in headless Chromium, driven by the mouse and the keys and judged by its pixels.
+"""The report in headless Chromium, driven by the mouse and the keys and judged by its pixels.
 
 Each test leaves a screenshot in its temporary folder.
 """
@@ -6,13 +6,14 @@ Each test leaves a screenshot in its temporary folder.
 import re
 import shutil
 
-import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
 from landmarks import BODY_M, MARKUP, QUAKE_M
+from matplotlib.colors import to_rgb
 from playwright.sync_api import sync_playwright
 
+from noiselens.base.drawing.colours import FADED, FINDING, INTENSITY, QUAKE
 from noiselens.report import explorer
 from noiselens.report.page import render
 
@@ -71,12 +72,17 @@ def colour(page, view, point, shift=12):
 
 
 def assert_shows(page, view, point, share):
-    expected = matplotlib.colormaps["magma"](float(share), bytes=True)[:3]
+    expected = INTENSITY(float(share), bytes=True)[:3]
     np.testing.assert_allclose(colour(page, view, point), expected, atol=4)
 
 
+def ink(name):
+    return [round(255 * part) for part in to_rgb(name)]
+
+
 def plain(page):
-    for box in ("findings", "stations", "faults", "hypocentres", "grey"):
+    page.select_option("#range", "20")
+    for box in ("findings", "stations", "faults", "hypocentres", "grey", "incoherent"):
         page.uncheck(f"#{box}")
 
 
@@ -126,7 +132,10 @@ def test_each_control_changes_the_colours_as_it_says(page, image):
     point = {name: float(peak[name]) for name in ("x", "y", "depth")}
     assert_shows(page, "slice", point, peak / image.intensity.max())
     page.check("#normalise")
-    assert_shows(page, "slice", point, peak / max(peak, image.intensity_raw.sel(depth=8000).max()))
+    assert_shows(page, "slice", point, 1)
+    page.check("#decibels")
+    page.select_option("#range", "60")
+    full = pixels(page, "slice")
 
     for box, name in (("grey", "trusted"), ("incoherent", "coherent")):
         page.check(f"#{box}")
@@ -134,13 +143,14 @@ def test_each_control_changes_the_colours_as_it_says(page, image):
         first, last = (position(page, "slice", image.isel(x=n, y=n)) for n in (0, -1))
         rows, columns = (np.linspace(first[n], last[n], image.sizes[n]).astype(int) + 12 for n in "yx")
         assert mask.any() and not mask.all()
-        np.testing.assert_array_equal(np.ptp(canvas[np.ix_(rows, columns)][..., :3], axis=2) > 0, mask)
+        before, after = (own[np.ix_(rows, columns)][..., :3] for own in (full, canvas))
+        np.testing.assert_allclose(255 - after, (255 - before) * np.where(mask, 1, FADED)[..., None], atol=1)
     assert (image.trusted != image.coherent).sel(depth=8000).any()
 
 
 def test_findings_are_drawn_and_their_names_lead_to_them(page):
     def marked(view):
-        return np.argwhere((pixels(page, view)[..., :3] == [0, 0xFF, 0xD5]).all(axis=2))
+        return np.argwhere((pixels(page, view)[..., :3] == ink(FINDING)).all(axis=2))
 
     page.get_by_role("heading", name="Findings").click()
     page.get_by_role("button", name="point 3").click()
@@ -154,10 +164,10 @@ def test_findings_are_drawn_and_their_names_lead_to_them(page):
     assert not len(marked("slice"))
 
 
-def test_an_echo_under_bright_clutter_does_not_open_black(page, image, tmp_path):
-    assert not page.is_checked("#normalise") and page.input_value("#range") == "20"
+def test_an_echo_under_bright_clutter_does_not_open_blank(page, image, tmp_path):
+    assert not page.is_checked("#normalise") and page.input_value("#range") == "30"  # for point 3
     clutter = float(image.intensity.max()) * xr.DataArray([1e4, 10**1.5, 0], dims="depth")
-    section = explorer.section(image.assign(intensity_raw=0 * image.intensity_raw + clutter))
+    section = explorer.section(image.assign(intensity=image.intensity + clutter * (image.x == 5000)))
     (tmp_path / "dark.html").write_text(render([section], [], {}, {}, {}))
     page.goto((tmp_path / "dark.html").as_uri() + "#explorer")
     page.uncheck("#stations")
@@ -165,15 +175,58 @@ def test_an_echo_under_bright_clutter_does_not_open_black(page, image, tmp_path)
     assert_shows(page, "slice", BODY, 0.5)
 
 
+@pytest.mark.parametrize("size", [(1366, 768), (390, 844)], ids=["laptop", "phone"])
+def test_the_first_screen_tells_the_result_and_nothing_scrolls_sideways(browser, results, tmp_path, size):
+    page = browser.new_page(viewport=dict(zip(("width", "height"), size)), offline=True)
+    page.goto((results / "report.html").as_uri())
+    page.screenshot(path=tmp_path / "first.png")
+    assert page.inner_text("h1") == "Found 3 point scatterers" and not page.locator("details[open]").count()
+    words, picture = (page.locator(name).bounding_box() for name in ("#opening ol", "#best img"))
+    assert words["y"] + words["height"] < size[1] and picture["width"] > 350
+    if size[0] > 1000:
+        assert picture["x"] > words["x"] + words["width"] and picture["y"] + picture["height"] < size[1]
+    else:
+        assert picture["y"] > words["y"]
+    for fold in page.locator("summary").all():
+        fold.click()
+    page.locator(".pictures img").first.click()
+    assert page.evaluate("document.documentElement.scrollWidth") == size[0]
+    canvas = page.locator("#slice")
+    assert pixels(page, "slice").shape[1] == pytest.approx(canvas.bounding_box()["width"], abs=1)
+    assert canvas.bounding_box()["width"] > 350 and (pixels(page, "slice")[..., 3] == 255).mean() > 0.3
+    page.close()
+
+
+def test_links_and_printing_open_what_is_folded(browser, results):
+    page = browser.new_page(offline=True)
+    page.goto((results / "report.html").as_uri() + "#settings")
+    assert page.locator("#settings pre").is_visible() and not page.locator("#warnings ul").is_visible()
+    for _ in range(2):  # the second time, the address does not change
+        page.get_by_role("link", name="warning").click()
+        assert page.locator("#warnings ul").is_visible()
+        page.click("#warnings summary")
+    pages = len(re.findall(rb"/Type /Page\b", page.pdf()))
+    assert pages > 5 and page.locator("details[open]").count() == 1
+    assert (pixels(page, "slice")[..., 3] == 255).any()
+    page.close()
+
+
+def test_the_pointer_names_the_hemispheres(page, image, tmp_path):
+    south = image.assign_coords(latitude=0 * image.latitude - 78.1469, longitude=0 * image.longitude - 83.9)
+    (tmp_path / "south.html").write_text(render([explorer.section(south)], [], {}, {}, {}))
+    page.goto((tmp_path / "south.html").as_uri() + "#explorer")
+    assert "; 78.1469°S 83.9000°W" in page.inner_text("#readout")
+
+
 def test_overlays_are_in_place_and_their_names_stay_text(page, image):
     page.press("#depth", "End")
     quake, fault = dict(zip(("x", "y", "depth"), QUAKE_M)), {"x": 2000, "y": 0}
     station = {"x": float(image.station_x[24]), "y": float(image.station_y[24])}
-    assert colour(page, "slice", quake, 0).tolist() == [0x4F, 0xD5, 0xFF]
+    assert colour(page, "slice", quake, 0).tolist() == ink(QUAKE)
     for point, name in ((quake, "near"), (fault, f"Fault{MARKUP}"), (station, f"XX.S024{MARKUP}")):
         page.hover("#slice", position=position(page, "slice", point))
         assert page.inner_text("#readout").endswith(f"; {name}")
     assert page.evaluate("window.ran") is None and page.locator("b, img[src=x]").count() == 0
     page.uncheck("#hypocentres")
-    assert colour(page, "slice", quake, 0).tolist() != [0x4F, 0xD5, 0xFF]
+    assert colour(page, "slice", quake, 0).tolist() != ink(QUAKE)
     page.check("#hypocentres")

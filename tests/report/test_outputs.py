@@ -12,14 +12,14 @@ import rasterio.warp
 import xarray as xr
 from conventions import cf_problems
 from driving import run
-from landmarks import BODY_M, MARKUP, QUAKE_M
+from landmarks import BODY_M, MARKUP
 from manual import blocks, shell
 from PIL import Image
 
 import noiselens
 from noiselens.cli import main
 from noiselens.errors import UserError
-from noiselens.report import explorer, publication, verdict
+from noiselens.report import explorer, verdict
 from noiselens.report.overlays import add_overlays
 from noiselens.report.page import render
 
@@ -27,11 +27,6 @@ from noiselens.report.page import render
 @pytest.fixture(scope="module")
 def image(results):
     return noiselens.load(results / "image.nc")
-
-
-@pytest.fixture(scope="module")
-def overlaid(survey, image):
-    return add_overlays(image, survey[0] / "faults.geojson", survey[0] / "catalogue.csv")[0]
 
 
 def command(*arguments):
@@ -64,37 +59,6 @@ def test_a_huge_volume_is_thinned_to_a_page_that_can_be_mailed(image):
     huge = huge.assign_coords({name: np.arange(1, 201) * 100.0 for name in picks})
     page = render([explorer.section(huge)], [], {}, {}, {})
     assert len(page) < 8e6 and "of the 200 x 200 x 200 voxels" in page
-
-
-def test_a_bent_profile_shows_each_thing_at_its_distance(overlaid):
-    style = publication.Style(linear=True, grey=False)
-    axes = publication.profile(overlaid, [(-3000, 3000), (-3000, -1000), (4000, -1000)], style).axes[0]
-    values, corners = axes.collections[0].get_array(), axes.collections[0].get_coordinates()
-    row, column = np.unravel_index(values.argmax(), values.shape)
-    np.testing.assert_allclose(corners[row : row + 2, column : column + 2].mean((0, 1)), (5, 6), atol=0.2)
-    ticks = [
-        line for item in axes.collections if hasattr(item, "get_segments") for line in item.get_segments()
-    ]
-    np.testing.assert_allclose([tick[0, 0] for tick in ticks], [8.5], atol=1e-3)
-    marks = np.ma.vstack([item.get_offsets() for item in axes.collections[2:]])
-    assert np.hypot(*(marks - (1, QUAKE_M[2] / 1000)).T).min() < 1e-3
-    assert axes.yaxis_inverted() and axes.get_ylabel() == "depth (km)"
-
-
-def test_a_slice_greys_what_is_not_trusted(image):
-    shown, grey = noiselens.draw_slice(image, 6200).axes[0].collections[:2]
-    plane = image.sel(depth=6000)
-    assert plane.trusted.any() and not plane.trusted.all()
-    np.testing.assert_array_equal(grey.get_array().mask, plane.trusted)
-    np.testing.assert_allclose(shown.get_array(), 10 * np.log10(plane.intensity / image.intensity.max()))
-
-
-def test_a_slice_can_grey_what_is_not_coherent(image):
-    figure = noiselens.draw_slice(image, 8000, mask="coherent")
-    np.testing.assert_array_equal(
-        figure.axes[0].collections[1].get_array().mask, image.coherent.sel(depth=8000)
-    )
-    assert "coherent" in figure.axes[1].get_xlabel()
 
 
 def test_the_verdict_tells_echoes_from_what_only_repeats_and_from_noise(image):
@@ -157,7 +121,9 @@ def test_the_vtk_file_puts_the_body_at_its_elevation(results, tmp_path):
         ("draw {}/image.nc a.jpg --depth 6000", "a.jpg: must end in"),
         ("draw {}/image.nc a.png --profile 0 0 1", "in pairs"),
         ("draw {}/image.nc a.png --profile -4 0 4 0", "kilometres or degrees"),
-        ("draw {}/image.nc a.png", "Give --depth or --profile"),
+        ("draw {}/image.nc a.png --fence 9e4 0", "within the volume"),
+        ("draw {}/image.nc a.png --colours pinkish", "not a colour map"),
+        ("draw {}/image.nc a.png --findings absent.csv", "absent.csv"),
         ("draw {}/image.nc a.png --profile 0 0", "two or more"),
         ("draw {}/image.nc a.png --profile 9e4 0 9e4 100", "misses the volume"),
         ("draw {}/image.nc a.png --depth 6000 --variable snr", "snr_db"),

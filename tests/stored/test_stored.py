@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from config_keys import config_keys
 from noise_days import Jobs, misfit
+from overprints import insider_words, overprints, written
 from recordings import archive
 
 import noiselens
@@ -118,8 +119,10 @@ def test_results_are_drawn_exported_and_reported(stored, tmp_path):
     assert main(["export", "vtk", image, str(tmp_path / "image.vtr")]) == 0
     (tmp_path / "notes.json").write_text("[]")
     results = {path.stem: [path] for path in stored.glob("*/*.nc")}
-    write_report(tmp_path / "report.html", {}, ReportSettings(), tmp_path / "notes.json", **results)
+    with written() as drawn:
+        write_report(tmp_path / "report.html", {}, ReportSettings(), tmp_path / "notes.json", **results)
     page = (tmp_path / "report.html").read_text()
+    assert len(drawn) > 20 and overprints(drawn) == [] and insider_words(page, drawn) == []
     for title in (
         "Verdict",
         "Velocity scan",

@@ -1,5 +1,6 @@
-"""Watch figures being drawn, and find the texts that print over each other or off the sheet."""
+"""Watch figures being drawn, and find texts that print over each other, or that only we would understand."""
 
+import re
 from collections import defaultdict
 from contextlib import contextmanager
 from itertools import combinations
@@ -26,6 +27,13 @@ def written():
 
     with patch.object(Text, "draw", text), patch.object(Figure, "draw", figure):
         yield drawn
+
+
+def insider_words(page, drawn):
+    """In the figures, and in the page up to its warnings, which other code words."""
+    words = re.sub(r"<(script|style).*?</\1>|<[^>]*>", " ", page.partition('id="warnings"')[0], flags=re.S)
+    words += " ".join(text for texts in drawn.values() for text, _ in texts)
+    return re.findall(r"\b(?:laws?|guides?|halves|held.out|null)\b.{0,30}", words)
 
 
 def overprints(drawn):

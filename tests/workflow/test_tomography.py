@@ -73,7 +73,7 @@ def test_a_slanting_line_from_picks_to_report(tmp_path):
         {f"{n}_recovered": found[f"{n}_input"] for n in ("checkerboard", "characteristic")}
     )
     assert all("is recovered" in text for text in resolution_section(View.of(perfect)).paragraphs)
-    colours = noiselens.draw_profile(found, [(0, 0), (-40, 90)]).axes[0].collections[0]
+    colours = noiselens.draw_profile(found, [(0, 0), (-40, 90)]).axes[0].images[0]
     assert colours.get_clim()[1] == found.velocity.where(found.resolved).max() < found.velocity.max()
 
     model = read_model(tmp_path / "results" / "tomography.nc")

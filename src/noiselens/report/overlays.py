@@ -140,10 +140,3 @@ def _bounds(volume: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Least and greatest x and y, with a margin that gives a line some width."""
     xy_m, margin_m = read_grid(volume).xy_m, _width_m(volume) / 10
     return xy_m.min(axis=0) - margin_m, xy_m.max(axis=0) + margin_m
-
-
-def read_truth(path: Path) -> xr.DataArray:
-    truth = netcdf.load(path)
-    if "reflectivity" not in truth or set(truth.reflectivity.dims) != {"depth", "y", "x"}:
-        raise UserError(f"report.truth: {path} has no variable reflectivity(depth, y, x)")
-    return truth.reflectivity.transpose("depth", "y", "x")

@@ -67,6 +67,11 @@ def extent_of(image: xr.Dataset) -> float:
     return float(max(np.ptp(image.x.values), np.ptp(image.y.values), image.depth.max()))
 
 
+def carried_up(mask: xr.DataArray, in_ground: xr.DataArray) -> xr.DataArray:
+    """A mask, continued up through the surface so that it interpolates without a rim."""
+    return mask.where(in_ground, mask.isel(depth=in_ground.argmax("depth")).drop_vars("depth"))
+
+
 def station_dots(panel: Any, image: xr.Dataset, values: Any, **style: Any) -> Any:
     """A map of the stations, each coloured by its value."""
     unit, metres = length_unit(extent_of(image))

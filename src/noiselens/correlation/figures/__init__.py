@@ -1,7 +1,7 @@
 """The report on the correlations and the earthquakes."""
 
 from noiselens.base.drawing.parts import Results, Section
-from noiselens.correlation.figures import events, faults, quality, shots
+from noiselens.correlation.figures import faults, quality, shots
 from noiselens.correlation.files.correlations import read_binned
 
 
@@ -14,4 +14,8 @@ def sections(results: Results) -> list[Section]:
             continue
         section = quality.section(layout.stations, layout.components[0], layout.lag_s, gather)
         found.append(faults.added_to(section, path))
-    return found + results.each("events", events.sections)
+    if results.paths("events"):
+        from noiselens.correlation.figures import events  # which needs xarray, and noise alone does not
+
+        found += results.each("events", events.sections)
+    return found

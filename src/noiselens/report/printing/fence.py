@@ -29,8 +29,9 @@ class _Eye:
         across, away = np.array([[np.cos(TURN), np.sin(TURN)], [-np.sin(TURN), np.cos(TURN)]])
         self._matrix = np.array([[*across, 0], [*np.sin(TILT) * away, -np.cos(TILT) * stretch]])
 
-    def __call__(self, x_m: Any, y_m: Any, depth_m: Any) -> np.ndarray:
-        return np.asarray(np.stack(np.broadcast_arrays(x_m, y_m, depth_m), axis=-1) @ self._matrix.T)
+    def __call__(self, *place_m: Any) -> np.ndarray:
+        """Where x, y and depth are on the sheet."""
+        return np.asarray(np.stack(np.broadcast_arrays(*place_m), axis=-1) @ self._matrix.T)
 
 
 @for_print

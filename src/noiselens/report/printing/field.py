@@ -10,12 +10,11 @@ import xarray as xr
 
 from noiselens.base.drawing.colours import FADED, INTENSITY
 from noiselens.base.drawing.parts import decibels
-from noiselens.base.drawing.planes import AXES, edges, extent_of
+from noiselens.base.drawing.planes import AXES, carried_up, edges, extent_of
 from noiselens.errors import UserError
 from noiselens.imaging.figures.image import pulse_m, standing_db
 from noiselens.report.printing.sampling import on_curtain, on_map
 from noiselens.report.scaling import opening_scale, tops
-from noiselens.tomography.figures.view import carried_up
 
 MASKS = {
     "intensity": ("coherent", "trusted"),
@@ -74,6 +73,8 @@ def field_of(volume: xr.Dataset, name: str | None) -> xr.DataArray:
 class Field:
     """`map` and `curtain` give the values as the colour bar has them, and their opacity."""
 
+    look: dict[str, Any]
+
     def __init__(self, volume: xr.Dataset, style: Style) -> None:
         field = field_of(volume, style.variable)
         self.volume, self.style, self.extent_m = volume, style, extent_of(volume)
@@ -104,7 +105,7 @@ class Field:
         whose = "each depth" if normalise else "the volume"
         self.label = f"intensity over {whose}'s largest" + " (dB)" * (not self.style.linear)
         low, high = (0, 1) if self.style.linear else (-(self.style.range_db or range_db), 0)
-        self.look: dict[str, Any] = {"cmap": INTENSITY, "vmin": low, "vmax": high}
+        self.look = {"cmap": INTENSITY, "vmin": low, "vmax": high}
 
     def _mask(self, name: str) -> str | None:
         masks = [

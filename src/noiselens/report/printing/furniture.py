@@ -36,7 +36,8 @@ class Sheet:
 
     def __init__(self, width_in: float, height_in: float) -> None:
         self.width_in, self.height_in = width_in, height_in
-        self.figure = Figure(figsize=(width_in, height_in), layout="none")
+        self.figure = Figure(figsize=(width_in, height_in))
+        self.figure.set_layout_engine("none")
         self._boxes: list[tuple[Any, Sequence[float]]] = []
 
     def panel(self, left: float, top: float, width: float, height: float) -> Any:
@@ -105,7 +106,7 @@ def resolution_cell(axes: Any, size: np.ndarray, is_high: bool = False) -> list[
     if (size > 0.9 * abs(inward)).any():
         return []
     centre = (right, bottom) + np.sign(inward) * size / 2 + 0.02 * inward
-    style = {"fc": "none", "ec": INK, "lw": 0.7, "ls": (0, (3, 1.5)), "zorder": 4}
+    style: Any = {"fc": "none", "ec": INK, "lw": 0.7, "ls": (0, (3, 1.5)), "zorder": 4}
     return [axes.add_patch(Ellipse(tuple(centre), *size, label="resolution", **style))]
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from scipy.interpolate import RegularGridInterpolator
 
 from noiselens.base.drawing.parts import length_unit
+from noiselens.base.drawing.planes import carried_up
 
 SAMPLES = 240  # Along each side of a section.
 MASKED = "0.88"
@@ -102,11 +103,6 @@ class View:
     def map_height_in(self) -> float:
         """Of one of two maps side by side."""
         return float(np.clip(4 * np.ptp(self.data.y.values) / np.ptp(self.data.x.values), 1, 4) + 0.8)
-
-
-def carried_up(mask: xr.DataArray, in_ground: xr.DataArray) -> xr.DataArray:
-    """A mask, continued up through the surface so that it interpolates without a rim."""
-    return mask.where(in_ground, mask.isel(depth=in_ground.argmax("depth")).drop_vars("depth"))
 
 
 def resampled(values: np.ndarray, positions: np.ndarray, wanted: np.ndarray) -> np.ndarray:
