@@ -87,8 +87,9 @@ def _lead(rows: Sequence[Row], horizons: xr.Dataset, scale: _Scale) -> Lead:
         low, high = (f"{pick(row['snr_db'] for row in sure):.0f}" for pick in (min, max))
         text.append(
             f"{'The findings are' if sure[1:] else 'The finding is'} "
-            f"{low if low == high else f'{low} to {high}'} dB above the noise, and clear of the clutter too. "
-            f"Depths assume that the velocities are right to {three_digits(100 * horizons.velocity_error)} %."
+            f"{low if low == high else f'{low} to {high}'} dB above the noise, with the station pairs in "
+            "agreement. Depths assume that the velocities are right to "
+            f"{three_digits(100 * horizons.velocity_error)} %."
         )
     text += [f"Too faint to be sure of: {listed(faint, 4)}."] * bool(faint)
     nothing = f"Found no {'clear ' * bool(faint)}reflector or scatterer"

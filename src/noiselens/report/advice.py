@@ -14,6 +14,8 @@ from noiselens.correlation.files.correlations import read_binned
 from noiselens.imaging.figures.image import pulse_m, standing_db
 from noiselens.report.verdict import MUTE_MARGIN, is_unmuted, mute_of, stands_out
 
+UNRELATED = 0.05  # stacks that agree less would need twenty times the data to converge
+
 
 def for_image(image: xr.Dataset, results: Results) -> Iterator[str]:
     layout, gather = results.read(results.paths("correlations")[0], read_binned)
@@ -104,6 +106,11 @@ def _against_clutter(image: xr.Dataset) -> Iterator[str]:
 def _more_data(image: xr.Dataset, agreement: float | None) -> str:
     if image.attrs["split"] == "shots":
         return "Check the shots' positions and times in the report's records, and then `velocity`."
+    if agreement is not None and agreement < UNRELATED:
+        return (
+            f"Next to nothing repeats: two independent parts of the data correlate at {agreement:z.2f}. "
+            "Check the stations' clocks, try another `band_hz`, or stack far more recordings."
+        )
     if agreement is not None and agreement < CONVERGED:
         return (
             f"Stack more recordings: two independent parts of these correlate at only {agreement:z.2f}. Each "

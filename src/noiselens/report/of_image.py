@@ -45,5 +45,7 @@ def _picture(image: xr.Dataset) -> Picture:
     cut = f"A map and a section through {'the findings' if has_found else 'what stands out most'}"
     caption = f"{cut if len(figure.axes) > 2 else 'The image'}. Darker is more reflective."
     if not (is_sure := image.get("coherent", image.trusted)).all():
-        caption += f" {'What is faded' if is_sure.any() else 'All of it'} may be noise or clutter."
+        caption += (
+            f" {'What is faded' if is_sure.any() else 'All of it'} may be noise or leaked surface waves."
+        )
     return Picture(figure, caption, LEAD_DPI)

@@ -50,8 +50,9 @@ def _measured_once(axes: Any, ruler: RendererAgg) -> Callable[..., Bbox | None]:
             if len(axes.xaxis.get_majorticklocs()):  # once laid out, it may have a label on either corner
                 half_label = ruler.points_to_pixels(1.3 * FONT_PT)
                 reach[0][:, 0] = min(reach[0][0, 0], -half_label), max(reach[0][1, 0], half_label)
-        axes.apply_aspect()
-        return Bbox(axes.bbox.get_points() + reach[0])
+        # A map may yet grow to fill its cell, so its labels get room beyond that.
+        frame = axes.get_position(original=axes.get_label() != "<colorbar>")
+        return Bbox(frame.transformed(axes.figure.transFigure).get_points() + reach[0])
 
     return tight_box
 

@@ -12,6 +12,7 @@ from noiselens.base.drawing.planes import LABELS, across_line, along_line, draw,
 from noiselens.base.files.axes import read_grid
 
 RANGE_DB = 20
+LEVELS = "0 dB is each panel's largest, and the title compares the final one's with the raw one's."
 
 
 def pulse_s(image: xr.Dataset) -> float:
@@ -35,10 +36,12 @@ def _row(
 ) -> None:
     """`where` picks the plane. If it is empty, that is the one under a line."""
     plane, extent_m = image.sel(where) if where else along_line(image), extent_of(image)
-    top = float(max(plane.intensity.max(), plane.intensity_raw.max()))
-    for panel, name, label in zip(axes, ("intensity_raw", "intensity"), ("raw", "final")):
+    raw, final = (float(plane[name].max()) for name in ("intensity_raw", "intensity"))
+    change = f", {decibels(final / raw):+z.0f} dB" if raw and final else ""
+    views = ("intensity_raw", raw, f"{title}: raw"), ("intensity", final, f"final{change}")
+    for panel, (name, top, label) in zip(axes, views):
         draw(panel, decibels(plane[name] / (top or 1)), extent_m, cmap=INTENSITY, vmin=-RANGE_DB, vmax=0)
-        panel.set_title(f"{title}: {label}")
+        panel.set_title(label)
     draw(axes[2], plane.snr_db.where(plane.trusted), extent_m, cmap="viridis", vmin=0, vmax=40)
     axes[2].set(title="above the noise", facecolor="0.93")
     if "coherent" in plane:
@@ -77,7 +80,7 @@ def _row(
 
 def _picture(figure: Any, axes: Any, caption: str) -> Picture:
     for columns, label, aspect in ((axes[:, :2], "intensity (dB)", 40), (axes[:, 2:3], "SNR (dB)", 20)):
-        options = {"location": "bottom", "shrink": 0.7, "aspect": aspect, "pad": 0.02}
+        options = {"location": "bottom", "shrink": 0.7, "aspect": aspect, "pad": 0.02, "fraction": 0.03}
         figure.colorbar(columns[0, 0].collections[0], ax=columns, label=label, **options)
     if len({row[0].get_xlabel() for row in axes}) == 1:
         for panel in axes[:-1].flat:
@@ -98,9 +101,9 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
         figure, axes = panels(1, columns, 6)
         _row(axes[0], image, truth, {}, "section")
         caption = (
-            "The section before and after station delays and correction; 0 dB is its largest. Read the "
-            f"final image only where the third panel has colour.{_incoherent(image)} A line "
-            "cannot tell what lies under it from what lies beside it."
+            f"The section before and after station delays and correction. {LEVELS} Read the final image only "
+            f"where the third panel has colour.{_incoherent(image)} A line cannot tell what lies under it "
+            "from what lies beside it."
         )
         return Section("Slices and sections", pictures=[_picture(figure, axes, caption)])
     depths_m = image.depth.values[telling_depths(image, 4)]
@@ -111,8 +114,8 @@ def section(image: xr.Dataset, truth: xr.DataArray | None = None) -> Section:
     for row, depth_m in zip(axes, depths_m):
         _row(row, image, truth, {"depth": depth_m}, f"{depth_m / metres:g} {unit}")
     caption = (
-        "Depth slices, before and after station delays and correction; 0 dB is each row's largest. Read the "
-        f"final image only where the third panel has colour.{_incoherent(image)} Dots are stations."
+        f"Depth slices, before and after station delays and correction. {LEVELS} Read the final image only "
+        f"where the third panel has colour.{_incoherent(image)} Dots are stations."
     )
     pictures.append(_picture(figure, axes, caption))
 

@@ -17,7 +17,7 @@ from noiselens.report.printing.field import Field, Style
 from noiselens.report.printing.furniture import FONT_PT, INK, Sheet, beside_in, for_print
 from noiselens.report.printing.views import ONE_PANEL_MM, kept_within, pixels, telling_points
 
-TURN, TILT = np.radians([32, 24])  # of the eye: east of south, and above the horizon
+TURN, TILT = np.radians([30, 24])  # of the eye: from facing the longer side, and above the horizon
 GLASS = 0.3  # the opacity of a fence where the image is weakest, so that those behind it show
 HEIGHTS = (0.45, 0.9)  # of the box over its longer side
 
@@ -25,8 +25,9 @@ HEIGHTS = (0.45, 0.9)  # of the box over its longer side
 class _Eye:
     """An orthographic view, which keeps a plane's picture undistorted but for a shear."""
 
-    def __init__(self, stretch: float) -> None:
-        across, away = np.array([[np.cos(TURN), np.sin(TURN)], [-np.sin(TURN), np.cos(TURN)]])
+    def __init__(self, stretch: float, faces_north: bool) -> None:
+        turn = TURN if faces_north else np.pi / 2 - TURN
+        across, away = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
         self._matrix = np.array([[*across, 0], [*np.sin(TILT) * away, -np.cos(TILT) * stretch]])
 
     def __call__(self, *place_m: Any) -> np.ndarray:
@@ -54,7 +55,8 @@ def fence(volume: xr.Dataset, points_m: Any, style: Style) -> Figure:
         raise UserError(f"fence: each point must be an x and a y within the volume, which spans {spans}")
     top_m = min(0.0, box[2, 0])
     height = (box[2, 1] - top_m) / np.ptp(box[:2], axis=1).max()
-    eye = _Eye(stretch := kept_within(height, *HEIGHTS) / height)
+    stretch = kept_within(height, *HEIGHTS) / height
+    eye = _Eye(stretch, np.ptp(box[0]) >= np.ptp(box[1]))
     corners = eye(*np.transpose([*product(box[0], box[1], (top_m, box[2, 1]))]))
     spans = np.ptp(corners, axis=0)
     left = beside_in(np.array([top_m, box[2, 1]]) / length_unit(field.extent_m)[1]) + 0.05
@@ -127,7 +129,8 @@ def _box(axes: Any, eye: _Eye, box: np.ndarray, top_m: float, extent_m: float, f
         room = 0.85 * np.hypot(*(ends[1] - ends[0])) * fonts_a_metre
         words = {"textcoords": "offset points", "annotation_clip": False}
         align = {"ha": "right" if outward[0] < 0 else "left", "va": "center" if name == "depth" else "top"}
-        ticks = [tick for tick in round_ticks(*span, room, 0) if name == "depth" or span[0] < tick < span[1]]
+        inset = 0.03 * np.ptp(span) * (name != "depth")  # two rulers meet at a corner
+        ticks = round_ticks(span[0] + inset, span[1] - inset, room, 0)
         for tick in ticks:
             place = ends[0] + (tick - span[0]) / np.ptp(span) * (ends[1] - ends[0])
             line = {"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0}

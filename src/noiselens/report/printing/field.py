@@ -177,6 +177,12 @@ class Field:
                 )
         return values, opacity
 
+    def level(self, surface_m: np.ndarray, xy_m: np.ndarray) -> np.ndarray:
+        """A surface (y, x) at some points."""
+        return np.asarray(
+            on_curtain(surface_m[None], [np.zeros(1), *self.axes[1:]], np.zeros(1), xy_m, "linear")[0]
+        )
+
     def _shown(self, sample: Callable[[np.ndarray, str], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         kernel = "nearest" if not self.style.smooth else "band" if self.is_intensity else "linear"
         values = sample(self._values, kernel)

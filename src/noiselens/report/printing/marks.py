@@ -14,7 +14,6 @@ from noiselens.base.drawing.planes import edges
 from noiselens.base.geometry import LINE_WIDTH
 from noiselens.report.printing.field import Field
 from noiselens.report.printing.furniture import FONT_PT, INK
-from noiselens.report.printing.sampling import on_curtain
 
 MARKERS = {"station": ("^", "white"), "hypocentre": ("o", QUAKE)}
 REFLECTOR: Any = {"color": FINDING, "lw": 1.1, "ls": (0, (4, 1.5)), "label": "reflector", "zorder": 3}
@@ -93,8 +92,7 @@ def horizons_under(field: Field, xy_m: np.ndarray) -> Iterator[np.ndarray]:
     """Each reflector's depth under some points, or NaN."""
     for depth_m in field.volume.reflector_depth.values if "reflector_depth" in field.volume else ():
         found, filled = (
-            on_curtain(own[None], [np.zeros(1), *field.axes[1:]], np.zeros(1), xy_m, "linear")[0]
-            for own in (1.0 * np.isfinite(depth_m), np.nan_to_num(depth_m))
+            field.level(own, xy_m) for own in (1.0 * np.isfinite(depth_m), np.nan_to_num(depth_m))
         )
         if (found > 0.5).any():
             yield filled / np.where(found > 0.5, found, np.nan)
@@ -129,7 +127,12 @@ def on_section(axes: Any, field: Field, path: Path, step_m: float, metres: float
             if len(at_m := at_m[(at_m >= from_m) & (at_m <= to_m)]):
                 axes.vlines(at_m / metres, 0.95, 1.03, color=FAULT, lw=2, label="fault", **on_top)
     at_m = path.locate(places_of(volume, "station"), reach_m)
-    mark(axes, "station", np.c_[at_m / metres, np.ones(len(at_m))], **on_top)
+    if "surface_depth" in volume:
+        at_m = at_m[np.isfinite(at_m)]
+        ground_m = field.level(volume.surface_depth.values, path.at(at_m))
+        mark(axes, "station", np.c_[at_m, ground_m] / metres, clip_on=False)
+    else:
+        mark(axes, "station", np.c_[at_m / metres, np.ones(len(at_m))], **on_top)
     if "hypocentre_x" in volume:
         at_m = path.locate(places_of(volume, "hypocentre"), reach_m)
         mark(axes, "hypocentre", np.c_[at_m, volume.hypocentre_depth] / metres)

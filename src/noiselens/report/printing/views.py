@@ -27,7 +27,6 @@ from noiselens.report.printing.furniture import (
     wrapped,
 )
 from noiselens.report.printing.marks import Path
-from noiselens.report.printing.sampling import on_curtain
 from noiselens.report.scaling import anchors
 
 ONE_PANEL_MM, TWO_PANELS_MM = 140.0, 180.0
@@ -288,9 +287,7 @@ def _section(axes: Any, field: Field, path: Path, shape: float, title: str) -> N
         hatching = {"fc": "none", "ec": "0.8", "hatch": "////", "lw": 0, "label": "not imaged"}
         axes.fill_betweenx(depth_m / metres, 0, length_m / metres, unseen, **hatching)
     if "surface_depth" in volume:
-        surface = on_curtain(
-            volume.surface_depth.values[None], [np.zeros(1), *field.axes[1:]], np.zeros(1), xy_m, "linear"
-        )[0]
+        surface = field.level(volume.surface_depth.values, xy_m)
         along = np.r_[0, distance_m[1:-1], length_m] / metres
         axes.fill_between(along, ends_m[0] / metres, surface / metres, color="white", lw=0, zorder=1.5)
         axes.plot(along, surface / metres, color=INK, lw=0.8)

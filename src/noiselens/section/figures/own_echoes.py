@@ -104,7 +104,8 @@ def _lead(data: xr.Dataset) -> Lead:
         "Only the strongest echo is picked. Look for another with `zero_offset.search_s: "
         f"[{three_digits(1.2 * float(echoes.echo_time.median()))}, {three_digits(float(data.time[-1]))}]`."
     ] * bool(1.3 * echoes.echo_time.median() < data.time[-1])
-    advice.append("Draw it for a paper with `noiselens draw zero_offset.nc figure.pdf`.")
+    draw = "Draw it for a paper with `noiselens draw zero_offset.nc figure.pdf`."
+    advice.append("Add more recordings, and see whether it stays and spreads." if is_rare else draw)
     return Lead(
         f"Found an echo {where}",
         found,
