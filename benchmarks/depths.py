@@ -4,10 +4,11 @@ import shutil
 import time
 
 import numpy as np
+import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from benchmarks.inputs import array
-from benchmarks.measure import RESULTS, megabytes, run
+from benchmarks.measure import RESULTS, megabytes, print_jobs, run
 from benchmarks.node_stacks import NODE_LAYERS, node_config, node_correlations
 from noiselens.base.geometry import Grid
 from noiselens.correlation.method.responses import Band, Responses
@@ -45,16 +46,19 @@ def redatuming() -> float:
 def main() -> None:
     with threadpool_limits(2):
         dense_s = redatuming()
-    for label, delay_rms_s in (("no aberration", 0.0), ("delays of 1 rad", 0.01)):
+    # By default the delays are found once for all depths. Without that, each depth fits and keeps its own.
+    for statics in ("auto", "none"):
         shutil.rmtree(FOLDER, ignore_errors=True)
-        correlations = node_correlations(1100, delay_rms_s)
-        first = run(FOLDER, node_config(correlations, [1800]))
-        added = run(FOLDER, node_config(correlations, [1800, *np.linspace(400, 3600, 8).round(-2).tolist()]))
-        print(f"{label}: import, spectra and one depth: {first}")
+        correlations, depths_m = node_correlations(1100, 0.01), np.linspace(400, 3600, 8).round(-2).tolist()
+        first = run(FOLDER, node_config(correlations, [1700], statics=statics), "image.nc")
+        added = run(FOLDER, node_config(correlations, [1700, *depths_m], statics=statics), "image.nc")
+        kept = int((xr.load_dataset(FOLDER / "image.nc").correction_share.sel(depth=depths_m) > 0).sum())
+        print(f"delays of 1 rad, `statics: {statics}`: import, spectra and one depth: {first}")
         print(
-            f"  eight more: {added}; each takes {added.wall_s / 8 / dense_s:.2f} of the dense redatuming's "
-            "time"
+            f"  eight more, of which {kept} keep their own correction: {added}; each takes "
+            f"{added.wall_s / 8 / dense_s:.2f} of the dense redatuming's time"
         )
+        print_jobs(FOLDER)
     print(
         ", ".join(
             f"{name} {megabytes(FOLDER / name):,.0f} MB" for name in ("spectra", "focused", "corrected")

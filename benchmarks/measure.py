@@ -1,12 +1,15 @@
 """Time a command, and find the peak memory of its largest process."""
 
 import json
+import re
 import subprocess
 import sys
 import venv
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import yaml
 
 ROOT = Path(__file__).parents[1]
@@ -68,3 +71,19 @@ def peer(name: str, requirement: str, python: str | None = None) -> Path:
         )
         (folder / "installed").touch()
     return folder / "bin" / "python"
+
+
+def print_jobs(output: Path) -> None:
+    """By rule, what the last run's jobs took, and what they asked for."""
+    between = r"\n(?:    .*\n)*?    "
+    planned = rf"rule (\w+):{between}log: (.*){between}resources: .*mem_mb=(\d+).*runtime=(\d+)"
+    rules = defaultdict(list)
+    for rule, log, *asked in re.findall(planned, (output / "logs" / "snakemake.log").read_text()):
+        took = re.search(r"done in ([\d.]+) s, with (\d+) MB", (output / log).read_text())
+        rules[rule].append([*map(float, took.groups()), *map(float, asked)])
+    for rule, rows in rules.items():
+        (seconds, used_mb, asked_mb, minutes), mean_s = np.max(rows, axis=0), np.mean(rows, axis=0)[0]
+        print(
+            f"  {len(rows)} x {rule}: {mean_s:.1f} s each and {seconds:.1f} at most, of {minutes:.0f} min; "
+            f"{used_mb:.0f} MB of {asked_mb:.0f}"
+        )

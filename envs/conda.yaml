@@ -1,4 +1,4 @@
-# All that a run needs but noiselens itself, at the versions of requirements.txt. See docs/clusters.md.
+# All that a run needs but noiselens itself, at the versions of requirements.txt. See docs/running.md.
 name: noiselens
 channels:
   - conda-forge

@@ -842,8 +842,9 @@ properties:
           - items: {type: number}
             minItems: 1
             type: array
-          description: 'Image points along east. Default: the array''s extent, at about half a wavelength. Without
-            `x_m` and `y_m`, a line of stations gets one row of points that follows it.'
+          description: 'Image points along east. Default: the stations'' extent, in steps of half the top layer''s
+            wavelength or a sixteenth of the array if that is less, but coarser where that would pass 2,500 points.
+            Without `x_m` and `y_m`, a line of stations gets one row of points that follows it.'
         y_m:
           anyOf:
           - additionalProperties: false
@@ -926,9 +927,9 @@ properties:
             type: object
           - {minLength: 1, type: string}
           - {type: 'null'}
-          description: 'Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table.
-            `auto` and `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with `correction:
-            none`.'
+          description: 'Station delays for all depths: `auto`, `none`, `surface_waves`, depths with bright echoes
+            to fit them on, or a table. `auto` and `surface_waves` also turn down surface waves. Default: `auto`,
+            or `none` with `correction: none`.'
         propagator:
           enum: [phase_shift, homogeneous]
           type: string

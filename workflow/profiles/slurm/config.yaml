@@ -1,4 +1,4 @@
-# `noiselens run CONFIG --profile slurm`. docs/clusters.md says how to adapt it.
+# `noiselens run CONFIG --profile slurm`. docs/running.md says how to adapt it.
 executor: slurm
 jobs: 100  # Slurm jobs queued or running at a time
 cores: 4  # the most that one Slurm job asks for; what does not fit in a group runs in turn

@@ -34,7 +34,8 @@ class SpectraSettings(Keys):
     """What the band's spectra depend on. The depths and the deeper layers are not among it."""
 
     x_m: Range = ()
-    """Image points along east. Default: the array's extent, at about half a wavelength. Without
+    """Image points along east. Default: the stations' extent, in steps of half the top layer's wavelength
+    or a sixteenth of the array if that is less, but coarser where that would pass 2,500 points. Without
     `x_m` and `y_m`, a line of stations gets one row of points that follows it."""
     y_m: Range = ()
     """Image points along north. Default: as for `x_m`."""
@@ -74,9 +75,9 @@ class ImageSettings(SpectraSettings, CorrectionSettings):
     depths_m: Range
     """The depths to image, below the datum."""
     statics: Literal["auto", "none", "surface_waves"] | Guides | File | None = None
-    """Station delays for all depths: `auto`, `none`, `surface_waves`, guide depths, or a table. `auto` and
-    `surface_waves` also weigh the traces against clutter. Default: `auto`, or `none` with `correction:
-    none`."""
+    """Station delays for all depths: `auto`, `none`, `surface_waves`, depths with bright echoes to fit them
+    on, or a table. `auto` and `surface_waves` also turn down surface waves. Default: `auto`, or `none`
+    with `correction: none`."""
     propagator: Literal["phase_shift", "homogeneous"] = "phase_shift"
     """`phase_shift` through the layers, or the `homogeneous` Green's function."""
     tile_side: Literal["auto", "none"] | Annotated[int, Ge(8)] = "auto"
