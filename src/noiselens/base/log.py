@@ -8,7 +8,6 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 ERROR_MARK = "noiselens: error: "
-VERDICT_MARK = "Verdict: "
 WARNING_MARK = "noiselens: warning: "
 NOTE_MARK = "note: "
 MOST_WARNINGS = 6

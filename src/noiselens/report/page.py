@@ -8,6 +8,7 @@ import jinja2
 import yaml
 
 from noiselens.base.drawing.parts import Lead, Section
+from noiselens.base.notes import Rank, by_cause
 
 UNIT = re.compile(r"(?<=\d) (?=%|(?:k?m|m?s|dB|Hz)\b)")  # the space before one
 
@@ -24,12 +25,14 @@ def render(
         loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["unbroken"] = lambda text: UNIT.sub("\u00a0", text)
+    causes = by_cause(notes)
     given = {key: value for key, value in settings.items() if value is not None}
     return environment.get_template("page.html").render(
         lead=lead,
         best=lead.picture() if lead and lead.picture else None,
         sections=sections,
-        notes=notes,
+        warnings=[cause for cause in causes if cause.rank < Rank.ASIDE],
+        remarks=[cause for cause in causes if cause.rank == Rank.ASIDE],
         chosen={key: f"{value:.6g}" if isinstance(value, float) else value for key, value in chosen.items()},
         settings=yaml.safe_dump(
             given, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from noiselens.base.drawing.parts import Lead, Section
-from noiselens.base.log import VERDICT_MARK
 
 MOST_ADVICE, MOST_OTHERS, MOST_LINES = 3, 3, 15
 
@@ -22,7 +21,7 @@ def joined(leads: Sequence[Lead], data: Sequence[Section]) -> Lead:
 
 def as_text(lead: Lead) -> str:
     """summary.txt. Each paragraph is one line, for whoever shows it to wrap."""
-    head = [VERDICT_MARK + (lead.verdict or f"{lead.headline}."), *[f"{lead.headline}."] * bool(lead.verdict)]
+    head = ["Verdict: " + (lead.verdict or f"{lead.headline}."), *[f"{lead.headline}."] * bool(lead.verdict)]
     rest = [f"How sure: {' '.join(lead.sure)}"] * bool(lead.sure)
     rest += ["Try next:", *(f"  - {step}" for step in lead.advice)] * bool(lead.advice)
     found = [f"  {line}" for line in lead.found[: MOST_LINES - len(head) - len(rest)]]

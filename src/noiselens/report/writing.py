@@ -9,7 +9,9 @@ from typing import Any
 from noiselens.base.drawing.parts import Results, Section, styled
 from noiselens.base.files import netcdf
 from noiselens.base.files.atomic import write_text
+from noiselens.base.log import record
 from noiselens.errors import UserError
+from noiselens.layout import SUMMARY
 from noiselens.pipeline.config import ReportSettings
 from noiselens.pipeline.stages import STAGES
 from noiselens.report import summary
@@ -43,8 +45,9 @@ def write_report(
     paths = (path for group in files.values() for path in group if path.suffix == ".nc")
     own_notes, chosen = netcdf.read_remarks(*paths)
     notes = list(dict.fromkeys(notes + own_notes))
+    record(notes)
     text = render([*first, *later, *sections], notes, chosen, settings, netcdf.versions(), lead)
-    write_text(page.with_name("summary.txt"), summary.as_text(lead))
+    write_text(page.parent / SUMMARY, summary.as_text(lead))
     write_text(page, text)
 
 

@@ -41,14 +41,18 @@ def from_guides(
             raise UserError(f"image.statics.guide_depths_m: {problem}")
     focusers = [header.focuser(medium, depth_m, propagator) for depth_m, medium in media.items()]
     delay_s, gain_db, objection = fit_statics(responses, focusers)
-    summary, notes = f"The guide depths give delays of {delay_s.std():.2g} s rms.", []
+    summary, notes = f"The echoes at `guide_depths_m` give delays of {delay_s.std():.2g} s rms.", []
     if objection:
-        summary = f"No station delays are applied. Those of the guide depths were dropped: {objection}."
+        summary = f"No station delays are applied. Those from `guide_depths_m` were dropped: {objection}."
         notes.append(
-            f"image.statics: no delays are applied; those of the guide depths were dropped: {objection}"
+            f"image.statics: no delays are applied; those from guide_depths_m were dropped: {objection}"
         )
     return _contents(
-        header.stations, delay_s, summary, notes, {"image.statics: held-out gain at the guides (dB)": gain_db}
+        header.stations,
+        delay_s,
+        summary,
+        notes,
+        {"image.statics: gain on data that they were not fitted to (dB)": gain_db},
     )
 
 

@@ -40,5 +40,9 @@ def fit_statics(responses: Responses, focusers: Sequence[Focuser]) -> tuple[np.n
         independent_cells(responses.stations, f.propagator.grid, c) for f, c in zip(focusers, cells_m)
     )
     if gain <= chance_db(raw, power(weighted(NULL)), cells):
-        return np.zeros(len(responses.stations)), gain, "no gain beyond chance on held-out data"
+        return (
+            np.zeros(len(responses.stations)),
+            gain,
+            "they do not brighten data that they were not fitted to",
+        )
     return fit(FULL), gain, ""

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from noiselens.base.files import netcdf
-from noiselens.base.log import VERDICT_MARK, log
 from noiselens.correlation.files.archive import downloaded_manifest
 from noiselens.correlation.files.events.plan import plan_events
 from noiselens.correlation.files.survey import read_sites
@@ -68,4 +67,3 @@ def find_echoes(
     depths = echo_depths(own, stations, found, velocity, model) if velocity else None
     contents = zero_offset_contents(own, stations, responses, found, search_s, depths)
     netcdf.write(echoes, *contents)
-    log.debug("%s%s", VERDICT_MARK, contents.attrs["summary"])
