@@ -60,7 +60,7 @@ def prepare_run(output: Path, has_noise: bool) -> None:
     if has_noise and not (output / "correlations.nc").exists():
         prepare(ANY_JOB, "correlation.jobs.noise")
     if not (output / "report.html").exists():
-        prepare("report.writing", "report.writing")
+        prepare("report.writing", "report.writing", "correlation.figures")
 
 
 def start() -> None:
