@@ -17,7 +17,7 @@ def test_days_are_folded_resumed_and_changed_and_the_key_reruns_nothing(tmp_path
 
     write_day(tmp_path, 0, seed=1)  # a day that the sum holds already
     assert run(tmp_path, config, *first) == {"correlate_day": 2}
-    assert run(tmp_path, config, "correlations.nc") == {"correlate_day": 2, "stack_days": 1}
+    assert run(tmp_path, config, "correlations.nc", "-c1") == {"correlate_day": 2, "stack_days": 1}
     assert not list(results.glob("daily/*"))
     log = (results / "logs" / "correlations.log").read_text()
     assert log.count("correlated again") == 1 and "2021-01-03 has station faults" in log
