@@ -8,6 +8,7 @@ import jinja2
 import yaml
 
 from noiselens.base.drawing.parts import Lead, Section
+from noiselens.base.drawing.rendering import data_urls
 from noiselens.base.notes import Rank, by_cause
 
 UNIT = re.compile(r"(?<=\d) (?=%|(?:k?m|m?s|dB|Hz)\b)")  # the space before one
@@ -20,16 +21,20 @@ def render(
     settings: dict[str, Any],
     versions: dict[str, str],
     lead: Lead | None = None,
+    processes: int = 1,
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("noiselens.report"), autoescape=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["unbroken"] = lambda text: UNIT.sub("\u00a0", text)
+    best = lead.picture() if lead and lead.picture else None
+    pictures = [picture for section in sections for picture in section.pictures]
     causes = by_cause(notes)
     given = {key: value for key, value in settings.items() if value is not None}
     return environment.get_template("page.html").render(
         lead=lead,
-        best=lead.picture() if lead and lead.picture else None,
+        best=best,
+        urls=data_urls([best, *pictures] if best else pictures, processes),
         sections=sections,
         warnings=[cause for cause in causes if cause.rank < Rank.ASIDE],
         remarks=[cause for cause in causes if cause.rank == Rank.ASIDE],

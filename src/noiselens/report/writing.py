@@ -25,6 +25,7 @@ def write_report(
     overlays: ReportSettings,
     remarks: Path,
     idle: Sequence[str] = (),
+    threads: int = 1,
     **files: Sequence[Path],
 ) -> None:
     """Write the page. `files` are the run's results by kind, and `remarks` holds planning's notes.
@@ -46,7 +47,7 @@ def write_report(
     own_notes, chosen = netcdf.read_remarks(*paths)
     notes = list(dict.fromkeys(notes + own_notes))
     record(notes)
-    text = render([*first, *later, *sections], notes, chosen, settings, netcdf.versions(), lead)
+    text = render([*first, *later, *sections], notes, chosen, settings, netcdf.versions(), lead, threads)
     write_text(page.parent / SUMMARY, summary.as_text(lead))
     write_text(page, text)
 

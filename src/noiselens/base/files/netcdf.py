@@ -91,6 +91,7 @@ def creating(path: Path, title: str) -> Iterator[netCDF4.Dataset]:
 
 def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
     """Booleans become bytes that xarray reads back as booleans; complex values gain a last axis of two."""
+    unwritten = []  # values go in last, since each change between defining and writing rewrites the headers
     for name, item in variables.items():
         dims, values, attrs = tuple(item.dims), np.asarray(item.values), dict(item.attrs)
         if "units" not in attrs:
@@ -114,7 +115,9 @@ def add_variables(file: netCDF4.Dataset, variables: Mapping[Any, Any]) -> None:
         stored = file.createVariable(name, str if is_text else values.dtype, dims)
         stored.setncatts(attrs)
         if values.size:
-            stored[...] = values.astype(object) if is_text else values
+            unwritten.append((stored, values.astype(object) if is_text else values))
+    for stored, values in unwritten:
+        stored[...] = values
 
 
 def add_attributes(
