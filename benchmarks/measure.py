@@ -76,7 +76,7 @@ def peer(name: str, requirement: str, python: str | None = None) -> Path:
 def print_jobs(output: Path) -> None:
     """By rule, what the last run's jobs took, and what they asked for."""
     between = r"\n(?:    .*\n)*?    "
-    planned = rf"rule (\w+):{between}log: (.*){between}resources: .*mem_mb=(\d+).*runtime=(\d+)"
+    planned = rf"rule (\w+):{between}log: (.*){between}resources: (?=.*mem_mb=(\d+)).*runtime=(\d+)"
     rules = defaultdict(list)
     for rule, log, *asked in re.findall(planned, (output / "logs" / "snakemake.log").read_text()):
         took = re.search(r"done in ([\d.]+) s, with (\d+) MB", (output / log).read_text())

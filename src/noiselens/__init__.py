@@ -1,6 +1,8 @@
 """Passive seismic matrix imaging. The functions named in `__all__` are those of `noiselens.api`."""
 
-from typing import Any
+TYPE_CHECKING = False  # `typing` would take a third of the start of each job's client
+if TYPE_CHECKING:
+    from typing import Any
 
 __version__ = "0.5.0"
 __all__ = [
@@ -17,7 +19,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     """The API loads on first use, since every job imports this package and needs none of it."""
     if name not in __all__:
         raise AttributeError(f"module 'noiselens' has no attribute {name!r}")

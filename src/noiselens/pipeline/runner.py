@@ -7,6 +7,8 @@ import json
 import logging
 import os
 import pickle
+import resource
+import time
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,7 @@ def run_job(threads: int, log_path: str, lines: list[str]) -> int:
     """`lines` are the two of `calls.Call`. Returns the exit status."""
     # NumPy reads these as it loads, which is why `_call` imports late.
     os.environ.update(thread_variables(threads))
+    start_s = time.monotonic()
     call, files = map(json.loads, lines)
     logging.raiseExceptions = False  # a full disk must not bury the message under the logger's own
     log_to_terminal()
@@ -58,5 +61,8 @@ def run_job(threads: int, log_path: str, lines: list[str]) -> int:
     except Exception:
         log.exception("%s failed; this is a fault in noiselens", call["step"])
         return 1
-    log.debug("done")
+    peak_kib = max(
+        resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    log.debug("done in %.1f s, with %d MB of memory at most", time.monotonic() - start_s, peak_kib * 1.024e-3)
     return 0

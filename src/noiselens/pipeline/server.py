@@ -25,6 +25,13 @@ from typing import Any, NoReturn
 from noiselens.pipeline.client import ADDRESS, ANY_JOB
 from noiselens.pipeline.runner import run_job, thread_variables
 
+# A short job spends a third of its time being handed fresh pages. So the C library keeps those that
+# arrays have freed, and asks for large ones. Other C libraries ignore this.
+MEMORY_TUNING = {
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432"
+    ":glibc.malloc.trim_threshold=67108864"
+}
+
 
 @cache
 def _folder() -> str:
@@ -50,7 +57,7 @@ def prepare(name: str, *modules: str) -> None:
             [sys.executable, "-m", __name__, str(listener.fileno()), *modules],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | thread_variables(1),  # a process with threads cannot safely fork
+            env=MEMORY_TUNING | os.environ | thread_variables(1),  # one with threads cannot safely fork
         )
     atexit.register(server.communicate)
 

@@ -11,7 +11,7 @@ import numpy as np
 from noiselens.base.files import netcdf
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.geometry import Stations
-from noiselens.base.log import log
+from noiselens.base.log import warn
 from noiselens.base.wording import some_days, three_digits
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.method.faults.mending import Faults, heading_deg, mend
@@ -80,8 +80,7 @@ def check_stations(
     if not len(faulty):
         return Checked(variables={"faults_checked": summary})
     notes = [_note(stations.names[n], n, dict(zip(dates, found)), settings.action) for n in faulty.tolist()]
-    for note in notes:
-        log.warning(note)
+    warn(notes)
     variables = _evidence(search, found, faulty, dates, notes) | {"faults_checked": summary}
     return Checked(settings.action, dict(zip(dates, found)), notes, variables)
 
