@@ -20,4 +20,4 @@ def running_mean(values: np.ndarray, width: int) -> np.ndarray:
     total = np.zeros((*values.shape[:-1], count + 1))
     np.cumsum(values, axis=-1, dtype=float, out=total[..., 1:])
     first, last = (np.clip(np.arange(count) + shift, 0, count) for shift in (-(width // 2), width // 2 + 1))
-    return ((total[..., last] - total[..., first]) / (last - first)).astype(values.dtype)
+    return ((total.take(last, axis=-1) - total.take(first, axis=-1)) / (last - first)).astype(values.dtype)

@@ -19,6 +19,8 @@ def _divide(values: np.ndarray, by: np.ndarray) -> np.ndarray:
 
 def _modulus(values: np.ndarray) -> np.ndarray:
     """The rms over those channels that have the window."""
+    if len(values) == 1:
+        return abs(values[0])
     live = values.any(axis=-1, keepdims=True).sum(axis=0).clip(1).astype("f4")
     return np.hypot.reduce(abs(values), axis=0) / np.sqrt(live)
 

@@ -43,11 +43,8 @@ def unbroken_windows(segment: Segment, frame: Frame, starts_s: np.ndarray) -> tu
     for start in range(0, len(rows), WINDOWS_A_BATCH):
         batch = slice(start, start + WINDOWS_A_BATCH)
         for values, at, level in zip(padded, first[batch], levels[batch]):
-            if is_exact:
-                values[:count] = segment.samples[at : at + count]
-                values[:count] -= np.float32(level)
-            else:
-                np.subtract(segment.samples[at : at + count], level, out=values[:count], casting="unsafe")
+            own = segment.samples[at : at + count]
+            np.subtract(own, level, out=values[:count], dtype="f4" if is_exact else "f8", casting="unsafe")
         for end in (slice(0, edge), slice(max(count - edge, edge), count)):
             padded[:, end] *= taper[end]
         spectra[batch] = band_spectra(padded[: len(first[batch])], frame.bins)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
+import numpy as np
 import pymseed
 
 from noiselens.recordings.files.waveforms.old_records import lacks_length, with_lengths
@@ -14,6 +15,7 @@ from noiselens.recordings.method.leaps import in_posix_time, leaps_between
 from noiselens.recordings.method.segments import Segment
 
 RANGE_BYTES = 8 << 20
+STEIM = (10, 11)  # encodings
 LONGEST_RECORD = 1 << 17
 RECORD_START = re.compile(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}|MS\x03")
 
@@ -128,10 +130,36 @@ def scan(path: str) -> Scan | None:
     return found
 
 
+def _waveforms(traces: Any, channel: str) -> list[Any]:
+    own = (trace for trace in traces if _channel(trace.sourceid) == channel)
+    return [segment for trace in own for segment in trace if segment.samprate > 0 and segment.samplecnt]
+
+
+def _is_uniform(data: bytes) -> bool:
+    """Whether these are Steim records of miniSEED 2 that agree in their layout, encoding and length."""
+    first = _parse(data)
+    if first is None or first.formatversion != 2 or first.encoding not in STEIM or len(data) % first.reclen:
+        return False
+    records = np.frombuffer(data, "u1").reshape(-1, first.reclen)
+    places = [at for at in (48, 56) if data[at : at + 2] in (b"\x03\xe8", b"\xe8\x03")]  # blockette 1000
+    if not places or data[44:46] not in (b"\0\x40", b"\x40\0"):  # the samples start at byte 64
+        return False
+    return not np.ptp(records[:, [44, 45, *(places[0] + n for n in (0, 1, 4, 5, 6))]], axis=0).any()
+
+
+def _unpacked(segment: Any) -> np.ndarray:
+    if not segment.recordlist:
+        return np.asarray(segment.take_np_datasamples())
+    samples = np.empty(segment.samplecnt, "i4")
+    if segment.unpack_recordlist(buffer=samples) != len(samples):
+        raise ValueError("records hold fewer samples than they say")
+    return samples
+
+
 def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] | None) -> list[Segment]:
     with open(path, "rb") as file:
         data = _read_range(file, piece.offset, piece.length)[0]
-    options: dict[str, Any] = {"unpack_data": True}
+    options: dict[str, Any] = {}
     codes = piece.channel.split(".")
     if len(codes) == 4 and len(codes[3]) == 3 and re.fullmatch(r"[\w.-]+", piece.channel):
         options["sourceid"] = pymseed.nslc2sourceid(*codes)
@@ -139,20 +167,23 @@ def read(path: str, piece: Piece, origin_s: float, span_s: tuple[float, float] |
         for key, time_s in (("starttime", span_s[0]), ("endtime", span_s[1])):
             options[key] = pymseed.nstime2timestr(round((origin_s + time_s) * 1e9))
     try:
-        traces = pymseed.MS3TraceList(buffer=data, **options)
-    except pymseed.PymseedError:
+        # Listing the records first gives each segment its array at once, where unpacking would grow it. But
+        # the library checks less in a list, so it gets only records that are all alike.
+        listed = _is_uniform(data)
+        traces = pymseed.MS3TraceList(buffer=data, record_list=listed, unpack_data=not listed, **options)
+        found = [(s, _unpacked(s)) for s in _waveforms(traces, piece.channel)]
+    except (pymseed.PymseedError, ValueError):
         # A record that does not decode becomes a gap, which the day's notes count.
         traces = pymseed.MS3TraceList()
         for record in _records(data):
             with contextlib.suppress(pymseed.PymseedError):
-                traces.add_buffer(record, **options)
+                traces.add_buffer(record, unpack_data=True, **options)
+        found = [(s, _unpacked(s)) for s in _waveforms(traces, piece.channel)]
     segments = [
         Segment(
             (s.starttime - round(origin_s) * 10**9) / 1e9 + (round(origin_s) - origin_s), _rate_hz(s), samples
         )
-        for trace in traces
-        if _channel(trace.sourceid) == piece.channel
-        for s in trace
-        if s.samprate > 0 and s.sampletype != "t" and len(samples := s.take_np_datasamples())
+        for s, samples in found
+        if len(samples) and samples.dtype.kind in "if"
     ]
     return in_posix_time(segments, origin_s)
