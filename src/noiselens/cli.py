@@ -13,6 +13,10 @@ from noiselens.base.log import log, log_to_terminal
 from noiselens.errors import UserError
 
 
+def _config(word: str) -> Path:
+    return Path(word, "config.yaml") if os.path.isdir(word) else Path(word)
+
+
 def _run(args: argparse.Namespace) -> int:
     from noiselens.commands.run import run
 
@@ -35,9 +39,13 @@ def _init(args: argparse.Namespace) -> None:
     from noiselens.commands.init import write_config
 
     config = args.config or (args.folder if os.access(args.folder, os.W_OK) else Path()) / "config.yaml"
-    write_config(args.folder, config)
+    if args.project:
+        config = args.project / "config.yaml"
+    lines = write_config(args.folder, config, bool(args.project)).splitlines()
+    guesses = [line.strip().removeprefix("# ") for line in lines if "GUESS" in line]
     name = shlex.quote(str(config))
-    print(f"Wrote {config}\nRead it, then: noiselens check {name} && noiselens run {name}")
+    print(f"Wrote {config}" + ". Check its guesses:" * bool(guesses), *guesses, sep="\n  ")
+    print(f"Then: noiselens check {name} && noiselens run {name}")
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -147,9 +155,9 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser(
         "run",
         help="run all that a config asks for",
-        epilog="Common options: --cores N (default: all), --dry-run, --profile slurm.",
+        epilog="Common options: --cores N (default: all), --dry-run, --verbose, --profile slurm.",
     )
-    run.add_argument("config", type=Path)
+    run.add_argument("config", type=_config, help="a config, or a project's folder")
     run.add_argument("snakemake", nargs=argparse.REMAINDER, help="targets and options for Snakemake")
     run.set_defaults(action=_run)
 
@@ -160,14 +168,21 @@ def _parser() -> argparse.ArgumentParser:
     demo.set_defaults(action=_demo)
 
     init = commands.add_parser("init", help="write a commented config from the data in a folder")
-    init.add_argument("folder", type=Path)
-    init.add_argument(
+    init.add_argument("folder", type=Path, help="of the data")
+    where = init.add_mutually_exclusive_group()
+    where.add_argument(
+        "project",
+        type=Path,
+        nargs="?",
+        help="a movable folder to make for the config and the results",
+    )
+    where.add_argument(
         "--config", type=Path, help="default: config.yaml in the folder, or here if that is read-only"
     )
     init.set_defaults(action=_init)
 
     check = commands.add_parser("check", help="check a config and its data, and estimate the run")
-    check.add_argument("config", type=Path)
+    check.add_argument("config", type=_config, help="a config, or a project's folder")
     check.set_defaults(action=_check)
 
     _add_draw(commands.add_parser("draw", help="draw a result as a figure for a paper"))
@@ -178,9 +193,12 @@ def _parser() -> argparse.ArgumentParser:
 def _config_first(words: list[str]) -> list[str]:
     """`run --cores 4 CONFIG` as `run CONFIG --cores 4`, since argparse passes on only what follows."""
     if words[:1] == ["run"] and words[1:] and words[1].startswith("-"):
-        for n, word in enumerate(words):
-            if word.endswith((".yaml", ".yml")):
-                return ["run", word, *words[1:n], *words[n + 1 :]]
+        files = (n for n, word in enumerate(words) if word.endswith((".yaml", ".yml")))
+        # A profile is a folder with a config.yaml too.
+        places = (n for n in range(1, len(words)) if "profile" not in words[n - 1])
+        projects = (n for n in places if Path(words[n], "config.yaml").is_file())
+        if n := next(files, 0) or next(projects, 0):
+            return ["run", words[n], *words[1:n], *words[n + 1 :]]
     return words
 
 

@@ -2,6 +2,7 @@
 
 import yaml
 
+from noiselens.base.keys.config import Project
 from noiselens.base.keys.declare import Keys
 from noiselens.base.keys.read import adapter, descriptions
 from noiselens.layout import EXAMPLES, ROOT
@@ -10,9 +11,10 @@ from noiselens.pipeline.config import SECTIONS, ReportSettings, WholeConfig
 HEAD = """# Config
 
 A config is one YAML file. Each section that is present turns its output on, and responses come from one
-of `noise`, `events` and `correlations`. `noiselens init FOLDER` writes a first one.
+of `noise`, `events`, `shots` and `correlations`. `noiselens init DATA PROJECT` writes a first one.
 
-- Units are SI and stand in the key's name. Relative paths start at the working directory.
+- Units are SI and stand in the key's name. Relative paths start at the working directory, or with a
+  [`project`](#project) section at the config's folder.
 - A range is `{start, stop, step}` with both ends included, or a list.
 - An editor can check a config as you type against [the JSON schema](../workflow/schemas/config.schema.yaml).
 - A key marked **required** must be given if its section is. The report lists the defaults that were derived.
@@ -44,7 +46,7 @@ def inlined_schema():
         own = whole if section is WholeConfig else named.get(section.__name__)
         for name, text in descriptions(section).items() if own else ():
             own["properties"][name]["description"] = text
-    for name, section in (SECTIONS | {"report": ReportSettings}).items():
+    for name, section in (SECTIONS | {"project": Project, "report": ReportSettings}).items():
         whole["properties"][name]["description"] = section.__doc__
 
     def inline(node):

@@ -9,6 +9,23 @@ properties:
     - {minLength: 1, type: string}
     - {type: 'null'}
     description: A station table, StationXML, FDSN text or KML. Optional where the files' headers hold coordinates.
+  project:
+    anyOf:
+    - additionalProperties: false
+      description: With this section, relative paths start at the config's folder, which can then be moved or copied.
+      properties:
+        data:
+          anyOf:
+          - {type: string}
+          - items: {type: string}
+            minItems: 1
+            type: array
+          description: 'The folder that a path means by `data/`, or several, of which the first that exists is taken.
+            Default: `data` in the project.'
+        folder: {type: string, description: 'Where the paths start, from the config''s folder. Default: `.`.'}
+      type: object
+    - {type: 'null'}
+    description: With this section, relative paths start at the config's folder, which can then be moved or copied.
   noise:
     anyOf:
     - additionalProperties: false

@@ -11,7 +11,7 @@ ERROR_MARK = "noiselens: error: "
 WARNING_MARK = "noiselens: warning: "
 NOTE_MARK = "note: "
 MOST_WARNINGS = 6
-PROGRESS_EVERY_S = 2.0, 30.0  # at first, and at last
+PROGRESS_EVERY_S = 5.0, 30.0  # at first, and at last
 
 log = logging.getLogger("noiselens")
 

@@ -9,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from noiselens.base.files.text import read_text
 from noiselens.base.files.times import iso
 from noiselens.base.geometry import Stations
 from noiselens.base.jobs import Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.base.layers import vertical_time_s
+from noiselens.base.notes import Rank, by_cause
 from noiselens.base.wording import listed, size_text, three_digits
+from noiselens.commands.proposals import GUESS
 from noiselens.correlation import jobs as correlation
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import Plan, plan_events
@@ -92,10 +95,14 @@ def check(config: Path) -> Iterator[str]:
         settings, survey.stations if survey else layout.receivers if layout else None, layout
     )
 
-    yield f"\nProblems: {len(problems) or 'none'}"
-    yield from (f"  {problem}" for problem in problems[:MOST_LISTED])
-    if len(problems) > MOST_LISTED:
-        yield f"  and {len(problems) - MOST_LISTED} more, which the report lists"
+    problems += _guessed_velocity(settings, config)
+    causes = by_cause(problems)
+    raised = [cause.text for cause in causes if cause.rank < Rank.ASIDE]
+    yield f"\nProblems: {len(raised) or 'none'}"
+    yield from (f"  {line}" for line in raised)
+    if len(raised) < len(causes):
+        yield "Routine, and no cause for doubt:"
+        yield from (f"  {cause.text}" for cause in causes[len(raised) :])
     if source_of(settings):
         yield from _needs(settings, size)
 
@@ -184,6 +191,13 @@ def _image_problems(settings: Config, stations: Stations | None, layout: Layout 
     for depth_m in image.depths_m if layers else ():
         problems += beyond_reach(depth_m, 2 * vertical_time_s(layers, depth_m), max_lag_s)
     return problems
+
+
+def _guessed_velocity(settings: Config, config: Path) -> list[str]:
+    speeds = [three_digits(own.velocity_m_s) for own in settings.velocity.layers] if settings.velocity else []
+    if len(speeds) == 1 and GUESS.format(*speeds) in read_text(config):
+        return [f"velocity.layers: {speeds[0]} m/s is still the guess of `init`, and depths scale with it"]
+    return []
 
 
 def _needs(settings: Config, size: Size) -> Iterator[str]:

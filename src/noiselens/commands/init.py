@@ -1,5 +1,6 @@
 """`noiselens init`: write a commented config from the data in a folder."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,10 @@ import numpy as np
 from noiselens.base.files.atomic import write_text
 from noiselens.base.files.finding import find_files
 from noiselens.base.geometry import Stations, misplaced
+from noiselens.base.keys.project import DATA
 from noiselens.base.log import warn
 from noiselens.commands.proposals import for_recordings, for_shots, for_stacks, quoted, widest_band_hz
+from noiselens.commands.sampling import neighbours_sample
 from noiselens.correlation.files.events.headers import header_catalogue
 from noiselens.correlation.files.imports import msnoise, noisepy
 from noiselens.correlation.files.imports.placing import open_offer, place
@@ -30,18 +33,37 @@ from noiselens.tomography.files.picks import read_picks
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".lst", ".sgt", ".xlsx", ".kml", ".kmz")
 UNLIKE_SHOTS = tuple(ending for ending in TABLES if ending != ".dat")  # as SEG-2 files often end
 HEAD = """# Written by `noiselens init`. config/README.md in noiselens describes every key.
-# The paths are absolute, so that it runs from any folder. Change them if you move or copy the project.
+# The paths are absolute. `noiselens init DATA PROJECT` makes a project that can be moved or copied.
 """
+PROJECT = """# Written by `noiselens init`. config/README.md in noiselens describes every key.
+# Paths start at this file's folder, which can be moved or copied.
+project:{}
+"""
+DATA_PLACES = "\n  data: [{}, {}]  # `data` in the paths below is the first of these that exists"
 
 
-def write_config(folder: Path, target: Path) -> None:
+def write_config(folder: Path, target: Path, is_project: bool = False) -> str:
+    """Returns the text. In a project, no path but that of the data depends on where the config lies."""
     if target.exists():
-        raise UserError(f"{target}: exists already. Remove it, or name another file with --config")
+        other = "another project" if is_project else "another file with --config"
+        raise UserError(f"{target}: exists already. Remove it, or name {other}")
     if not folder.is_dir():
         raise UserError(f"{folder}: is not a folder")
     folder, output = folder.resolve(), target.resolve().parent / "results"
-    paths = find_files([str(folder)], "init", output)
-    write_text(target, f"{HEAD}output: {quoted(output)}\n{_sections(folder, output, paths)}")
+    if is_project and folder in output.parents:
+        raise UserError(f"{target.parent}: lies in the data's folder. Name a project folder apart from it")
+    sections = _sections(folder, output, find_files([str(folder)], "init", output))
+    if is_project:
+        near = os.path.relpath(folder, output.parent)
+        is_inside = output.parent in folder.parents
+        head = PROJECT.format(" {}" if is_inside else DATA_PLACES.format(quoted(folder), quoted(near)))
+        text = f"{head}output: results\n" + sections.replace(
+            quoted(folder)[:-1], quoted(near if is_inside else DATA)[:-1]
+        )
+    else:
+        text = f"{HEAD}output: {quoted(output)}\n{sections}"
+    write_text(target, text)
+    return text
 
 
 def _sections(folder: Path, output: Path, paths: list[str]) -> str:
@@ -159,9 +181,9 @@ def _recordings(folder: Path, scans: dict[str, Scan], tables: list[Path]) -> str
     stations = places.positions.stations(names)
     catalogue = _catalogue([other for other in tables if other != table])
     in_headers = header_catalogue(scans) if stations.projection else None
-    return _stations_lines(table, stations, folder) + for_recordings(
-        folder, stations, pieces, catalogue, in_headers
-    )
+    lines = _stations_lines(table, stations, folder)
+    sample = neighbours_sample(scans, stations, positions.full_name)
+    return lines + for_recordings(folder, stations, pieces, catalogue, in_headers, sample)
 
 
 def _stacks(source: Path, output: Path, tables: list[Path]) -> str:
@@ -169,4 +191,5 @@ def _stacks(source: Path, output: Path, tables: list[Path]) -> str:
     offer = open_offer(settings, output)
     table, _ = _positions(tables, set(offer.names), offer.positions, source)
     layout = place(offer, table, settings)[0]
-    return _stations_lines(table, layout.stations, source) + for_stacks(source, layout)
+    sample = offer.read(np.arange(0, len(offer.source), 1 + len(offer.source) // 100))[0]
+    return _stations_lines(table, layout.stations, source) + for_stacks(source, layout, sample)

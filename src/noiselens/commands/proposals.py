@@ -9,13 +9,14 @@ import numpy as np
 from noiselens.base.geometry import Stations, forms_line
 from noiselens.base.keys.read import descriptions
 from noiselens.base.log import warn
-from noiselens.base.wording import round_up, significant, three_digits
+from noiselens.base.wording import significant, three_digits
+from noiselens.commands import suggesting
 from noiselens.correlation.files.correlations import Layout
 from noiselens.correlation.files.events.plan import LONGEST_WHOLE_S
 from noiselens.correlation.files.shots.responses import sample_of
 from noiselens.correlation.files.shots.survey import ShotSurvey, plan_pairs
 from noiselens.correlation.method.first_breaks import find_onset
-from noiselens.correlation.method.power import occupied_band_hz
+from noiselens.correlation.method.power import coherent_band_hz, loud_band_hz, occupied_band_hz
 from noiselens.correlation.method.shots import gain
 from noiselens.correlation.settings.noise import ROUND_WINDOWS_S
 from noiselens.correlation.settings.shots import ShotSettings
@@ -25,6 +26,7 @@ from noiselens.recordings.files.catalogue import Catalogue
 from noiselens.recordings.files.waveforms.pieces import Piece
 from noiselens.recordings.method.codes import NOT_GROUND_MOTION, direction_letter, split_code
 from noiselens.recordings.method.members import FEWEST_STATIONS
+from noiselens.recordings.method.segments import Segment
 from noiselens.recordings.method.spans import overlapping
 
 NUMBERED = str.maketrans("12", "NE")  # horizontals that the metadata orient
@@ -32,9 +34,11 @@ LEAST_WINDOWS = 8
 SHOT_SPEED_M_S = 2000.0  # where no first breaks show
 LONGEST_EVENT_S = 900  # without a catalogue, longer recordings are taken for noise
 
+GUESS = "# A GUESS of {} m/s"
 IMAGE = """
 velocity:
-  # A GUESS from {basis}. Put your own model here: depths and focus depend on it.
+  {guess}.
+  # Put your own model here: depths and focus depend on it.
   layers: [{{top_m: 0, velocity_m_s: {speed}}}]
 
 image:
@@ -60,18 +64,19 @@ def for_recordings(
     pieces: list[Piece],
     catalogue: Path | None,
     in_headers: Catalogue | None,
+    sample: list[tuple[Segment, Segment]],
 ) -> str:
     """A `noise` section, or `events` where the recordings are short and far apart; and what to make of it."""
     pieces = [piece for piece in pieces if split_code(piece.code)[1] not in NOT_GROUND_MOTION] or pieces
-    fastest_hz = {piece.station: piece.rate_hz for piece in sorted(pieces, key=lambda piece: piece.rate_hz)}
-    speed_m_s, band_hz = _guess(stations, min(fastest_hz.values()))
-    is_array = len(stations) > 1
-    lag_s = max(2 * stations.distance_m.max() / speed_m_s, (5 if is_array else 15) / band_hz[0])
     spans_s = overlapping(np.array([(piece.start_s, piece.start_s + piece.seconds) for piece in pieces]))
-    length_s = float(np.median(np.diff(spans_s)))
+    length_s, is_array = float(np.median(np.diff(spans_s))), len(stations) > 1
     is_sparse = len(spans_s) > 2 and np.diff(spans_s).sum() < 0.1 * np.ptp(spans_s)
     is_named = in_headers and len(spans_s) <= 2 * len(in_headers.quakes) and length_s <= LONGEST_WHOLE_S
-    if is_named or (is_sparse and (catalogue or length_s <= LONGEST_EVENT_S)):
+    are_events = bool(is_named or (is_sparse and (catalogue or length_s <= LONGEST_EVENT_S)))
+    band_hz, reason = _band(stations, pieces, sample, are_events)
+    crossing_s = stations.distance_m.max() / suggesting.shear_speed_m_s(stations)
+    lag_s = max(2 * crossing_s, (5 if is_array else 15) / band_hz[0])
+    if are_events:
         name, held = "events", f"and {len(spans_s)} recordings of about {_number(length_s)} s"
         lag_s = min(lag_s, length_s / 2.2)
         rest = _optional("events.catalogue", quoted(catalogue or "events.csv"))
@@ -90,26 +95,43 @@ def for_recordings(
         if is_array
         else "One station"
     )
-    reason = "up to a wavelength as short as the spacing" if is_array else "a GUESS: thin layers need more"
+    components = _components(pieces, is_array)
     text = f"""# {array}, {held}.
 {name}:
   waveforms: {quoted(folder)}
-  components: {_components(pieces, is_array)}; the channels end in {endings}
+  components: {components}; the channels end in {endings}
   band_hz: {band_hz}  # {reason}
   max_lag_s: {_number(lag_s)}
 """
-    return text + rest + _image(stations, speed_m_s, band_hz, lag_s)
+    return text + rest + _image(stations, components.startswith("[ZZ"), band_hz, lag_s)
 
 
-def for_stacks(source: Path, layout: Layout) -> str:
-    stations = layout.stations
-    speed_m_s, band_hz = _guess(stations, 1 / np.diff(layout.lag_s).mean())
+def _band(
+    stations: Stations, pieces: list[Piece], sample: list[tuple[Segment, Segment]], are_events: bool
+) -> tuple[list[float], str]:
+    """And its reason. Earthquakes hold the band in which they are loud, and noise that which it shares."""
+    fastest_hz = {piece.station: piece.rate_hz for piece in sorted(pieces, key=lambda piece: piece.rate_hz)}
+    held_hz = loud_band_hz([first for first, _ in sample]) if are_events else coherent_band_hz(sample)
+    band_hz = suggesting.band_hz(stations, min(fastest_hz.values()), held_hz)
+    if len(stations) == 1:
+        return band_hz, "a GUESS: thin layers need more"
+    if not held_hz:
+        return band_hz, "a GUESS from the spacing, as a sample of the files shows no signal"
+    what = "the recordings are strong" if are_events else "neighbours share a signal"
+    return band_hz, f"for this spacing; {what} from {_number(held_hz[0])} to {_number(held_hz[1])} Hz"
+
+
+def for_stacks(source: Path, layout: Layout, sample: np.ndarray) -> str:
+    """`sample` has some of the traces."""
+    stations, step_s = layout.stations, np.diff(layout.lag_s).mean()
+    held_hz = layout.band_hz or (occupied_band_hz(sample, step_s) if sample.any() else None)
+    band_hz = suggesting.band_hz(stations, 1 / step_s, held_hz)
     held = f"{len(stations)} stations and {len(layout.source)} pairs" if len(stations) > 1 else "One station"
     text = f"""# {held}, with {", ".join(layout.components)}.
 correlations:
   files: {quoted(source)}
 """
-    return text + _image(stations, speed_m_s, list(layout.band_hz or band_hz), layout.lag_s[-1])
+    return text + _image(stations, layout.components[0] == "ZZ", band_hz, layout.lag_s[-1])
 
 
 def widest_band_hz(traces: np.ndarray) -> tuple[float, float]:
@@ -141,8 +163,8 @@ shots:
 {geometry if settings.geometry else _optional("shots.geometry", "geometry.csv")}"""
     text += _optional("shots.length_unit", "ft")
     deepest_m = min(2 * layout.stations.aperture_m, 0.45 * lag_s[-1] * speed_m_s)
-    basis = "the first breaks" if onset else "nothing in the records"
-    text += _depths(speed_m_s, basis, list(band_hz), deepest_m, 24)
+    basis = "P waves, from " + ("the first breaks" if onset else "nothing in the records")
+    text += _depths(speed_m_s, basis, list(band_hz), deepest_m)
     is_line = forms_line(layout.stations.xy_m, may_bend=True) and len(layout.stations) >= FEWEST_STATIONS
     return text + f"\nsection: {{}}  # {SECTIONS['section'].__doc__}\n" * is_line
 
@@ -169,16 +191,6 @@ def _number(value: float) -> str:
     return three_digits(significant(value, 2))
 
 
-def _guess(stations: Stations, rate_hz: float) -> tuple[float, list[float]]:
-    """A shear speed, as larger arrays see faster ground, and a band that the spacing samples."""
-    if len(stations) == 1:  # the band of distant earthquakes' P waves, where the rate allows it
-        high_hz = min(5.0, 0.35 * rate_hz)
-        return 3000.0, [significant(high_hz / 5, 2), significant(high_hz, 2)]
-    speed_m_s = float(np.interp(np.log10(stations.aperture_m), [2, 3, 4, 5], [300, 1200, 2800, 3200]))
-    high_hz = min(speed_m_s / stations.spacing_m, 0.35 * rate_hz)
-    return round(speed_m_s, -1), [significant(high_hz / 5, 2), significant(high_hz, 2)]
-
-
 def _window_s(pieces: list[Piece], wanted_s: float) -> int:
     """The longest round window up to `wanted_s` of which a typical day holds enough."""
     seconds: Counter[tuple[str, int]] = Counter()
@@ -188,19 +200,37 @@ def _window_s(pieces: list[Piece], wanted_s: float) -> int:
     return max((s for s in ROUND_WINDOWS_S if s <= min(longest_s, wanted_s, 7200)), default=1)
 
 
-def _depths(speed_m_s: float, basis: str, band_hz: list[float], deepest_m: float, most: int) -> str:
-    step_m = round_up(deepest_m / most)
-    speed, deepest = three_digits(speed_m_s), f"{step_m * (deepest_m // step_m):.6g}"
-    return IMAGE.format(basis=basis, speed=speed, step=three_digits(step_m), deepest=deepest, band=band_hz)
+def _depths(speed_m_s: float, basis: str, band_hz: list[float], deepest_m: float) -> str:
+    step, deepest = map(_length, suggesting.depths_m(deepest_m, speed_m_s, band_hz))
+    speed = three_digits(speed_m_s)
+    guess = f"{GUESS.format(speed)}, for {basis}"
+    return IMAGE.format(guess=guess, speed=speed, step=step, deepest=deepest, band=band_hz)
 
 
-def _image(stations: Stations, speed_m_s: float, band_hz: list[float], max_lag_s: float) -> str:
-    own_echoes = SECTIONS["zero_offset"].__doc__
+def _length(metres: float) -> str:
+    return np.format_float_positional(metres, 10, fractional=False, trim="-")
+
+
+def _grid(stations: Stations, wavelength_m: float) -> str:
+    if not (field := suggesting.field(stations, wavelength_m)):
+        return "  # The image follows the line of stations. x_m and y_m would give it a full grid.\n"
+    what = "the stations" if field.is_whole else f"only what {len(stations)} stations resolve in this band"
+    return f"  # The grid covers {what}.\n" + "".join(
+        f"  {name}: {{start: {_length(first)}, stop: {_length(last)}, step: {_length(field.step_m)}}}\n"
+        for name, (first, last) in zip(("x_m", "y_m"), field.limits_m)
+    )
+
+
+def _image(stations: Stations, is_vertical: bool, band_hz: list[float], max_lag_s: float) -> str:
+    """The vertical component images with P waves, and the horizontal ones with S waves."""
+    own_echoes, shear_m_s = SECTIONS["zero_offset"].__doc__, suggesting.shear_speed_m_s(stations)
     if len(stations) == 1:
         return OWN_ECHOES.format(own_echoes)
+    speed_m_s = significant(shear_m_s * (suggesting.P_OVER_S if is_vertical else 1), 2)
     deepest_m = min(0.75 * stations.aperture_m, 0.4 * max_lag_s * speed_m_s)
-    speed, slow, fast = (three_digits(speed_m_s * factor) for factor in (1, 1 / 3, 1.6))
-    text = _depths(speed_m_s, "the array's size", band_hz, deepest_m, 12)
+    speed, slow, fast = (three_digits(shear_m_s * factor) for factor in (1, 1 / 3, 1.6))
+    basis = f"{'P' if is_vertical else 'S'} waves, from the array's size alone"
+    text = _depths(speed_m_s, basis, band_hz, deepest_m) + _grid(stations, 2 * speed_m_s / sum(band_hz))
     text += "".join(_optional(f"image.{name}", "auto") for name in ("component", "statics", "correction"))
     text += _optional_section("dispersion.velocity_range_m_s", f"[{slow}, {fast}]")
     text += f"\n# zero_offset: {{}}  # {own_echoes}\n"

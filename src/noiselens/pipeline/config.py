@@ -1,5 +1,6 @@
 """From YAML to typed, frozen settings: the top-level keys, and every stage's sections."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, make_dataclass
 from pathlib import Path
@@ -7,8 +8,9 @@ from typing import Any
 
 from noiselens.base.files.finding import find_files, fingerprint
 from noiselens.base.files.yaml_text import read_yaml
-from noiselens.base.keys.config import Config
+from noiselens.base.keys.config import Config, Project
 from noiselens.base.keys.declare import File, Keys, to_plain
+from noiselens.base.keys.project import within
 from noiselens.base.keys.read import read_keys
 from noiselens.correlation.settings import source_of
 from noiselens.errors import UserError
@@ -41,9 +43,19 @@ WholeConfig = make_dataclass(
 )
 
 
+def placed(raw: Mapping[str, Any], path: Path | None) -> dict[str, Any]:
+    """A parsed config that no longer depends on the `path` of its file."""
+    if not path or not isinstance(project := raw.get("project"), dict):
+        return dict(raw)
+    folder = os.path.join(path.absolute().parent, str(project.get("folder", ".")))
+    return {**raw, "project": project | {"folder": os.path.abspath(folder)}}
+
+
 def to_config(raw: Mapping[str, Any]) -> Config:
-    """Check a parsed config, and type it. Relative paths start at the working directory."""
-    config = read_keys(WholeConfig, dict(raw))
+    """Check a parsed config, and type it. But for a project's, relative paths start at the working folder."""
+    project = read_keys(Config, {"output": ".", "project": raw.get("project")}).project or Project()
+    with within(project.folder, project.data):
+        config = read_keys(WholeConfig, dict(raw))
     for check in offered("settings", "check").values():
         check(config)
     if not source_of(config) and not config.tomography:
@@ -59,6 +71,7 @@ def read_config(path: Path) -> tuple[dict[str, Any], Config]:
     if not isinstance(raw, dict):
         raise UserError(f"{path}: should hold keys and values, such as `output: results`")
     try:
+        raw = placed(raw, path)
         return raw, to_config(raw)
     except UserError as error:
         raise UserError(f"{path}: {error}") from None
@@ -79,6 +92,6 @@ def require_inputs(settings: Config, config: Path) -> None:
         for key, given in patterns.items():
             find_files(given or (), key, settings.output)
     except UserError as error:
-        if config.resolve().parent == Path.cwd() or str(Path.cwd()) not in str(error):
+        if settings.project or config.resolve().parent == Path.cwd() or str(Path.cwd()) not in str(error):
             raise
         raise UserError(f"{error}. Relative paths start at the working folder, not the config's") from None

@@ -26,7 +26,7 @@ def inputs_state(settings: Config) -> str | None:
     plain = to_plain(settings)
     if any(isinstance(section, dict) and section.get("download") for section in plain.values()):
         return None
-    named = _paths({key: value for key, value in plain.items() if key != "output"})
+    named = _paths({key: value for key, value in plain.items() if key not in ("output", "project")})
     own = [str(SNAKEFILE), *_files(ROOT / "workflow"), *_files(Path(noiselens.__file__).parent)]
     try:
         return digest([plain, fingerprint(own + find_files(named, "", settings.output))])

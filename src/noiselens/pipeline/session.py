@@ -18,7 +18,7 @@ from noiselens.correlation.settings import lone_stations
 from noiselens.errors import UserError
 from noiselens.layout import STATE
 from noiselens.pipeline import outcome, server
-from noiselens.pipeline.config import to_config
+from noiselens.pipeline.config import placed, to_config
 from noiselens.pipeline.display import say
 from noiselens.pipeline.lock import lock_output
 from noiselens.pipeline.size import Sizer
@@ -44,7 +44,7 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
     if not log.handlers:  # Snakemake was started by itself
         log_to_terminal()
     with plain_errors():
-        settings, survey = to_config(config), None
+        settings, survey = to_config(placed(config, next(iter(workflow.configfiles), None))), None
         try:
             (settings.output / STATE).mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -3,7 +3,18 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from noiselens.base.keys.declare import File, Keys
+from noiselens.base.keys.declare import File, Keys, Words
+
+
+@dataclass(frozen=True)
+class Project(Keys):
+    """With this section, relative paths start at the config's folder, which can then be moved or copied."""
+
+    data: Words = ()
+    """The folder that a path means by `data/`, or several, of which the first that exists is taken.
+    Default: `data` in the project."""
+    folder: str = "."
+    """Where the paths start, from the config's folder."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +25,7 @@ class Config(Keys):
     """The folder for the results."""
     stations: File | None = None
     """A station table, StationXML, FDSN text or KML. Optional where the files' headers hold coordinates."""
+    project: Project | None = None
 
     if TYPE_CHECKING:
 

@@ -7,13 +7,14 @@ job loads the settings and only the main process checks them.
 
 import json
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
 from annotated_types import Ge, Gt, Len, Lt
+
+from noiselens.base.keys.project import absolute
 
 MOST_IN_RANGE = 100_000
 
@@ -87,10 +88,6 @@ def _sorted_values(given: Steps | list[float]) -> tuple[float, ...]:
     return tuple(sorted({value + 0.0 for value in (given.values() if isinstance(given, Steps) else given)}))
 
 
-def _absolute(path: str) -> str:
-    return os.path.abspath(os.path.expanduser(path))
-
-
 def _one_or_more(given: str | list[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given)
 
@@ -122,8 +119,8 @@ Range = Annotated[tuple[float, ...], Written(Steps | Annotated[list[float], Len(
 Limits = Annotated[tuple[float, float], ascending(Positive)]
 Components = Annotated[tuple[str, ...], distinct(ComponentName)]
 Words = Annotated[tuple[str, ...], Written(str | Annotated[list[str], Len(1)], _one_or_more)]
-# Relative paths start at the working directory, and are absolute from here on.
-File = Annotated[Path, Written(Text, lambda path: Path(_absolute(path)))]
+# Paths are absolute from here on.
+File = Annotated[Path, Written(Text, lambda path: Path(absolute(path)))]
 Patterns = Annotated[
-    tuple[str, ...], Written(_TEXTS, lambda given: tuple(map(_absolute, _one_or_more(given))))
+    tuple[str, ...], Written(_TEXTS, lambda given: tuple(map(absolute, _one_or_more(given))))
 ]

@@ -86,9 +86,7 @@ def _depth_threads(run: Run) -> int:
     return run.threads_each(len(run.config.image.depths_m))
 
 
-PREPARE_SPECTRA = Job(
-    "spectra", "imaging.jobs.depths:prepare_spectra", _spectra_cost, lambda run: 2, version=3
-)
+PREPARE_SPECTRA = Job("spectra", "imaging.jobs.depths:prepare_spectra", _spectra_cost, version=3)
 REDATUM = Job("redatum", "imaging.jobs.depths:redatum", _depth_cost, _depth_threads, version=3)
 CORRECT = Job(
     "correct", "imaging.jobs.depths:correct", partial(_depth_cost, passes=2), _depth_threads, version=6
