@@ -4,6 +4,7 @@ A stage lists its jobs in `jobs/__init__.py`, which the workflow loads at every 
 functions and does not import them, so that planning loads none of the science.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,8 @@ from noiselens.base.keys.config import Config
 # The rates of one ordinary core.
 FLOPS = 3e10
 BYTES_A_SECOND = 2e8  # read, worked on and written
-START_S, START_BYTES = 1.0, 400e6
+START_S, START_BYTES = 0.3, 170e6
+SNAKEMAKE_BYTES = 170e6  # which runs beside each job on a cluster
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Size:
     frequencies: int = 0
     points: int = 0
     depths: int = 0
+    station_waves: float = math.inf  # independent ones that cross the array, from a mean depth
+    point_waves: float = math.inf  # and the grid
     tile_side: int | str = "auto"
     terms: int = 0  # of a trace in a day's file
     term_bytes: int = 2
@@ -54,7 +58,9 @@ class Cost:
     def of_work(cls, seconds: float, held_bytes: float) -> "Cost":
         """The request for some work: with time to start, a margin on memory, and time to spare."""
         return cls(
-            (START_BYTES + 1.2 * held_bytes) / 1e6, 3 + 4 * (START_S + seconds) / 60, START_S + seconds
+            (SNAKEMAKE_BYTES + START_BYTES + 1.2 * held_bytes) / 1e6,
+            3 + 4 * (START_S + seconds) / 60,
+            START_S + seconds,
         )
 
 

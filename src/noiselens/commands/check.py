@@ -12,7 +12,7 @@ import numpy as np
 from noiselens.base.files.text import read_text
 from noiselens.base.files.times import iso
 from noiselens.base.geometry import Stations
-from noiselens.base.jobs import Run, Size
+from noiselens.base.jobs import SNAKEMAKE_BYTES, Run, Size
 from noiselens.base.keys.config import Config
 from noiselens.base.layers import vertical_time_s
 from noiselens.base.notes import Rank, by_cause
@@ -26,19 +26,23 @@ from noiselens.correlation.files.shots.survey import ShotSurvey, open_survey, pl
 from noiselens.correlation.files.survey import Survey, plan_survey
 from noiselens.correlation.settings import array_sections, lone_stations, require_array, source_of
 from noiselens.correlation.settings.events import borrowed
+from noiselens.findings.jobs import FIND
 from noiselens.imaging import jobs as imaging
 from noiselens.imaging.method.defaults import aliasing, beyond_reach
 from noiselens.layout import STATE
 from noiselens.medium.files.delays import read_delays
 from noiselens.medium.files.velocity_model import read_model
+from noiselens.medium.jobs import SURFACE_STATICS
 from noiselens.pipeline.config import read_config, require_inputs
 from noiselens.pipeline.size import INVENTORY, download_size, measure
 from noiselens.pipeline.stages import offered
 from noiselens.recordings.method.members import members
+from noiselens.report.jobs import WRITE_REPORT
 from noiselens.section.files.autocorrelations import own_pairs
 from noiselens.tomography.files.picks import read_picks
 
 MOST_LISTED = 100
+PLANNING_S = 2
 
 
 def check(config: Path) -> Iterator[str]:
@@ -207,12 +211,23 @@ def _needs(settings: Config, size: Size) -> Iterator[str]:
         correlation.STACK_DAYS if settings.noise else correlation.IMPORT_STACKS: 1,
     }
     counts |= {correlation.GATHER_SHOTS: 1} if settings.shots else {}
+    counts[WRITE_REPORT] = 1
     if size.depths:
-        counts |= {imaging.PREPARE_SPECTRA: 1, imaging.REFINE_STATICS: int(settings.image.statics != "none")}
-        counts |= {imaging.REDATUM: size.depths, imaging.CORRECT: size.depths}
+        statics = int(settings.image.statics != "none")
+        counts |= {
+            imaging.PREPARE_SPECTRA: 1 + statics,
+            imaging.REFINE_STATICS: statics,
+            SURFACE_STATICS: statics,
+        }
+        counts |= {
+            imaging.REDATUM: size.depths,
+            imaging.CORRECT: size.depths,
+            imaging.GATHER_IMAGE: 1,
+            FIND: 1,
+        }
     jobs = [(count, job.cost(Run(settings, cores, lambda: size))) for job, count in counts.items()]
-    seconds = (10 if size.depths else 3) + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
-    memory_mb = max(cost.mem_mb for count, cost in jobs if count)
+    seconds = PLANNING_S + sum(np.ceil(count / cores) * cost.seconds for count, cost in jobs)
+    memory_mb = max(cost.mem_mb for count, cost in jobs if count) - SNAKEMAKE_BYTES / 1e6
     disk = {
         name: count
         for own in offered("jobs", "disk_bytes").values()
@@ -220,8 +235,10 @@ def _needs(settings: Config, size: Size) -> Iterator[str]:
         if count
     }
     existing = next(path for path in (settings.output, *settings.output.parents) if path.exists())
-    yield "\nExpected for the correlations and the image, from scratch and within a factor of about three:"
-    yield f"  time: {timedelta(seconds=round(seconds))} on {cores} cores"
+    yield "\nExpected for the correlations and the image, from scratch and within a factor of about two:"
+    yield f"  time: {timedelta(seconds=round(seconds))} on {cores} cores" + (
+        ", and up to several times that where depths keep their own corrections" * bool(size.depths)
+    )
     yield f"  memory: {size_text(memory_mb * 1e6)} for the largest job"
     yield f"  disk: {size_text(sum(disk.values()))}, with {size_text(shutil.disk_usage(existing).free)} free"
     yield from (f"    {name}: {size_text(count)}" for name, count in disk.items())

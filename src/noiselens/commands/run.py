@@ -1,5 +1,6 @@
 """`noiselens run`: from a config and further arguments to Snakemake."""
 
+import gc
 import importlib
 import json
 import os
@@ -17,7 +18,7 @@ from noiselens.base.keys.config import Config
 from noiselens.base.log import log
 from noiselens.errors import UserError, optional
 from noiselens.layout import PROFILES, SNAKEFILE, STATE
-from noiselens.pipeline import outcome
+from noiselens.pipeline import outcome, server
 from noiselens.pipeline.config import read_config, require_inputs
 from noiselens.pipeline.display import say
 from noiselens.pipeline.finished import inputs_state, is_finished, record_finished
@@ -40,6 +41,8 @@ def run(config: Path, extra: Sequence[str]) -> int:
     if inputs and is_finished(output, inputs):
         say(sys.stdout, NOTHING, *outcome.findings(output, is_current=True), *outcome.places(output))
         return 0
+    if is_whole:  # their libraries load on other cores, while Snakemake's do on this one
+        server.prepare_run(output, bool(settings.noise))
     status = _snakemake(output, is_verbose)
     if inputs and not status:
         record_finished(output, inputs)
@@ -48,7 +51,10 @@ def run(config: Path, extra: Sequence[str]) -> int:
 
 def _snakemake(output: Path, is_verbose: bool) -> int:
     """Its own words are shown where they are what was asked for."""
+    gc.disable()  # it finds next to nothing in what loads
     cli = importlib.import_module("snakemake.cli")
+    gc.freeze()
+    gc.enable()
     try:
         with redirect_stderr(said := StringIO()):  # it names the profile
             parser, args = cli.parse_args(None)

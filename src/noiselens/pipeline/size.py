@@ -82,8 +82,12 @@ def measure(settings: Config, survey: Survey | None, layout: Layout | None = Non
     frequencies, points = size.lags // 4, (len(image.x_m) or 50) * (len(image.y_m) or 50)
     if layout and settings.velocity.layers:
         from noiselens.imaging.files.stacks import plan_spectra  # SciPy, which other plans do without
+        from noiselens.imaging.method.defaults import wave_counts
 
-        header = plan_spectra(layout, image, settings.velocity.layers[0].velocity_m_s, None)[0]
+        top_m_s = settings.velocity.layers[0].velocity_m_s
+        header = plan_spectra(layout, image, top_m_s, None)[0]
+        waves = wave_counts(header.stations, header.grid, image.depths_m, top_m_s / header.band.high_hz)
+        size = replace(size, station_waves=waves[0], point_waves=waves[1])
         frequencies, points = len(header.frequency_hz), header.grid.size
     return replace(
         size, frequencies=frequencies, points=points, depths=len(image.depths_m), tile_side=image.tile_side

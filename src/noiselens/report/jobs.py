@@ -6,7 +6,7 @@ from noiselens.base.jobs import Cost, Job, Run
 def _cost(run: Run) -> Cost:
     """It holds the volume, and samples the correlations. Other results are not sized, and get a gigabyte."""
     size = run.size()
-    seconds = 3 + 4 * bool(size.depths) + 1e-5 * size.stations**2
+    seconds = 1.5 + 3 * bool(size.depths) + 1e-5 * size.stations**2
     unsized = 1e9 * bool(run.config.tomography or run.config.dispersion or run.config.section)
     return Cost.of_work(seconds, unsized + 300.0 * size.depths * size.points + 100.0 * size.stations**2)
 

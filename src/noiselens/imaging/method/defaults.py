@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from noiselens.base.geometry import LINE_WIDTH, Grid, Stations, forms_line
+from noiselens.base.geometry import LINE_WIDTH, Grid, Stations, farthest_m, forms_line
 from noiselens.base.wording import round_up, three_digits
 from noiselens.section.method.line import Line
 
@@ -87,3 +87,17 @@ def beyond_reach(depth_m: float, two_way_s: float, max_lag_s: float) -> list[str
         f"max_lag_s ({max_lag_s:g} s) cannot reach the depth of {depth_m:g} m, whose echo takes "
         f"{two_way_s:.3g} s; the image there is empty"
     ]
+
+
+def wave_counts(
+    stations: Stations, grid: Grid, depths_m: Sequence[float], shortest_m: float
+) -> tuple[float, float]:
+    """How many independent waves cross the array and the grid, as a mean over the depths.
+
+    Those within an angle theta of the vertical number pi area (sin theta / wavelength)^2.
+    """
+    sines = np.sin(np.arctan2(farthest_m(stations, grid), depths_m))
+    density = np.pi * np.mean(sines**2) / shortest_m**2
+    sides_m = stations.extents_m, [np.ptp(axis) for axis in grid.lengths_m]
+    over_stations, over_grid = (float(density * np.prod(np.add(own, shortest_m))) for own in sides_m)
+    return over_stations, over_grid
