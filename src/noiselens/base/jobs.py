@@ -45,6 +45,12 @@ class Size:
         """The size of one trace for every pair and component."""
         return 2.0 * self.stations * (self.stations + 1) * self.components * self.lags
 
+    def surface_wave_mb(self, max_pairs: int) -> float:
+        """What it takes to choose so many pairs among all, and to measure surface waves on them."""
+        pairs = self.stations * (self.stations - 1) / 2
+        held = 120 * pairs + min(pairs, max_pairs) * (60e3 + 24 * self.components * self.lags)
+        return (START_BYTES + held) / 1e6
+
 
 @dataclass(frozen=True)
 class Cost:

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from noiselens.base.jobs import Cost, Job, depth_name
+from noiselens.base.jobs import Cost, Job, Run, depth_name
 from noiselens.base.layers import Layer, layers_above
 from noiselens.medium.settings import VelocitySettings
+from noiselens.surface_waves.settings import MeasureSettings
 
 # Where `velocity.model` names another stage, that stage's file.
 MADE_MODELS = {"tomography": Path("tomography/inversion.nc"), "dispersion": Path("shear_velocity.nc")}
@@ -27,11 +28,13 @@ def surface_file(velocity: VelocitySettings) -> str | list[str]:
     return [] if velocity.layers else "model_top.nc"
 
 
+def _statics_cost(run: Run) -> Cost:
+    return Cost(run.size().surface_wave_mb(MeasureSettings.max_pairs), 20)
+
+
 MODEL_TOP = Job("velocity_model:surface", "medium.jobs.media:model_top", lambda run: Cost(1000, 5))
 TRACE_MODEL = Job("velocity_model", "medium.jobs.media:trace_model", lambda run: Cost(1000, 15))
 SHALLOW_LAYERS = Job(
     "shear_export:write_layers", "medium.jobs.media:merge_shallow_layers", lambda run: Cost(500, 5)
 )
-SURFACE_STATICS = Job(
-    "surface_statics", "medium.jobs.media:derive_surface_statics", lambda run: Cost(4000, 20), version=3
-)
+SURFACE_STATICS = Job("surface_statics", "medium.jobs.media:derive_surface_statics", _statics_cost, version=3)

@@ -10,7 +10,7 @@ def results(config: Config) -> dict[str, list[str]]:
 
 
 def _measure_cost(run: Run) -> Cost:
-    return Cost(1000 + (run.config.dispersion or DispersionSettings).max_pairs / 2, 20)
+    return Cost(run.size().surface_wave_mb((run.config.dispersion or DispersionSettings).max_pairs), 20)
 
 
 def _shear_cost(run: Run) -> Cost:
