@@ -1,6 +1,8 @@
 """First-arrival tomography: a real line beside pyGIMLi, and two large simulations against their truth."""
 
+import shutil
 import sys
+import tempfile
 
 import numpy as np
 import xarray as xr
@@ -9,7 +11,7 @@ from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_pick
 from matplotlib.figure import Figure
 from scipy.interpolate import griddata
 
-from benchmarks.measure import RESULTS, ROOT, measured, peer
+from benchmarks.measure import RESULTS, ROOT, Usage, measured, peer
 from noiselens.tomography.method.recovery import agreement
 
 FOLDER = RESULTS / "tomography"
@@ -34,14 +36,20 @@ np.savez(
 """
 
 
+def inversion_cost(name: str, *prefix: str) -> Usage:
+    """The whole command, from the picks to the inversion's file, in a new folder."""
+    shutil.rmtree(FOLDER / name, ignore_errors=True)
+    command = [sys.executable, "-m", "noiselens", "run", f"{name}.yaml", "tomography/inversion.nc"]
+    return measured([*prefix, *command, "--cores", 2], FOLDER)
+
+
 def invert(name: str, **section: object) -> xr.Dataset:
     """Time one inversion through the command, then appraise it."""
     config = FOLDER / f"{name}.yaml"
     section = {"trade_off": [], "checkerboards": [], "characteristic_model": False} | section
     config.write_text(yaml.safe_dump({"output": name, "tomography": section}))
     command = [sys.executable, "-m", "noiselens", "run", config]
-    cost = measured([*command, "tomography/inversion.nc", "--force", "--cores", 2], FOLDER)
-    print(f"{name}: one inversion, {cost}")
+    print(f"{name}: one inversion, {inversion_cost(name)}")
     print(f"  appraisal and report, {measured([*command, '--cores', 1], FOLDER)}")
     return xr.load_dataset(FOLDER / name / "tomography.nc", decode_timedelta=False)
 
@@ -64,7 +72,18 @@ def koenigsee() -> None:
     default_board(ours)
     print(f"  rms residual {1e3 * rms(ours.observed - ours.predicted):.3f} ms")
 
-    cost = measured([peer("pygimli", PEER), "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"], FOLDER)
+    with tempfile.TemporaryDirectory() as empty:
+        print(
+            f"  with nothing compiled yet, {inversion_cost('koenigsee', 'env', f'NUMBA_CACHE_DIR={empty}')}"
+        )
+
+    command = [peer("pygimli", PEER), "-c", PEER_SCRIPT, KOENIGSEE, "pygimli.npz"]
+    turns = [(inversion_cost("koenigsee"), measured(command, FOLDER)) for _ in range(3)]
+    own_cost, cost = (Usage(*median) for median in np.median(turns, axis=0))
+    print(
+        f"  the median of three turns with pyGIMLi, {own_cost}: {own_cost.wall_s / cost.wall_s:.2f} of its "
+        f"time, and {own_cost.cpu_s / cost.cpu_s:.2f} of its CPU time (must reach 1.0, aim 0.2)"
+    )
     theirs = np.load(FOLDER / "pygimli.npz")
     print(f"{PEER}: {cost}, rms residual {1e3 * rms(ours.observed - theirs['predicted']):.3f} ms")
     print(f"  the two sets of times differ by {1e3 * rms(ours.predicted - theirs['predicted']):.3f} ms rms")

@@ -10,7 +10,7 @@ from noiselens.tomography.method import products, resolution
 from noiselens.tomography.method.forward import trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Medium, Water
-from noiselens.tomography.method.inversion import invert
+from noiselens.tomography.method.inversion import _has_settled, _Step, invert
 from noiselens.tomography.method.smoothing import Penalty, Weights, determined
 from noiselens.tomography.method.start import GridSize, Unit, from_units, starting_medium
 from noiselens.tomography.method.survey import Frame
@@ -54,6 +54,17 @@ def test_weathered_ground_is_found_and_leaves_the_depths_alone(line):
     deep = (depth_m > 6) & (depth_m < 20) & (abs(x_m - 50) < 35)
     own, other = (np.log(one.velocity_m_s / truth.velocity_m_s)[deep].std() for one in (found, plain))
     assert found.weights.surface_roughness > 3 and own < other / 2
+
+
+def test_two_quiet_steps_end_a_steady_fit_but_not_a_restrained_one():
+    weights = Weights(10.0, 5.0)
+
+    def settled(gains, restrained, wanted=weights):
+        return _has_settled([_Step(gain, weights, restrained) for gain in gains], wanted)
+
+    assert settled([0.5, 0.1, 0.004, 0.004], False) and not settled([0.5, 0.1, 0.004, 0.004], True)
+    assert settled([0.5, 0.015, 0.001, 0.015, 0.001], True)
+    assert not settled([0.001] * 4, True, Weights(10.0, 10.0))
 
 
 def test_the_counts_of_determined_parameters_are_their_traces():

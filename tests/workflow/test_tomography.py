@@ -9,6 +9,7 @@ from first_arrivals import LinearMedium, MarineTrough, linear_survey, write_pick
 
 import noiselens
 from noiselens.base.files.netcdf import read_remarks
+from noiselens.base.jobs import Run, Size
 from noiselens.errors import UserError
 from noiselens.layout import EXAMPLES
 from noiselens.medium.files.velocity_model import read_model
@@ -17,8 +18,11 @@ from noiselens.pipeline.config import read_config, to_config
 from noiselens.tomography.figures.appraisal import resolution_section
 from noiselens.tomography.figures.view import View
 from noiselens.tomography.files.appraisals import read_resolved
-from noiselens.tomography.files.inversion import read_inversion
+from noiselens.tomography.files.inversion import read_inversion, write_inversion
+from noiselens.tomography.jobs import INVERT_PICKS
 from noiselens.tomography.jobs.model import checkerboard, invert_picks, resolution
+from noiselens.tomography.method import eikonal
+from noiselens.tomography.method.forward import sensitivities
 from noiselens.tomography.settings import Checkerboard
 
 NO_APPRAISAL = {"trade_off": [], "checkerboards": [], "characteristic_model": False}
@@ -54,7 +58,10 @@ def test_a_slanting_line_from_picks_to_report(tmp_path):
     jobs = run(tmp_path, {"tomography": section}, "--cores", 1)
     assert {"tomography_checkerboard", "tomography_characteristic", "tomography_trade_off"} < set(jobs)
 
-    for name in ("tomography.nc", "tomography/resolution.nc", "tomography/checkerboard_0.nc"):
+    for name in (
+        "tomography.nc",
+        *(f"tomography/{n}.nc" for n in ("inversion", "resolution", "checkerboard_0")),
+    ):
         assert cf_problems(tmp_path / "results" / name) == []
     found = load(tmp_path)
     assert found.velocity.dims == ("depth", "y", "x") and found.x.size == 1 and (found.y.diff("y") > 0).all()
@@ -100,6 +107,26 @@ def test_quality_classes_become_errors_and_bad_picks_are_noted(tmp_path):
     assert all(words in notes for words in ("class above 3", "not positive", "in one place"))
 
 
+def test_the_appraisal_uses_the_kept_rays_and_does_without_them(tmp_path, monkeypatch):
+    picks, far_m = line_picks(), [6e5, 5e6, 0]
+    write_picks(
+        tmp_path / "picks.csv",
+        replace(picks, source_m=picks.source_m + far_m, receiver_m=picks.receiver_m + far_m),
+    )
+    result = invert(tmp_path, max_offset_m=90)[0]
+    derivatives = sensitivities(result.solution.rays, result.medium)[0]
+    np.testing.assert_allclose(-derivatives.sum(axis=1), result.solution.predicted_s, rtol=1e-5)
+
+    write_inversion(
+        tmp_path / "bare.nc", replace(result, solution=replace(result.solution, rays=None)), [], {}
+    )
+    resolution(tmp_path / "bare.nc", tmp_path / "traced.nc")
+    monkeypatch.delattr(eikonal, "first_arrival_times")
+    resolution(tmp_path / "out.nc", tmp_path / "kept.nc")
+    kept, traced = (xr.load_dataset(tmp_path / f"{name}.nc").dws.values for name in ("kept", "traced"))
+    assert rms(kept - traced) < 0.05 * rms(traced)
+
+
 def test_start_is_built_on_the_given_surface_and_interface(tmp_path):
     write_picks(tmp_path / "picks.csv", line_picks())
     write_surface(tmp_path / "rock.csv", np.array([[0.0, 0, -10], [-40, 90, -20]]))
@@ -124,6 +151,17 @@ def test_settings_that_cannot_work_are_named(tmp_path, keys, message):
     write_picks(tmp_path / "picks.csv", line_picks())
     with pytest.raises(UserError, match=message):
         invert(tmp_path, **keys)
+
+
+def test_requests_follow_the_number_of_picks(tmp_path):
+    """Surveys of these sizes peak at 240 and 470 MiB in the inversion."""
+    costs = []
+    for picks, peak_mb in ((714, 250), (16_000, 490)):
+        (tmp_path / "picks.csv").write_text("0,0,0,1,0,0,0.1\n" * picks)
+        config = to_config({"output": "x", "tomography": {"picks": str(tmp_path / "picks.csv")}})
+        costs.append(INVERT_PICKS.cost(Run(config, 1, Size)))
+        assert peak_mb < costs[-1].mem_mb < 2 * peak_mb
+    assert costs[1].minutes > 2 * costs[0].minutes
 
 
 def test_the_example_config_is_valid():

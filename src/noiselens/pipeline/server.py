@@ -18,6 +18,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
@@ -62,11 +63,13 @@ def prepare(name: str, *modules: str) -> None:
     atexit.register(server.communicate)
 
 
-def prepare_run(output: Path, has_noise: bool) -> None:
-    """For the first job and the last of a run that has them still to do."""
+def prepare_run(output: Path, has_noise: bool, has_picks: bool, targets: Collection[str]) -> None:
+    """For the first job and the last of a run that has them still to do. No `targets` means the report."""
+    if has_picks and not (output / "tomography").exists():
+        prepare("tomography.jobs.model", "tomography.jobs.model")
     if has_noise and not (output / "correlations.nc").exists():
         prepare(ANY_JOB, "correlation.jobs.noise")
-    if not (output / "report.html").exists():
+    if not (output / "report.html").exists() and (not targets or "report.html" in targets):
         prepare("report.writing", "report.writing", "correlation.figures")
 
 

@@ -51,7 +51,8 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
             raise UserError(f"output: cannot make the folder {settings.output}: {error.strerror}") from None
         if will_write(workflow):
             lock_output(settings.output)
-            server.prepare_run(settings.output, bool(settings.noise))
+            targets = workflow.dag_settings.targets if workflow.dag_settings else ()
+            server.prepare_run(settings.output, bool(settings.noise), bool(settings.tomography), targets)
             gc.freeze()  # Snakemake's libraries stay, and the collector need not go through them again
         if settings.noise and settings.noise.waveforms:
             look, lone = workflow.is_main_process, lone_stations(settings)

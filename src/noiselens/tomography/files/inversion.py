@@ -18,6 +18,7 @@ from noiselens.base.files.axes import depth_axis, grid_axes
 from noiselens.base.files.netcdf import Variable, variable
 from noiselens.base.geometry import Grid
 from noiselens.base.numerics.arrays import Floats, Mask
+from noiselens.tomography.files.rays import ray_variables, read_rays
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground, Medium, Water
 from noiselens.tomography.method.inversion import OUTLIER_WEIGHT, Solution
@@ -142,6 +143,7 @@ def write_inversion(path: Path, result: Inversion, notes: Sequence[str], chosen:
     axes = {"frame_y": grid.y_m, "frame_x": grid.x_m, "ground_y": ground.y_m, "ground_x": ground.x_m}
     own = {name: variable(name, axis, "m", "axis in the inversion's frame") for name, axis in axes.items()}
     own["ground"] = variable("ground_y ground_x", ground.depth_m, "m", "depth of the surface")
+    own |= ray_variables(result.solution.rays, grid) if result.solution.rays else {}
     setup = {
         "frame": asdict(result.frame),
         "controls": asdict(result.controls),
@@ -172,6 +174,7 @@ def read_inversion(path: Path) -> Inversion:
         converged,
         data["data_variance"],
         data["model_variance"],
+        read_rays(data, grid, data["predicted"][used]),
     )
     return Inversion(
         Picks(next(ends), next(ends), data["observed"], data["error"]),

@@ -18,13 +18,15 @@ from noiselens.tomography.files.picks import read_picks
 from noiselens.tomography.files.start import read_start
 from noiselens.tomography.files.usable_picks import usable_picks, with_errors
 from noiselens.tomography.files.volume import volume_contents
-from noiselens.tomography.method import recovery
+from noiselens.tomography.method import kernels, recovery
 from noiselens.tomography.method.inversion import invert, predict_all
 from noiselens.tomography.method.resolution import appraise
 from noiselens.tomography.method.survey import (
     frame_around,
 )
 from noiselens.tomography.settings import Checkerboard, Controls, InversionSettings, ProductSettings
+
+kernels.load_compiler()  # Here, so that a run's server does it once for all these jobs.
 
 
 def invert_picks(inversion: Path, settings: InversionSettings) -> None:
@@ -50,8 +52,9 @@ def invert_picks(inversion: Path, settings: InversionSettings) -> None:
 
 def resolution(inversion: Path, output: Path) -> None:
     result = read_inversion(inversion)
+    solution = result.solution
     found = appraise(
-        result.survey, result.medium, result.solution.weight, result.solution.free, result.penalty
+        result.survey, result.medium, solution.weight, solution.free, result.penalty, solution.rays
     )
     thinned = {"tomography: node strides of the resolution matrix in depth, y, x": str(found.strides)}
     chosen = thinned if max(found.strides) > 1 else None

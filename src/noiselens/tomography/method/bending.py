@@ -32,7 +32,7 @@ def polygons(paths: Floats, segments: int, ground: Ground) -> Floats:
         crosses = leaves > enters
         first = np.where(wet[0], np.where(crosses, enters, 0.3), 0)
         last = np.where(wet[1], np.where(crosses, leaves, 0.7), 1)
-    wanted = first + (last - first) * _stations(segments)
+    wanted = first + (last - first) * stations(segments)
     # Shifting each ray's arc by its own offset lets one call interpolate them all.
     knots, wanted = (arc + 2 * rays).T.ravel(), wanted + 2 * rays
     inner = np.array([np.interp(wanted, knots, coordinate.T.ravel()) for coordinate in paths])
@@ -68,7 +68,7 @@ def bend(rays: Floats, medium: Medium) -> tuple[Floats, Floats]:
     return rays, time_s
 
 
-def _stations(segments: int) -> Floats:
+def stations(segments: int) -> Floats:
     """Shares of the buried length at which the vertices lie, (vertex, 1)."""
     even = np.linspace(0, 1, segments + 1)[:, None]
     return np.asarray(0.2 * even + 0.4 * (1 - np.cos(np.pi * even)))
@@ -109,7 +109,7 @@ def _step(
     stiffness = (gradient**2 / slowness + damping / 2) * length_m + tension
     diagonal = stiffness[:, 1:] + stiffness[:, :-1]
 
-    share = _stations(rays.shape[1] - 3)
+    share = stations(rays.shape[1] - 3)
     tapers = (1 - share, share)
     slope = ground.depth_and_slope(rays[:, [1, -2]])[1]
     for side, end in enumerate((0, -1)):
@@ -137,7 +137,7 @@ def _confine(rays: Floats, wet: Mask, ground: Ground) -> Floats:
     surface_m = ground.depth_at(inner)
     # An instrument may stand a little above the gridded surface; its rays need not step down for that.
     proud_m = np.where(wet, 0, (surface_m - inner[0])[[0, -1]].clip(min=0))
-    share = _stations(rays.shape[1] - 3)
+    share = stations(rays.shape[1] - 3)
     inner[0] = np.maximum(inner[0], surface_m - (1 - share) * proud_m[0] - share * proud_m[1])
     inner[0, [0, -1]] = np.where(wet, surface_m[[0, -1]], inner[0, [0, -1]])
     return rays

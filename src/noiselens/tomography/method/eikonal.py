@@ -7,6 +7,7 @@ from scipy.ndimage import map_coordinates
 
 from noiselens.base.numerics.arrays import Floats, Integers
 from noiselens.errors import optional
+from noiselens.tomography.method import kernels
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Ground
 
@@ -41,13 +42,17 @@ class MarchingModel:
     steps_m: Floats
 
     @classmethod
-    def sample(cls, grid: NodeGrid, velocity_m_s: Floats, ground: Ground) -> "MarchingModel":
+    def sample(
+        cls, grid: NodeGrid, velocity_m_s: Floats, ground: Ground, share: float = 1.0
+    ) -> "MarchingModel":
+        """With this `share` of the usual number of nodes."""
         extents_m = np.array([np.ptp(axis) for axis in grid.axes])
         cell_m = np.array([np.diff(grid.depth_m).min() * 1.5, grid.spacing_m, grid.spacing_m])
         cells = extents_m / cell_m
         active = cells > 0
         budget = MOST_NODES_3D if active.all() else MOST_NODES_2D
         refinement = min(4.0 if active.all() else 2.0, (budget / cells[active].prod()) ** (1 / active.sum()))
+        refinement *= share ** (1 / active.sum())
         counts = np.where(active, np.maximum(np.ceil(cells * refinement), 3) + 1, 1).astype(int)
         even = NodeGrid(*(np.linspace(a[0], a[-1], n) for a, n in zip(grid.axes, counts, strict=True)))
         steps_m = np.where(active, extents_m / np.maximum(counts - 1, 1), 1.0)
@@ -72,38 +77,43 @@ class MarchingModel:
         active = last[:, 0] > 0
         nodes = np.rint((origins - self.corner_m) / self.steps_m).clip(0, last).astype(np.intp)
         times_s = np.array(
-            [first_arrival_times(self.velocity_m_s, self.steps_m[:, 0], node).squeeze() for node in nodes.T],
-            dtype=np.float32,
+            [first_arrival_times(self.velocity_m_s, self.steps_m[:, 0], node) for node in nodes.T], np.float32
         )
         # A ray's direction in units of cells is the gradient per cell over the squared step.
-        # The origins' fields are stacked in depth, so that one look-up serves all the rays.
-        pulls = [
-            np.concatenate(np.gradient(times_s, axis=axis) / -float(step**2))
-            for axis, step in enumerate(self.steps_m[active, 0], 1)
-        ]
-        shift = np.zeros((active.sum(), origin_of.size))
-        shift[0] = origin_of * times_s.shape[1]
-        goal = nodes[active][:, origin_of]
+        pulls = np.zeros((3, *times_s.shape), np.float32)
+        for axis in np.flatnonzero(active):
+            pulls[axis] = np.gradient(times_s, axis=axis + 1) / -float(self.steps_m[axis, 0] ** 2)
+        starts = ((ends - self.corner_m) / self.steps_m).clip(0, last)
+        cells = kernels.fastest(descend)(pulls, origin_of, starts, nodes[:, origin_of])
 
-        def advance(position: Floats, at: Floats, cells: float) -> Floats:
-            pull = np.array([map_coordinates(f, at, np.float64, order=1, mode="nearest") for f in pulls])
-            step = cells * pull / np.maximum(np.linalg.norm(pull, axis=0), 1e-300)
-            return np.asarray((position + step).clip(0, last[active]))
-
-        position = ((ends - self.corner_m) / self.steps_m).clip(0, last)[active]
-        trail = [position]
-        for _ in range(2 * int(last.sum())):
-            moving = np.linalg.norm(position - goal, axis=0) > 1.5
-            if not moving.any():
-                break
-            here, own, position = position[:, moving], shift[:, moving], position.copy()
-            position[:, moving] = advance(here, advance(here, here + own, 0.5) + own, 1.0)
-            trail.append(position)
-
-        cells = np.stack([*trail, position], axis=1)
-        paths = np.repeat(ends[:, None], cells.shape[1], axis=1)
-        paths[active] = self.corner_m[active, None] + cells * self.steps_m[active, None]
-        arrived = (cells == position[:, None]).all(axis=0)
+        paths = self.corner_m[:, None] + cells * self.steps_m[:, None]
+        paths[~active] = ends[~active, None]
+        arrived = (cells == cells[:, -1:]).all(axis=0)
         paths = np.where(arrived, origins[:, None, origin_of], paths)
         paths[:, 0] = ends
         return paths
+
+
+def descend(pulls: Floats, origin_of: Integers, starts: Floats, goals: Integers) -> Floats:
+    """Trails (3, vertex, ray) along directions (3, origin, depth, y, x), by the midpoint rule and in cells.
+
+    Each ends within a cell and a half of its goal, and repeats its last vertex at least once.
+    """
+    last = np.array(pulls.shape[2:])[:, None] - 1
+
+    def advance(position: Floats, at: Floats, origin: Integers, cells: float) -> Floats:
+        pull = np.array(
+            [map_coordinates(f, [origin, *at], np.float64, order=1, mode="nearest") for f in pulls]
+        )
+        step = cells * pull / np.maximum(np.linalg.norm(pull, axis=0), 1e-300)
+        return np.asarray((position + step).clip(0, last))
+
+    position, trail = starts, [starts]
+    for _ in range(2 * int(last.sum())):
+        moving = np.linalg.norm(position - goals, axis=0) > 1.5
+        if not moving.any():
+            break
+        here, own, position = position[:, moving], origin_of[moving], position.copy()
+        position[:, moving] = advance(here, advance(here, here, own, 0.5), own, 1.0)
+        trail.append(position)
+    return np.stack([*trail, position], axis=1)

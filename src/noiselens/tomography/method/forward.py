@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from noiselens.base.numerics.arrays import Floats, Integers, Mask
+from noiselens.tomography.method import kernels
 from noiselens.tomography.method.bending import bend, polygons
 from noiselens.tomography.method.eikonal import MarchingModel
 from noiselens.tomography.method.ground import Medium
@@ -30,20 +31,27 @@ class Rays:
     by_water: Mask
 
 
-def trace(survey: Survey, medium: Medium, previous: Rays | None = None) -> Rays:
+def trace(survey: Survey, medium: Medium, previous: Rays | None = None, share: float = 1.0) -> Rays:
     """First arrivals: one eikonal solution for each position of the end that has fewer, then bending.
 
-    Rays from a similar model, if given, compete with the new ones, and the faster is kept.
+    Rays from a similar model, if given, compete with the new ones, and the faster is kept. The eikonal grid
+    has this `share` of its usual nodes.
     """
     candidates = [np.unique(end, axis=1, return_inverse=True) for end in (survey.sources, survey.receivers)]
     from_sources = candidates[0][0].shape[1] <= candidates[1][0].shape[1]
     (origins, origin_of), ends = (
         (candidates[0], survey.receivers) if from_sources else (candidates[1], survey.sources)
     )
-    marching = MarchingModel.sample(medium.grid, medium.velocity_m_s, medium.ground)
+    marching = MarchingModel.sample(medium.grid, medium.velocity_m_s, medium.ground, share)
 
-    groups = np.array_split(survey.distance_m.argsort(), -(-survey.time_s.size // RAYS_A_BUNDLE))
-    counts = [_segments(survey.distance_m[picks].max(), medium) for picks in groups]
+    groups: Sequence[Integers]
+    if previous is None:
+        distance_m = survey.distance_m
+        groups = np.array_split(distance_m.argsort(), -(-distance_m.size // RAYS_A_BUNDLE))
+        counts = [_segments(distance_m[picks].max(), medium) for picks in groups]
+    else:
+        groups = [picks for picks, _ in previous.bundles]
+        counts = [bundle.shape[1] - 3 for _, bundle in previous.bundles]
     vertices = [np.empty((3, count + 3, picks.size)) for picks, count in zip(groups, counts, strict=True)]
     origin_of = origin_of.ravel()
     batch = (
@@ -59,7 +67,7 @@ def trace(survey: Survey, medium: Medium, previous: Rays | None = None) -> Rays:
                     paths[..., column[picks[own[picks]]]], count, medium.ground
                 )
 
-    bent = [bend(bundle, medium) for bundle in vertices]
+    bent = [kernels.fastest(bend)(bundle, medium) for bundle in vertices]
     rays = _arrivals(survey, medium, groups, bent)
     return rays if previous is None else earliest(rays, follow(survey, medium, previous))
 
@@ -77,7 +85,9 @@ def earliest(one: Rays, other: Rays) -> Rays:
 def follow(survey: Survey, medium: Medium, previous: Rays) -> Rays:
     """Bend known rays into a slightly changed model: far cheaper than `trace`, but blind to new branches."""
     groups = [picks for picks, _ in previous.bundles]
-    return _arrivals(survey, medium, groups, [bend(bundle, medium) for _, bundle in previous.bundles])
+    return _arrivals(
+        survey, medium, groups, [kernels.fastest(bend)(bundle, medium) for _, bundle in previous.bundles]
+    )
 
 
 def sensitivities(rays: Rays, medium: Medium) -> tuple[sparse.csr_array, sparse.csr_array]:
@@ -86,24 +96,24 @@ def sensitivities(rays: Rays, medium: Medium) -> tuple[sparse.csr_array, sparse.
     With w_j the interpolation weight of node j, they are the integrals along the ray of
     -w_j v_j / v^2 and of w_j. Column sums of the second are the derivative weight sum.
     """
-    nodes = medium.velocity_m_s.ravel()
     blocks = []
     for picks, bundle in rays.bundles:
         buried = bundle[:, 1:-1]
-        index, weight = medium.grid.corners((buried[:, 1:] + buried[:, :-1]) / 2)
-        length_m = weight * np.linalg.norm(np.diff(buried, axis=1), axis=0) * ~rays.by_water[picks]
-        corner_m_s = nodes[index]
-        derivative_s = -length_m * corner_m_s / (weight * corner_m_s).sum(axis=0) ** 2
-        # As the two parts of a complex matrix, both are sorted and summed in one pass.
-        values = (derivative_s + 1j * length_m).transpose(2, 1, 0).ravel()
-        starts = np.arange(picks.size + 1, dtype=np.int32) * (values.size // picks.size)
-        columns = index.transpose(2, 1, 0).astype(np.int32).ravel()
-        block = sparse.csr_array((values, columns, starts), shape=(picks.size, nodes.size))
-        block.sum_duplicates()
-        blocks.append(block.copy())
+        lengths_m = np.linalg.norm(np.diff(buried, axis=1), axis=0) * ~rays.by_water[picks]
+        blocks.append(kernels.fastest(node_shares)((buried[:, 1:] + buried[:, :-1]) / 2, lengths_m, medium))
     order = np.concatenate([picks for picks, _ in rays.bundles]).argsort()
     both = sparse.vstack(blocks, format="csr")[order]
     return both.real.copy(), both.imag.copy()
+
+
+def node_shares(middles: Floats, lengths_m: Floats, medium: Medium) -> sparse.csr_array:
+    """The two `sensitivities` of segments (segment, ray), as the parts of one complex matrix (ray, node)."""
+    nodes, rays = medium.velocity_m_s.ravel(), lengths_m.shape[1]
+    index, weight = medium.grid.corners(middles)
+    share_m, corner_m_s = weight * lengths_m, nodes[index]
+    derivative_s = -share_m * corner_m_s / (weight * corner_m_s).sum(axis=0) ** 2
+    places = np.broadcast_to(np.arange(rays), index.shape).ravel(), index.ravel()
+    return sparse.csr_array(((derivative_s + 1j * share_m).ravel(), places), shape=(rays, nodes.size))
 
 
 def _segments(distance_m: float, medium: Medium) -> int:

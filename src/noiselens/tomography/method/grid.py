@@ -42,7 +42,7 @@ class NodeGrid:
 
     def value_and_gradient(self, field: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Values (...) and gradients (3, ...) per metre of the interpolated field."""
-        first, strides, fractions, slopes = self._locate(points)
+        first, strides, fractions, slopes = self.locate(points)
         flat = field.ravel()
 
         def blend(index: Integers, axis: int) -> list[Floats]:
@@ -61,7 +61,7 @@ class NodeGrid:
 
     def corners(self, points: Floats) -> tuple[Integers, Floats]:
         """Flat indices and interpolation weights of the nodes around each point, both (corner, ...)."""
-        first, strides, fractions, _ = self._locate(points)
+        first, strides, fractions, _ = self.locate(points)
         sides = [
             [(0, 1 - fraction), (stride, fraction)] if stride else [(0, np.ones_like(fraction))]
             for stride, fraction in zip(strides, fractions, strict=True)
@@ -69,7 +69,7 @@ class NodeGrid:
         corners = [(first + i + j + k, a * b * c) for (i, a), (j, b), (k, c) in product(*sides)]
         return np.array([index for index, _ in corners]), np.array([weight for _, weight in corners])
 
-    def _locate(self, points: Floats) -> tuple[Integers, list[int], list[Floats], list[Floats]]:
+    def locate(self, points: Floats) -> tuple[Integers, list[int], list[Floats], list[Floats]]:
         """Each point's first node, and by axis: the stride, the fraction of the cell and its derivative."""
         first = np.zeros(points.shape[1:], dtype=np.intp)
         strides: list[int] = []

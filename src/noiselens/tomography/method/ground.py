@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import KDTree, QhullError
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.grid import NodeGrid
@@ -54,11 +53,14 @@ def surface_through(points: Floats, y_m: Floats, x_m: Floats) -> Floats:
     """Depth at (y_m, x_m) of a surface through points (3, n): linear between them, level beyond."""
     wanted = np.stack(np.broadcast_arrays(y_m, x_m), axis=-1)
     try:
-        inside = LinearNDInterpolator(points[1:].T, points[0], rescale=False)(wanted)
+        triangles = Delaunay(points[1:].T)
     except (QhullError, ValueError):  # The points lie on a line.
         axis = 1 + int(np.ptp(points[1:], axis=1).argmax())
         order = points[axis].argsort()
         return np.asarray(np.interp(wanted[..., axis - 1], points[axis, order], points[0, order]))
+    from scipy.interpolate import LinearNDInterpolator  # Slow to load, and a line does without it.
+
+    inside = LinearNDInterpolator(triangles, points[0])(wanted)
     nearest = points[0, KDTree(points[1:].T).query(wanted)[1]]
     return np.where(np.isnan(inside), nearest, inside)
 

@@ -30,14 +30,17 @@ CAUCHY_WIDTH = 3.0  # In standard deviations: a residual this large gets half it
 FORWARD_ERROR = 1e-3  # Of the median time. No fit closer than this means anything.
 RETRACE_CHANGE = 0.05  # Of ln v, at one node in twenty. After it, rays may have changed branch.
 CONVERGED = 0.01  # Relative gain of the objective over two iterations.
+UNSTEADY_STEPS = 4  # Where steps are restrained, each of so many may gain as much, on average.
 MOST_TRIALS = 3
+SCOUTING_SHARE = 0.25  # Of the eikonal grid's nodes, in the search for new branches after a step.
 
 
 @dataclass(frozen=True)
 class Solution:
     """The inverted model, and how the fit went.
 
-    `weight` is each pick's robust weight, 0 to 1. The histories start with the starting model.
+    `weight` is each pick's robust weight, 0 to 1. The histories start with the starting model. `rays` are
+    those of the final model, and None in a file that has not kept them.
     """
 
     velocity_m_s: Floats
@@ -48,6 +51,7 @@ class Solution:
     converged: bool
     data_variance_s2: Floats
     model_variance_m2_s2: Floats
+    rays: Rays | None = None
 
     @property
     def damping(self) -> float:
@@ -62,12 +66,16 @@ class Solution:
 
 @dataclass(frozen=True)
 class _State:
-    """A model m on every node, its medium and its rays, and the model last given to the eikonal solver."""
+    """A model m on every node, its medium and its rays, and the model last given to the eikonal solver.
+
+    It `is_checked` if its own rays have competed with those of the full eikonal grid.
+    """
 
     model: Floats
     medium: Medium
     rays: Rays
     traced: Floats
+    is_checked: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,15 @@ class _Linearised:
     penalty: Penalty
 
 
+@dataclass(frozen=True)
+class _Step:
+    """An iteration: the objective's relative gain, under which weights, and whether it set out restrained."""
+
+    gain: float
+    weights: Weights
+    was_restrained: bool
+
+
 def invert(
     survey: Survey,
     start: Medium,
@@ -94,15 +111,18 @@ def invert(
 ) -> Solution:
     """Fit the picks, setting out from `start` or from `resume`, with that model's `rays` if known."""
     medium = replace(start, velocity_m_s=resume.velocity_m_s) if resume else start
+    rays = rays or (resume.rays if resume else None)
     model = np.log(medium.velocity_m_s / start.velocity_m_s)
-    state = _State(model, medium, rays or trace(survey, medium), model)
+    # A finished model has its fine features already, and a coarse grid would miss the branches through them.
+    share = 1.0 if resume else SCOUTING_SHARE
+    state = _State(model, medium, rays or trace(survey, medium, share=share), model)
     free, restraint = resume.free if resume else np.zeros(model.shape, dtype=bool), 0.0
     weights = wanted = Weights(controls.damping or 0.0, controls.surface_roughness or 1.0)
-    misfits, sizes, gains = [_data_variance(survey, state)], [0.0], [np.inf]
-    converged, earlier = False, None
-    while len(gains) <= controls.iterations and not converged:
-        problem = _linearise(survey, start, state, free, controls, earlier)
-        free, earlier = problem.free, problem.derivatives
+    misfits, sizes, steps = [_data_variance(survey, state)], [0.0], list[_Step]()
+    converged, problem, is_finishing = False, None, False
+    while len(steps) < controls.iterations and not converged:
+        problem = _linearise(survey, start, state, free, controls, problem)
+        free = problem.free
         if weights.damping:
             # Moving slowly lets the broad features settle before the fine ones are allowed.
             damping = np.clip(wanted.damping, weights.damping / 2.5, weights.damping * 2.5)
@@ -118,11 +138,12 @@ def invert(
 
         # Rays leave whatever a step slows down, so a rough step often undoes itself. Levenberg's
         # restraint, weighted by roughness, shortens the fine part of a step and keeps the broad part.
-        gain = 0.0
+        gain, was_restrained = 0.0, restraint > 0
         for _ in range(MOST_TRIALS):
             if restraint:
                 change = solve_normal(problem.kernel, (1 + restraint) * penalty, downhill)
-            trial = _advance(survey, start, state, free, change, controls)
+            model = _stepped(state, free, change, controls)
+            trial = _advance(survey, start, state, model, free, share, is_finishing)
             before, after = (_objective(survey, s, problem, penalty) for s in (state, trial))
             if after > before:
                 # The trial may only have found faster branches that the present model has too.
@@ -136,19 +157,21 @@ def invert(
             if after < before:
                 state, gain = trial, 1 - after / before
                 break
-        gains.append(gain)
+        steps.append(_Step(gain, weights, was_restrained))
         misfits.append(_data_variance(survey, state))
         sizes.append(float(np.mean((state.medium.velocity_m_s - start.velocity_m_s)[free] ** 2)))
-        converged = sum(gains[-2:]) < CONVERGED and wanted.is_near(weights)
-        if converged and state.traced is not state.model:
+        converged = gain < 2 * CONVERGED if is_finishing else _has_settled(steps, wanted)
+        if converged and not state.is_checked:
             # A fit that leans on rays which are no longer the first to arrive is not finished.
+            # It goes on with every step checked, until one gains less than may be lost here.
             before = _objective(survey, state, problem, penalty)
-            state = replace(state, rays=trace(survey, state.medium, state.rays), traced=state.model)
+            state = _checked(survey, state)
             misfits[-1] = _data_variance(survey, state)
             converged = _objective(survey, state, problem, penalty) < (1 + 2 * CONVERGED) * before
+            is_finishing = True
 
-    if state.traced is not state.model:
-        state = replace(state, rays=trace(survey, state.medium, state.rays))
+    if not state.is_checked:
+        state = _checked(survey, state)
         misfits[-1] = _data_variance(survey, state)
     return Solution(
         state.medium.velocity_m_s,
@@ -159,6 +182,19 @@ def invert(
         converged,
         np.array(misfits),
         np.array(sizes),
+        state.rays,
+    )
+
+
+def _has_settled(steps: list[_Step], wanted: Weights) -> bool:
+    """Where rays keep changing branch, gains and weights jump about, and two quiet steps would be luck."""
+    if len(steps) < 2:
+        return False
+    if not steps[-2].was_restrained:
+        return steps[-2].gain + steps[-1].gain < CONVERGED and wanted.is_near(steps[-1].weights)
+    last = steps[-UNSTEADY_STEPS:]
+    return sum(step.gain for step in last) < len(last) * CONVERGED and wanted.is_near(
+        last[0].weights, len(last)
     )
 
 
@@ -168,7 +204,7 @@ def _linearise(
     state: _State,
     free: Mask,
     controls: Controls,
-    earlier: sparse.csr_array | None,
+    earlier: _Linearised | None,
 ) -> _Linearised:
     derivatives, lengths = sensitivities(state.rays, state.medium)
     weight, width = _robust_weights(survey, state)
@@ -181,26 +217,39 @@ def _linearise(
             "so there is nothing to invert. Lower it, or give more picks through the ground"
         )
     # Where two branches arrive together, rays flip from one to the other. A step has to move both.
-    blend = derivatives if earlier is None else (derivatives + earlier) / 2
+    blend = derivatives if earlier is None else (derivatives + earlier.derivatives) / 2
     kernel = weighted_kernel(blend, weight, survey.error_s, free)
     data = np.sqrt(weight) * _residual(survey, state)
-    penalty = Penalty.over(start, free, controls)
+    penalty = (
+        earlier.penalty if earlier and (earlier.free == free).all() else Penalty.over(start, free, controls)
+    )
     return _Linearised(free, width, derivatives, kernel, data, penalty)
 
 
-def _advance(
-    survey: Survey, start: Medium, state: _State, free: Mask, change: Floats, controls: Controls
-) -> _State:
-    """The state after a step, cut to the limits node by node."""
+def _stepped(state: _State, free: Mask, change: Floats, controls: Controls) -> Floats:
+    """The model after a step, cut to the limits node by node."""
     bound = np.full(change.size, controls.max_step_percent / 100)
     if controls.max_step_m_s is not None:
         bound = np.minimum(bound, controls.max_step_m_s / state.medium.velocity_m_s[free])
     model = state.model.copy()
     model[free] += change.clip(-np.log1p(bound), np.log1p(bound))
+    return model
+
+
+def _advance(
+    survey: Survey, start: Medium, state: _State, model: Floats, free: Mask, share: float, check: bool
+) -> _State:
+    """The state of a new model. After a large change, new branches are sought on a `share` of the grid."""
     medium = replace(start, velocity_m_s=start.velocity_m_s * np.exp(model))
+    if check:
+        return _checked(survey, replace(state, model=model, medium=medium))
     if np.quantile(np.abs(model - state.traced)[free], 0.95) > RETRACE_CHANGE:
-        return _State(model, medium, trace(survey, medium, state.rays), model)
+        return _State(model, medium, trace(survey, medium, state.rays, share), model, is_checked=share == 1)
     return _State(model, medium, follow(survey, medium, state.rays), state.traced)
+
+
+def _checked(survey: Survey, state: _State) -> _State:
+    return _State(state.model, state.medium, trace(survey, state.medium, state.rays), state.model, True)
 
 
 def _least_noise(survey: Survey) -> float:

@@ -84,21 +84,29 @@ def layered_arrivals(
     """
     vertical = np.sqrt((slowness**2 - slowness[:, None] ** 2).clip(min=0))  # (refractor, layer)
     run = np.divide(slowness[:, None], vertical, out=np.zeros_like(vertical), where=vertical > 0)
-    level = np.abs(edges_m[:-1, None, None] - burial_m).argmin(axis=0)
+    level = np.searchsorted((edges_m[:-2] + edges_m[1:-1]) / 2, burial_m)  # The nearest top of a layer.
+    # Few pairs of levels occur, so the legs are summed once for each pair: (pair, refractor).
+    pairs, pair_of = np.unique(level[0] * slowness.size + level[1], return_inverse=True)
+    one, other = np.divmod(pairs[:, None], slowness.size)
 
     def along_both_legs(per_metre: Floats) -> Floats:
-        below = np.cumsum((per_metre * np.diff(edges_m))[:, ::-1], axis=1)[:, ::-1]
-        return np.asarray(below[:, level[0]] + below[:, level[1]])
+        below = np.cumsum((per_metre * np.diff(edges_m)).T[::-1], axis=0)[::-1]
+        return np.asarray(below[one[:, 0]] + below[other[:, 0]])
 
-    in_water = np.sqrt((water_slowness**2 - slowness**2).clip(min=0))[:, None] * water_m
-    head_s = slowness[:, None] * survey.offset_m + along_both_legs(vertical) + in_water
-    exists = np.arange(slowness.size)[:, None] >= level.max(axis=0)
-    exists &= (along_both_legs(run) <= survey.offset_m) | (level[0] == level[1])
-    head_s = np.where(exists, head_s, np.inf)
+    delay_s = np.where(np.arange(slowness.size) >= np.maximum(one, other), along_both_legs(vertical), np.inf)
+    least_offset_m = np.where(one == other, 0, along_both_legs(run))
+    offset_m = survey.offset_m[:, None]
+    head_s = slowness * offset_m
+    head_s += delay_s[pair_of]
+    if water_slowness:
+        head_s += np.sqrt((water_slowness**2 - slowness**2).clip(min=0)) * water_m[:, None]
+    head_s[least_offset_m[pair_of] > offset_m] = np.inf
+    refractor = head_s.argmin(axis=1)
+    first_s = head_s[np.arange(refractor.size), refractor]
 
     down_s = np.r_[0, np.cumsum(slowness * np.diff(edges_m))][level]
     span_m = np.diff(edges_m[level], axis=0)[0]
     mean_slowness = np.divide(down_s[1] - down_s[0], span_m, out=slowness[level[0]], where=span_m != 0)
     direct_s = survey.distance_m * np.where(water_m > 0, water_slowness, mean_slowness)
-    reach_m = np.where(direct_s < head_s.min(axis=0), burial_m.max(axis=0), edges_m[head_s.argmin(axis=0)])
-    return np.minimum(direct_s, head_s.min(axis=0)), reach_m
+    reach_m = np.where(direct_s < first_s, burial_m.max(axis=0), edges_m[refractor])
+    return np.minimum(direct_s, first_s), reach_m

@@ -10,10 +10,10 @@ from scipy.ndimage import uniform_filter
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.base.numerics.statistics import robust_deviation
 from noiselens.base.wording import significant
-from noiselens.tomography.method.forward import sensitivities, trace
+from noiselens.tomography.method.forward import Rays, sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Medium
-from noiselens.tomography.method.inversion import Solution, invert
+from noiselens.tomography.method.inversion import SCOUTING_SHARE, Solution, invert
 from noiselens.tomography.method.normal_equations import solve_normal, weighted_kernel
 from noiselens.tomography.method.survey import Survey
 from noiselens.tomography.settings import Controls
@@ -60,7 +60,7 @@ def resolvable_block_m(
     none is recovered, the best is returned.
     """
     grid, free = medium.grid, solution.free
-    derivatives = sensitivities(trace(survey, medium), medium)[0]
+    derivatives = sensitivities(solution.rays or trace(survey, medium), medium)[0]
     kernel = weighted_kernel(derivatives, solution.weight, survey.error_s, free)
     # Not the draw of the test itself, which would then be chosen for its luck.
     noise = np.random.default_rng(1).normal(0, _noise_s(solution, survey) / survey.error_s)
@@ -107,10 +107,18 @@ def characteristic_pattern(anomaly: Floats, sampled: Mask) -> Floats:
 
 
 def recover(
-    survey: Survey, background: Medium, pattern: Floats, noise_s: Floats, controls: Controls
+    survey: Survey,
+    background: Medium,
+    pattern: Floats,
+    noise_s: Floats,
+    controls: Controls,
+    rays: Rays | None = None,
 ) -> Floats:
-    """The relative anomaly found when the medium holds `pattern`, and the picks this much noise."""
-    rays = trace(survey, background)
+    """The relative anomaly found when the medium holds `pattern`, and the picks this much noise.
+
+    `rays` are the background's, if known.
+    """
+    rays = rays or trace(survey, background, share=SCOUTING_SHARE)
     perturbed = replace(background, velocity_m_s=background.velocity_m_s * (1 + pattern))
     simulated = trace(survey, perturbed, rays)
     time_s = simulated.time_s + np.random.default_rng(0).normal(0, noise_s)
@@ -122,7 +130,8 @@ def recover_like(
     solution: Solution, survey: Survey, background: Medium, pattern: Floats, controls: Controls
 ) -> Floats:
     """Invert as the real picks were: with their damping, and noise as large as their residuals."""
-    return recover(survey, background, pattern, _noise_s(solution, survey), solution.pinned(controls))
+    rays = solution.rays if np.array_equal(background.velocity_m_s, solution.velocity_m_s) else None
+    return recover(survey, background, pattern, _noise_s(solution, survey), solution.pinned(controls), rays)
 
 
 def _noise_s(solution: Solution, survey: Survey) -> Floats:

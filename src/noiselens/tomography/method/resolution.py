@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from scipy.ndimage import uniform_filter
 
 from noiselens.base.numerics.arrays import Floats, Mask
-from noiselens.tomography.method.forward import sensitivities, trace
+from noiselens.tomography.method.forward import Rays, sensitivities, trace
 from noiselens.tomography.method.grid import NodeGrid
 from noiselens.tomography.method.ground import Medium
 from noiselens.tomography.method.normal_equations import weighted_kernel
@@ -30,15 +30,20 @@ class Resolution:
 
 
 def appraise(
-    survey: Survey, medium: Medium, weight: Floats, free: Mask, penalty: sparse.csr_array
+    survey: Survey,
+    medium: Medium,
+    weight: Floats,
+    free: Mask,
+    penalty: sparse.csr_array,
+    rays: Rays | None = None,
 ) -> Resolution:
-    """Resolution of the last linear step about a final model. Fixed nodes get the grid's size as spread.
+    """Resolution of the last linear step about a final model, with its `rays` if known.
 
-    A large model is restricted to the fields that a coarser grid can hold, m = B c, which turns
-    G into G B and P into B' P B.
+    Fixed nodes get the grid's size as spread. A large model is restricted to the fields that a coarser grid
+    can hold, m = B c, which turns G into G B and P into B' P B.
     """
     grid = medium.grid
-    derivatives, lengths = sensitivities(trace(survey, medium), medium)
+    derivatives, lengths = sensitivities(rays or trace(survey, medium), medium)
     strides, coarse, basis = _coarse_basis(grid, free)
     kernel = weighted_kernel(derivatives, weight, survey.error_s, free) @ basis
     penalty = sparse.csr_array(basis.T @ penalty @ basis)
@@ -84,9 +89,10 @@ def resolution_measures(
     """
     count = points.shape[1]
     columns = sparse.csc_array(kernel)
-    normal = np.empty((count, count), order="F")
+    normal = np.zeros((count, count), order="F")
     for block in _blocks(count):
-        normal[:, block] = (columns.T @ columns[:, block] + penalty[block].T).toarray()
+        lower = slice(block.start, None)  # LAPACK reads no more.
+        normal[lower, block] = (columns[:, lower].T @ columns[:, block] + penalty[lower, block]).toarray()
     factor, _ = linalg.cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)
     inverse = linalg.lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
 

@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
 
 from noiselens.base.numerics.arrays import Floats, Mask
 from noiselens.tomography.method.ground import Medium
@@ -21,6 +20,7 @@ from noiselens.tomography.method.normal_equations import solve_normal
 from noiselens.tomography.settings import ROUGHEST_SURFACE, Controls
 
 PROBED_PICKS = 2500  # Random signs, over all probes, that estimate a trace well enough.
+STRETCH = 2.0  # Of Newton's step in the surface's roughness, which creeps because it holds the model still.
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,10 @@ class Weights:
     damping: float
     surface_roughness: float = 1.0
 
-    def is_near(self, other: "Weights") -> bool:
+    def is_near(self, other: "Weights", steps: int = 1) -> bool:
         """The two weights move each other, so where both are sought they creep, and must settle closer."""
-        deep = np.log(self.damping / other.damping)
-        top = np.log(self.surface_roughness / other.surface_roughness)
+        deep = np.log(self.damping / other.damping) / steps
+        top = np.log(self.surface_roughness / other.surface_roughness) / steps
         return bool(abs(deep) + abs(top) < 0.07 if top else abs(deep) < 0.15)
 
 
@@ -92,10 +92,10 @@ def determined(
     picks, matrix = kernel.shape[0], penalty.matrix(weights)
     probes = np.random.default_rng(0).choice([-1.0, 1.0], (int(np.clip(PROBED_PICKS // picks, 1, 8)), picks))
     counted, counts = penalty.by_term(weights) * penalty.weathered, []
-    jacobi = sparse.diags_array(1 / matrix.diagonal())
+    no_picks = kernel[:0]
     for right in (kernel.T @ probe for probe in probes):
         fitted = solve_normal(kernel, matrix, right, 1e-2)
-        prior = cg(matrix, right, rtol=1e-2, maxiter=500, M=jacobi)[0] if in_surface else np.zeros(right.size)
+        prior = solve_normal(no_picks, matrix, right, 1e-2) if in_surface else np.zeros(right.size)
         counts.append([right @ fitted, counted @ ((penalty.terms @ fitted) * (penalty.terms @ prior))])
     total, surface = np.mean(counts, axis=0)
     return float(total), float(surface)
@@ -127,7 +127,7 @@ def likeliest(
         shares = penalty.by_term(now) * squares
         mean = np.average(penalty.weathered, weights=shares)
         spread = max(float(np.average((penalty.weathered - mean) ** 2, weights=shares)), 1e-9)
-        factor = np.exp(np.clip((mean - surface / total) / (2 * spread), -1, 1))  # Newton's step
+        factor = np.exp(np.clip(STRETCH * (mean - surface / total) / (2 * spread), -1, 1))
         new = Weights(now.damping, float(np.clip(now.surface_roughness * factor, 1, ROUGHEST_SURFACE)))
     variance = max(float(residual @ residual) / max(residual.size - total, 1), least_noise**2)
     damping = now.damping * np.sqrt(variance * total / (penalty.by_term(new) @ squares))
