@@ -4,7 +4,7 @@ TYPE_CHECKING = False  # `typing` would take a third of the start of each job's 
 if TYPE_CHECKING:
     from typing import Any
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "correct",
     "draw_fence",

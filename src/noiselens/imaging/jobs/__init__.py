@@ -6,7 +6,7 @@ from typing import Any
 
 from noiselens.base.jobs import Cost, Job, Run, Size
 from noiselens.base.keys.config import Config
-from noiselens.imaging.jobs import costs
+from noiselens.imaging.settings import costs
 from noiselens.imaging.settings.image import ImageSettings
 
 
