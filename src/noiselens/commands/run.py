@@ -42,7 +42,7 @@ def run(config: Path, extra: Sequence[str]) -> int:
         say(sys.stdout, NOTHING, *outcome.findings(output, is_current=True), *outcome.places(output))
         return 0
     if is_whole:  # their libraries load on other cores, while Snakemake's do on this one
-        server.prepare_run(output, bool(settings.noise), bool(settings.tomography), targets=())
+        server.prepare_run(settings)
     status = _snakemake(output, is_verbose)
     if inputs and not status:
         record_finished(output, inputs)

@@ -20,7 +20,6 @@ import sys
 import tempfile
 from collections.abc import Collection
 from functools import cache
-from pathlib import Path
 from typing import Any, NoReturn
 
 from noiselens.pipeline.client import ADDRESS, ANY_JOB
@@ -63,14 +62,17 @@ def prepare(name: str, *modules: str) -> None:
     atexit.register(server.communicate)
 
 
-def prepare_run(output: Path, has_noise: bool, has_picks: bool, targets: Collection[str]) -> None:
-    """For the first job and the last of a run that has them still to do. No `targets` means the report."""
-    if has_picks and not (output / "tomography").exists():
+def prepare_run(settings: Any, targets: Collection[str] = ()) -> None:
+    """For the likely first job of a run with these settings, and for its report. No `targets` means that."""
+    if settings.tomography and not (settings.output / "tomography").exists():
         prepare("tomography.jobs.model", "tomography.jobs.model")
-    if has_noise and not (output / "correlations.nc").exists():
+    if settings.noise and not (settings.output / "correlations.nc").exists():
         prepare(ANY_JOB, "correlation.jobs.noise")
-    if not (output / "report.html").exists() and (not targets or "report.html" in targets):
-        prepare("report.writing", "report.writing", "correlation.figures")
+    elif settings.image:
+        prepare(ANY_JOB, "imaging.jobs.depths")
+    if not targets or "report.html" in targets:
+        drawn = ["correlation.figures", *["report.of_image", "imaging.figures"] * bool(settings.image)]
+        prepare("report.writing", "report.writing", *drawn)
 
 
 def start() -> None:

@@ -52,7 +52,7 @@ def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | No
         if will_write(workflow):
             lock_output(settings.output)
             targets = workflow.dag_settings.targets if workflow.dag_settings else ()
-            server.prepare_run(settings.output, bool(settings.noise), bool(settings.tomography), targets)
+            server.prepare_run(settings, targets)
             gc.freeze()  # Snakemake's libraries stay, and the collector need not go through them again
         if settings.noise and settings.noise.waveforms:
             look, lone = workflow.is_main_process, lone_stations(settings)
