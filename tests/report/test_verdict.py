@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import xarray as xr
+from surveys import array
 
-from noiselens.report.verdict import _correction, stands_out
+from noiselens.correlation.method.gathers import BinnedGather
+from noiselens.report.verdict import _assumptions, _correction, stands_out
 
 
 @pytest.mark.parametrize("step_m", [500, 2000])
@@ -39,3 +41,17 @@ def test_a_focus_that_is_sharper_than_the_ideal_one_does_not_hold(width_m, holds
     )
     (text,) = _correction(image, [[{"name": "class", "objection": ""}]], np.array([True]))
     assert ("So it holds" in text) == holds != ("do not interpret" in text)
+
+
+@pytest.mark.parametrize(
+    ("speed_m_s", "warns"), [(np.inf, True), (20600, True), (6000, False), (1800, False)]
+)
+def test_echoes_under_sources_from_below_may_be_their_later_arrivals(speed_m_s, warns):
+    stations, lag_s = array(5, 5, 500.0), np.arange(-400, 401) / 200
+    source, receiver = np.triu_indices(25, 1)
+    late_s = abs(lag_s) - stations.distance_m[source, receiver][:, None] / speed_m_s
+    gather = BinnedGather(stations, len(lag_s))
+    gather.add(source, receiver, np.exp(-((late_s / 0.03) ** 2)) * np.cos(120 * late_s), None)
+    image = xr.Dataset(attrs={"split": "windows", "settings": "{}", "chosen": "{}"})
+    said = _assumptions(image, None, gather.comes_from_below(lag_s))
+    assert any("S after P" in text for text in said) == warns

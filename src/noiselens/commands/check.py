@@ -68,6 +68,10 @@ def check(config: Path) -> Iterator[str]:
         )
         require_array(plan.archive.stations.names, *array_sections(settings))
         problems += plan.notes
+        lag_s, own = plan.frame(settings.events).lag_s, settings.events
+        layout = Layout(
+            plan.archive.stations, own.components, np.zeros(0), np.zeros(0), lag_s, True, own.band_hz
+        )
         yield from _stations(plan.archive.stations)
         yield from _events(plan, settings.section.lines if settings.section else {})
     elif settings.shots:
@@ -211,6 +215,7 @@ def _needs(settings: Config, size: Size) -> Iterator[str]:
         correlation.STACK_DAYS if settings.noise else correlation.IMPORT_STACKS: 1,
     }
     counts |= {correlation.GATHER_SHOTS: 1} if settings.shots else {}
+    counts |= {correlation.CORRELATE_EVENTS: 1} if settings.events else {}
     counts[WRITE_REPORT] = 1
     if size.depths:
         statics = int(settings.image.statics != "none")

@@ -4,10 +4,10 @@ from noiselens.base.jobs import Cost, Job, Run
 
 
 def _cost(run: Run) -> Cost:
-    """It holds the volume, and samples the correlations. Other results are not sized, and get a gigabyte."""
+    """It holds the volume, and samples the correlations. Models of velocity get a flat allowance."""
     size = run.size()
     seconds = 1.5 + 3 * bool(size.depths) + 1e-5 * size.stations**2
-    unsized = 1e9 * bool(run.config.tomography or run.config.dispersion or run.config.section)
+    unsized = 2e8 * bool(run.config.tomography or run.config.dispersion)
     return Cost.of_work(seconds, unsized + 300.0 * size.depths * size.points + 100.0 * size.stations**2)
 
 

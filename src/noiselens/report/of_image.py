@@ -25,7 +25,9 @@ def parts(
     for table in results.paths("findings"):
         image = add_findings(image, table)
     layout, gather = results.read(results.paths("correlations")[0], read_binned)
-    judged = verdict.section(image, gather.apparent_speed_m_s(layout.lag_s))
+    judged = verdict.section(
+        image, gather.apparent_speed_m_s(layout.lag_s), gather.comes_from_below(layout.lag_s)
+    )
     assert judged.lead
     listed = next((section.lead for section in found if section.lead), Lead("Made an image"))
     lead = Lead(

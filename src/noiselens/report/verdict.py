@@ -45,12 +45,15 @@ def stands_out(image: xr.Dataset, level_db: xr.DataArray) -> np.ndarray:
     return (((over_db > 0).sum(["y", "x"]) > allowed) | (over_db.max(["y", "x"]) > certain_db)).values
 
 
-def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
-    """The verdict. `strongest_m_s` is the speed of the correlations' strongest wave, if one stands out."""
+def section(image: xr.Dataset, strongest_m_s: float | None = None, from_below: bool = False) -> Section:
+    """The verdict. `strongest_m_s` is the speed of the correlations' strongest wave, if one stands out.
+
+    That wave may be `from_below`, and then too fast to measure.
+    """
     repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
     structure, correction = [*_structure(image, repeats, echoes)], [*_correction(image, trials, echoes)]
-    doubts = [*_in_the_dark(image, echoes), *_assumptions(image, strongest_m_s)]
+    doubts = [*_in_the_dark(image, echoes), *_assumptions(image, strongest_m_s, from_below and echoes.any())]
     share = (
         f"{int(image.trusted.sum()):,} of {image.trusted.size:,} voxels are trusted "
         f"({_percent(image.trusted.mean())}). Noise alone would give "
@@ -64,6 +67,7 @@ def section(image: xr.Dataset, strongest_m_s: float | None = None) -> Section:
     )
     text = [" ".join(structure), *doubts, terms, share, *_statics(image), *correction]
     warned = [own for own in correction if any(words in own for words in (UNHELPFUL, MERGED))]
+    warned = warned if repeats.any() else []  # then there is nothing that it could have spoilt
     advice = ["Compare with `image.correction: none` and `image.statics: auto`."] * bool(warned)
     doubts += ["The correction of single depths is in doubt: see the verdict in the report."] * bool(warned)
     lead = Lead("", sure=[*structure[1:], *doubts], advice=advice, verdict=structure[0])
@@ -128,7 +132,12 @@ def is_unmuted(image: xr.Dataset, strongest_m_s: float | None) -> bool:
     return not is_weighted and strongest_m_s < MUTE_MARGIN * (mute_of(image) or 0)
 
 
-def _assumptions(image: xr.Dataset, strongest_m_s: float | None) -> Iterator[str]:
+def _assumptions(image: xr.Dataset, strongest_m_s: float | None, echoes_from_below: bool) -> Iterator[str]:
+    if echoes_from_below and image.attrs["split"] != "shots":
+        yield (
+            "The strongest wave reaches all stations almost at once, so its sources lie below the array. "
+            "Their later arrivals, such as S after P, would be imaged just as reflectors are."
+        )
     if is_unmuted(image, strongest_m_s):
         yield (
             f"The strongest wave crosses the array at about {three_digits(strongest_m_s or 0)} m/s, and the "

@@ -205,7 +205,8 @@ def _axes(item: netCDF4.Variable) -> tuple[str, ...]:
 
 
 def read_variables(file: netCDF4.Dataset, skip: Sequence[str] = ()) -> dict[str, Variable]:
-    """Variables as `write` takes them, to pass them on to another file."""
+    """Variables of a file of ours as `write` takes them, to pass them on to another file."""
+    file.set_auto_maskandscale(False)  # ours have neither, and the search for them takes longer than the read
     return {
         name: Variable(
             _axes(item),

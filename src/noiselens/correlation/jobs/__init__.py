@@ -131,14 +131,18 @@ def _stack_cost(run: Run) -> Cost:
 
 
 def _events_cost(run: Run) -> Cost:
-    recorded_mb = sum(event_files(run.config.events.waveforms, run.config.output).values()) / 1e6
-    return Cost(1500 + min(4 * recorded_mb, 4000), 10 + recorded_mb / 500)
+    """It holds the windows' spectra, and tiles of their products."""
+    recorded = sum(event_files(run.config.events.waveforms, run.config.output).values())
+    cost = Cost.of_work(2 + 3 * recorded / SAMPLES_A_SECOND, min(4 * recorded, 1e9) + min(4 * recorded, 4e9))
+    return replace(cost, minutes=cost.minutes + 7)  # many pairs can take longer than their files tell
 
 
 def _shots_cost(run: Run) -> Cost:
     paths = watched_files(run.config.shots.files, "shots.files", run.config.output)
     recorded_bytes = sum(os.path.getsize(path) for path in paths if os.path.exists(path))
-    return Cost.of_work(3 + recorded_bytes / SAMPLES_A_SECOND, 6e8 + recorded_bytes / 4)
+    return Cost.of_work(
+        3 + recorded_bytes / SAMPLES_A_SECOND, min(20 * recorded_bytes, 6e8) + recorded_bytes / 4
+    )
 
 
 CORRELATE_DAY = Job("correlate_day", "correlation.jobs.noise:correlate_day", _day_cost, _day_threads)

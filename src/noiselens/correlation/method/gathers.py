@@ -7,6 +7,7 @@ from noiselens.base.numerics.statistics import similarity
 from noiselens.correlation.method.first_breaks import folded_envelopes, slant_stack
 
 SECTORS = ("north-south", "northeast-southwest", "east-west", "southeast-northwest")
+FASTEST_ALONG_M_S = 8500.0  # Pn
 
 
 class BinnedGather:
@@ -55,7 +56,17 @@ class BinnedGather:
         return float(np.median(self._agreements)) if self._agreements else None
 
     def apparent_speed_m_s(self, lag_s: np.ndarray) -> float | None:
-        """The line through the origin along which the envelopes are strongest, if one stands out."""
+        """That of the strongest wave, if one stands out and takes three samples to cross the array."""
+        found = self._strongest(lag_s)
+        return 1 / found[0] if found and found[0] > found[1] else None
+
+    def comes_from_below(self, lag_s: np.ndarray) -> bool:
+        """Whether the strongest wave is surely faster than any that travels along the crust."""
+        found = self._strongest(lag_s)
+        return found is not None and max(found) < 1 / FASTEST_ALONG_M_S
+
+    def _strongest(self, lag_s: np.ndarray) -> tuple[float, float] | None:
+        """The slowness along which the envelopes are strongest, and the least that is told from zero."""
         zero, filled = len(lag_s) // 2, self.traces.any(axis=1)
         envelopes = folded_envelopes(self.traces[filled])
         if len(envelopes) < 4:
@@ -64,5 +75,5 @@ class BinnedGather:
         centres_m = (self.edges_m[1:] + self.edges_m[:-1])[filled] / 2
         slowness = np.linspace(0, 3 * lag_s[-1] / centres_m[-1], 1500)
         total = slant_stack(envelopes, lag_s[zero:], centres_m, slowness, np.ones(len(envelopes)))
-        best = slowness[total.argmax()]
-        return float(1 / best) if total.max() > 1.5 and best * centres_m[-1] > 3 * lag_s[zero + 1] else None
+        least = float(3 * lag_s[zero + 1] / centres_m[-1])
+        return (float(slowness[total.argmax()]), least) if total.max() > 1.5 else None
