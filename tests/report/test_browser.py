@@ -200,10 +200,10 @@ def test_the_first_screen_tells_the_result_and_nothing_scrolls_sideways(browser,
 def test_links_and_printing_open_what_is_folded(browser, results):
     page = browser.new_page(offline=True)
     page.goto((results / "report.html").as_uri() + "#settings")
-    assert page.locator("#settings pre").is_visible() and not page.locator("#warnings ul").is_visible()
+    assert page.locator("#settings pre").is_visible() and not page.locator("#warnings ul").first.is_visible()
     for _ in range(2):  # the second time, the address does not change
         page.get_by_role("link", name="warning").click()
-        assert page.locator("#warnings ul").is_visible()
+        assert page.locator("#warnings ul").first.is_visible()
         page.click("#warnings summary")
     pages = len(re.findall(rb"/Type /Page\b", page.pdf()))
     assert pages > 5 and page.locator("details[open]").count() == 1

@@ -56,7 +56,7 @@ def test_a_line_from_correlations_to_the_imagings_layers(tmp_path):
     read_model(tmp_path / "results" / "shear_velocity.nc")
     with pytest.raises(UserError, match=r"run CONFIG shear_velocity\.nc"):
         draw_slice(found, 75)
-    assert draw_slice(load(tmp_path, "shear_velocity.nc"), 75).axes[0].get_title().startswith("depth")
+    assert draw_slice(load(tmp_path, "shear_velocity.nc"), 75).axes[0].get_title("left").startswith("Depth 7")
     for name in ("dispersion.nc", "shear_velocity.nc"):
         assert cf_problems(tmp_path / "results" / name) == []
 

@@ -53,7 +53,10 @@ def section(image: xr.Dataset, strongest_m_s: float | None = None, from_below: b
     repeats, echoes = stands_out(image, image.snr_db), stands_out(image, standing_db(image))
     trials = [json.loads(text) for text in image.steps.values]
     structure, correction = [*_structure(image, repeats, echoes)], [*_correction(image, trials, echoes)]
-    doubts = [*_in_the_dark(image, echoes), *_assumptions(image, strongest_m_s, from_below and echoes.any())]
+    doubts = [
+        *_in_the_dark(image, echoes),
+        *_assumptions(image, strongest_m_s, from_below and bool(echoes.any())),
+    ]
     share = (
         f"{int(image.trusted.sum()):,} of {image.trusted.size:,} voxels are trusted "
         f"({_percent(image.trusted.mean())}). Noise alone would give "

@@ -11,7 +11,7 @@ from noiselens.base.drawing.parts import length_unit
 from noiselens.base.drawing.planes import across_line, draw, edges
 from noiselens.base.files.axes import read_grid
 from noiselens.base.projection import unproject
-from noiselens.base.wording import place_text
+from noiselens.base.wording import place_text, significant
 from noiselens.errors import UserError
 from noiselens.report.printing import marks
 from noiselens.report.printing.field import Field, Style
@@ -215,7 +215,7 @@ def _map(
     axes.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})", aspect="equal")
     axes.autoscale(False)
     projection, depth_m = volume.attrs.get("projection"), field.axes[0][index]
-    axes.set_title(f"{letter}Depth {depth_m / metres:g} {unit}", pad=17 if projection else 7)
+    axes.set_title(f"{letter}Depth {significant(depth_m / metres, 4):g} {unit}", pad=17 if projection else 7)
     if projection:
         degree_ticks(axes, projection, metres, size_in)
     # Each keeps to the corner that the section's line is not in.
