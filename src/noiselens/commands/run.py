@@ -22,7 +22,7 @@ from noiselens.pipeline import outcome, server
 from noiselens.pipeline.config import read_config, require_inputs
 from noiselens.pipeline.display import say
 from noiselens.pipeline.finished import inputs_state, is_finished, record_finished
-from noiselens.pipeline.terminal import NOTHING, Terminal
+from noiselens.pipeline.terminal import NOTHING, STOPPED, Terminal
 
 RESULTS = (".nc", ".html", ".sgy", ".csv")
 WHOLE_RUN = (
@@ -43,7 +43,11 @@ def run(config: Path, extra: Sequence[str]) -> int:
         return 0
     if is_whole:  # their libraries load on other cores, while Snakemake's do on this one
         server.prepare_run(settings)
-    status = _snakemake(output, is_verbose)
+    try:
+        status = _snakemake(output, is_verbose)
+    except KeyboardInterrupt:  # while Snakemake loads
+        say(sys.stderr, STOPPED)
+        raise
     if inputs and not status:
         record_finished(output, inputs)
     return status

@@ -20,6 +20,7 @@ from noiselens.pipeline.display import PlainDisplay, display_for, done_line, say
 from noiselens.pipeline.stage_progress import RunProgress
 
 NOTHING = "Nothing to be done: all that was asked for is up to date."
+STOPPED = "Stopped. The same command carries on from the jobs that are done."
 INTERRUPTED = 130
 REFRESH_S = 0.25
 LONG_RUN_S = 120.0  # after which the warnings so far are shown, while it is not too late to act on them
@@ -149,7 +150,7 @@ class Terminal(logging.Handler):
             say(sys.stdout, *outcome.places(self.output))
             return 0
         if self.is_stopped:
-            say(sys.stderr, "Stopped. The same command carries on from the jobs that are done.")
+            say(sys.stderr, STOPPED)
             return INTERRUPTED
         first = "\n".join((self.errors or ["Snakemake failed"])[0].split("\n")[: outcome.MOST_LINES])
         own = f"{ERROR_MARK}{first}\n  Snakemake's log: {self.output / RUN_LOG}"
