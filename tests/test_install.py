@@ -44,7 +44,8 @@ def assert_init_check_and_run_work(home, name):
     archive(home / name)
     config = quote(f"{name}/config.yaml")
     shown = inside(home, f"noiselens init {quote(name)}; noiselens check {config}; noiselens run {config}")
-    assert "Stations: 4" in shown and "connections" in shown  # the workstation profile's
+    assert "Stations: 4" in shown and "Verdict: " in shown
+    assert "connections" in (home / name / "results" / "logs" / "snakemake.log").read_text()  # the profile's
     assert 'id="explorer"' in (home / name / "results" / "report.html").read_text()
 
 
