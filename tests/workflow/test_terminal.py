@@ -129,6 +129,11 @@ def test_snakemakes_own_words_are_shown_where_they_are_asked_for(survey, argumen
     assert result.returncode == 0 and words in result.stdout and " done in " not in result.stdout
 
 
+def test_a_dry_run_clears_nothing_however_its_flag_is_written(survey):
+    (unfinished := survey[0] / "results" / "daily" / "folded-earlier").mkdir()
+    assert noiselens("run", survey[0] / "config.yaml", "-np").returncode == 0 and unfinished.exists()
+
+
 def test_a_failure_shows_its_cause_and_its_log(survey):
     results = survey[0] / "results"
     result = noiselens("run", survey[0] / "config.yaml", "--corse")

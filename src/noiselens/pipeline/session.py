@@ -36,7 +36,7 @@ def plain_errors() -> Iterator[None]:
 
 def will_write(workflow: Any) -> bool:
     """Whether this process leads a run: it is neither a dry run nor a cluster's job."""
-    return workflow.is_main_process and not {"-n", "--dry-run", "--dryrun"} & set(sys.argv)
+    return bool(workflow.is_main_process and not workflow.output_settings.dryrun)
 
 
 def open_run(config: Mapping[str, Any], workflow: Any) -> tuple[Run, Survey | None]:
